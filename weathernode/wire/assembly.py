@@ -1,0 +1,145 @@
+"""Frames to whole files, across interruptions, losses and second broadcasts."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from weathernode import limits
+from weathernode.wire.files import File, too_large, without_padding
+from weathernode.wire.frames import BLOCK_BYTES, Frame
+
+# How long a mended file waits for a block that would show it to be two files under one name.
+CONFIRM_S = 2.0
+# A second broadcast follows about 5 s behind. After this, part of a warning beats none.
+SALVAGE_S = 20.0
+# A radio relay can interrupt an image for a long time.
+ABANDON_S = 1800.0
+
+_Key = tuple[str, int, datetime | None]
+
+
+@dataclass(frozen=True, slots=True)
+class LostFile:
+    cause: str
+
+
+@dataclass(slots=True)
+class _Transfer:
+    blocks: dict[int, bytes] = field(default_factory=dict)
+    # Blocks seen since the numbers last went backwards. Those surely belong together.
+    this_pass: set[int] = field(default_factory=set)
+    last_number: int = 0
+    # This pass has repeated a block of an earlier one, so they are the same file.
+    confirmed: bool = False
+    touched_s: float = 0.0
+    delivered: bool = False
+    salvaged: bool = False
+
+    def add(self, frame: Frame) -> None:
+        if frame.number <= self.last_number:
+            self.this_pass, self.confirmed = set(), False
+        self.last_number = frame.number
+        held = self.blocks.get(frame.number)
+        if held == frame.block:
+            self.confirmed = True
+        elif held is not None:
+            self.blocks = {number: self.blocks[number] for number in self.this_pass}
+            self.delivered = self.salvaged = False
+        self.blocks[frame.number] = frame.block
+        self.this_pass.add(frame.number)
+
+    def beginning(self) -> bytes:
+        blocks: list[bytes] = []
+        while block := self.blocks.get(len(blocks) + 1):
+            blocks.append(block)
+        return b"".join(blocks)
+
+
+class Assembler:
+    """Times are seconds on any steady clock."""
+
+    def __init__(self) -> None:
+        self._transfers: dict[_Key, _Transfer] = {}
+        self._held_blocks = 0
+
+    def add(self, frame: Frame, now_s: float = 0.0) -> list[File | LostFile]:
+        if frame.total == 1:
+            return [File(frame.name, without_padding(frame.block), frame.stamp)]
+        if frame.total * BLOCK_BYTES > limits.FILE_BYTES:
+            return [LostFile(too_large(frame.name))] if frame.number == 1 else []
+        key = (frame.name, frame.total, frame.stamp)
+        transfer = self._take(key) or _Transfer()
+        transfer.add(frame)
+        transfer.touched_s = now_s
+        if frame.number == frame.total and len(transfer.blocks) < frame.total:
+            self._mend_from_restamped_copy(key, transfer)
+        results: list[File | LostFile] = []
+        settled = transfer.confirmed or frame.number == frame.total
+        if len(transfer.blocks) == frame.total and settled and not transfer.delivered:
+            results.append(_deliver(key, transfer))
+        if not (transfer.delivered and frame.number == frame.total):
+            self._transfers[key] = transfer
+            self._held_blocks += len(transfer.blocks)
+        return results + self._make_room()
+
+    def tick(self, now_s: float) -> list[File | LostFile]:
+        """What waiting has settled: mended files, beginnings of broken ones, and losses."""
+        results: list[File | LostFile] = []
+        for key, transfer in list(self._transfers.items()):
+            name, total, stamp = key
+            idle_s = now_s - transfer.touched_s
+            if idle_s >= ABANDON_S:
+                results += self._drop(key, "never arrived whole")
+            elif transfer.delivered:
+                continue
+            elif len(transfer.blocks) == total and idle_s >= CONFIRM_S:
+                results.append(_deliver(key, transfer))
+            elif idle_s >= SALVAGE_S and not transfer.salvaged and 1 in transfer.blocks:
+                transfer.salvaged = True
+                results.append(File(name, transfer.beginning(), stamp, partial=True))
+        return results
+
+    def finish(self) -> list[File]:
+        """Mended files that were still waiting when the stream ended."""
+        return [
+            _deliver(key, transfer)
+            for key, transfer in self._transfers.items()
+            if len(transfer.blocks) == key[1] and not transfer.delivered
+        ]
+
+    def _take(self, key: _Key) -> _Transfer | None:
+        transfer = self._transfers.pop(key, None)
+        self._held_blocks -= len(transfer.blocks) if transfer else 0
+        return transfer
+
+    def _mend_from_restamped_copy(self, key: _Key, transfer: _Transfer) -> None:
+        for other_key, other in self._transfers.items():
+            if other_key[:2] != key[:2]:
+                continue
+            shared = other.blocks.keys() & transfer.blocks.keys()
+            if shared and all(other.blocks[n] == transfer.blocks[n] for n in shared):
+                transfer.blocks |= other.blocks
+                self._take(other_key)
+                return
+
+    def _make_room(self) -> list[File | LostFile]:
+        results: list[File | LostFile] = []
+        while (
+            len(self._transfers) > limits.FILES_IN_ASSEMBLY
+            or self._held_blocks * BLOCK_BYTES > limits.ASSEMBLY_BYTES
+        ):
+            oldest = next(iter(self._transfers))
+            results += self._drop(oldest, "was dropped: unfinished files are past their limit")
+        return results
+
+    def _drop(self, key: _Key, why: str) -> list[File | LostFile]:
+        transfer = self._take(key)
+        if transfer is None or transfer.delivered:
+            return []
+        if len(transfer.blocks) == key[1]:
+            return [_deliver(key, transfer)]
+        return [LostFile(f"{key[0]} {why} ({len(transfer.blocks)} of {key[1]} blocks)")]
+
+
+def _deliver(key: _Key, transfer: _Transfer) -> File:
+    transfer.delivered = True
+    return File(key[0], without_padding(transfer.beginning()), key[2])

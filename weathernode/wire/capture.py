@@ -1,0 +1,23 @@
+"""A recording of a QBT stream, plain or as ByteBlaster sends it."""
+
+from weathernode.wire.assembly import Assembler
+from weathernode.wire.byteblaster import invert
+from weathernode.wire.files import File, is_zip
+from weathernode.wire.frames import FILLER_NAME, Frame, FrameReader, holds_frames
+
+
+def read_capture(data: bytes) -> list[File] | None:
+    """Each distinct whole file in a recording, or None if this is not one."""
+    if is_zip(data):
+        return None
+    if not holds_frames(data) and not holds_frames(data := invert(data)):
+        return None
+    assembler = Assembler()
+    files = [
+        result
+        for frame in FrameReader().feed(data)
+        if isinstance(frame, Frame) and frame.name.upper() != FILLER_NAME
+        for result in assembler.add(frame)
+        if isinstance(result, File)
+    ]
+    return list({(file.name, file.data): file for file in files + assembler.finish()}.values())
