@@ -1,0 +1,1 @@
+"""A file to Products. Each parser returns what it understood and notes its problems."""

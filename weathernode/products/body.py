@@ -1,0 +1,71 @@
+"""The prose of a segment: headlines, bullets, what to do, and the names of its zones."""
+
+import re
+
+from weathernode.products.model import Segment
+from weathernode.products.times import ISSUANCE_LINE, find_issuance_line
+
+_HEADLINE = re.compile(r"^\.\.\.(?=[^.\s]| \w)((?:[^\n]|\n(?!\n|\.\.\.)){1,600}?)\.\.\.$", re.M)
+_BULLET = re.compile(r"^\* ((?:[^\n]|\n(?!\n|\* |&&|\$\$)){1,2000})", re.M)
+_ACTIONS = re.compile(r"PRECAUTIONARY/PREPAREDNESS ACTIONS\.*\s*", re.I)
+_SECTION_END = re.compile(r"^ ?(?:&&|\$\$|LAT\.\.\.LON)", re.M | re.I)
+_PREAMBLE = re.compile(r"THE FOLLOWING MESSAGE IS TRANSMITTED AT THE REQUEST OF[^.]{0,200}\.", re.I)
+_CODED_LINE = re.compile(r"/[A-Z0-9]|[A-Z0-9> -]*\d-?$")
+_TEST_WORDING = re.compile(
+    r"THIS\s+(?:IS\s+(?:ONLY\s+|JUST\s+)?A\s+TEST\b|MESSAGE\s+IS\s+FOR\s+TEST\s+PURPOSES)"
+)
+
+
+def headlines(text: str) -> list[str]:
+    return [_one_line(headline) for headline in _HEADLINE.findall(text)]
+
+
+def bullets(text: str) -> list[str]:
+    return [_one_line(bullet) for bullet in _BULLET.findall(text)]
+
+
+def instruction(text: str) -> str:
+    """The precautionary actions, on one line."""
+    start = _ACTIONS.search(text)
+    return _one_line(_until_section_end(text[start.end() :])) if start else ""
+
+
+def narrative(text: str) -> str:
+    """What a segment says, without its codes, title block and closing tags, on one line."""
+    if time_line := find_issuance_line(text):
+        text = text[time_line.end() :].partition("\n")[2]
+    else:
+        text = "\n".join(_after_codes(text))
+    return _one_line(_PREAMBLE.sub("", _until_section_end(text)))
+
+
+def is_worded_as_test(upper_text: str) -> bool:
+    return "TEST" in upper_text and _TEST_WORDING.search(upper_text) is not None
+
+
+def zone_names(segment: Segment) -> dict[str, str]:
+    """The names listed under the codes, when there is exactly one for each."""
+    listed = ""
+    for line in _after_codes(segment.text[:4000]):
+        if not line.endswith("-") and (not line or ISSUANCE_LINE.match("\n" + line)):
+            break
+        if line.upper().startswith("INCLUDING "):
+            break
+        listed += line if line.endswith("-") else line + " "
+    names = [name.strip() for name in listed.split("-")[:-1]]
+    return dict(zip(segment.ugc, names, strict=True)) if len(names) == len(segment.ugc) else {}
+
+
+def _after_codes(text: str) -> list[str]:
+    lines = text.strip("\n").split("\n")
+    first = next((n for n, line in enumerate(lines) if not _CODED_LINE.match(line)), len(lines))
+    return lines[first:]
+
+
+def _until_section_end(text: str) -> str:
+    end = _SECTION_END.search(text)
+    return text[: end.start()] if end else text
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())

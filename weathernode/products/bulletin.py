@@ -1,0 +1,119 @@
+"""One text product."""
+
+import hashlib
+from datetime import datetime, timedelta
+from itertools import islice
+
+from weathernode import limits
+from weathernode.products.body import is_worded_as_test
+from weathernode.products.dating import date_heading
+from weathernode.products.hazards import TEST_CATEGORIES
+from weathernode.products.heading import read_heading
+from weathernode.products.masthead import read_masthead
+from weathernode.products.model import Product, Segment
+from weathernode.products.polygon import read_motion, read_polygon
+from weathernode.products.reports import read_reports
+from weathernode.products.tags import read_tags
+from weathernode.products.times import find_issuance_line, nearest_day_time, zone_offset
+from weathernode.products.ugc import find_ugc_blocks
+from weathernode.products.vtec import first_vtec_time, read_vtec
+
+_MOST_PROBLEMS = 20
+
+
+def read_bulletin(
+    text: str, name: str, sha256: str, received: datetime | None, partial: bool = False
+) -> Product:
+    """`text` is tidied already. Faults go into the product's problems; none is raised."""
+    problems = ["only the beginning of this product arrived"] if partial else []
+    if len(text) > limits.PRODUCT_CHARACTERS:
+        problems.append(f"cut at the limit of {limits.PRODUCT_CHARACTERS:,} characters")
+        text = text[: limits.PRODUCT_CHARACTERS] + "\n"
+    heading = read_heading(text)
+    if heading:
+        text, start = text[heading.start :], heading.end - heading.start
+    else:
+        problems.append("no WMO heading")
+        text, start = "\n" + text, 0
+    time_line = find_issuance_line(text, start)
+    masthead = read_masthead(text, start, time_line, (heading and heading.bbb) or "")
+    day_time = heading.day_time if heading else ""
+    issued = date_heading(day_time, received, masthead.time, first_vtec_time(text))
+    if issued is None:
+        problems.append("nothing gives the month and year of issue")
+    elif heading and f"{issued:%d%H%M}" != day_time:
+        problems.append(f"the heading's time {day_time} is impossible")
+
+    segments = _read_segments(text, start, heading.office if heading else "", issued, problems)
+    category = ((heading and heading.awips_id) or "")[:3]
+    offset = zone_offset(time_line) if time_line else timedelta()
+    classes = {line.product_class for segment in segments for line in segment.vtec}
+    test = "test" in masthead.marks or category in TEST_CATEGORIES or classes == {"T"}
+    data = text.lstrip("\n").encode()
+    return Product(
+        name=name,
+        kind="text",
+        sha256=sha256,
+        fingerprint=hashlib.sha256(data.translate(None, b" \t\n")).hexdigest()[:32],
+        data=data,
+        text=text.lstrip("\n"),
+        wmo_id=heading.wmo_id if heading else None,
+        office=heading.office if heading else None,
+        awips_id=heading.awips_id if heading else None,
+        bbb=heading.bbb if heading else None,
+        issued=issued,
+        masthead=masthead,
+        segments=segments,
+        reports=read_reports(text, offset, problems) if category == "LSR" else (),
+        test=test,
+        possible_test=not test and is_worded_as_test(text.upper()),
+        partial=partial,
+        problems=tuple(problems[:_MOST_PROBLEMS]),
+    )
+
+
+def _read_segments(
+    text: str, start: int, office: str, issued: datetime | None, problems: list[str]
+) -> tuple[Segment, ...]:
+    blocks = list(islice(find_ugc_blocks(text, start, problems), limits.SEGMENTS_PER_PRODUCT + 1))
+    if not blocks:
+        # A watch box has no UGC, and a warning may have lost its own. The polygon still counts.
+        whole = _read_segment(text[start:], (), None, office, issued, problems)
+        if whole.vtec:
+            problems.append("no UGC")
+        return (whole,) if whole.vtec or whole.polygon else ()
+    if len(blocks) > limits.SEGMENTS_PER_PRODUCT:
+        problems.append(f"past the limit of {limits.SEGMENTS_PER_PRODUCT:,} segments")
+    segments = []
+    ends = [block.start for block in blocks[1:]] + [len(text)]
+    for block, end in islice(zip(blocks, ends, strict=True), limits.SEGMENTS_PER_PRODUCT):
+        purge = nearest_day_time(block.purge, issued) if block.purge and issued else None
+        if block.purge and issued and not purge:
+            problems.append(f"the purge time {block.purge} is impossible")
+        closing = text.find("\n$$", block.end, end)
+        # Older products put the polygon after the $$.
+        if closing >= 0 and text.find("LAT...LON", closing, end) < 0:
+            end = closing
+        body = text[block.start : end] + "\n"
+        segments.append(_read_segment(body, block.codes, purge, office, issued, problems))
+    return tuple(segments)
+
+
+def _read_segment(
+    text: str,
+    codes: tuple[str, ...],
+    purge: datetime | None,
+    office: str,
+    issued: datetime | None,
+    problems: list[str],
+) -> Segment:
+    upper = text.upper()
+    return Segment(
+        ugc=codes,
+        purge=purge,
+        vtec=read_vtec(text, problems),
+        polygon=read_polygon(upper, office, problems),
+        motion=read_motion(upper, office, issued, problems),
+        tags=read_tags(upper),
+        text=text,
+    )

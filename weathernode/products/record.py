@@ -1,0 +1,60 @@
+"""A product as the JSON object that `weathernode decode` prints. Fields are only ever added."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from weathernode.products import body
+from weathernode.products.model import Product, Segment
+from weathernode.products.times import iso
+
+
+def product_record(product: Product) -> dict[str, Any]:
+    masthead, drawing = product.masthead, product.drawing
+    return {
+        "name": product.name,
+        "kind": product.kind,
+        "sha256": product.sha256,
+        "wmo_id": product.wmo_id,
+        "office": product.office,
+        "awips_id": product.awips_id,
+        "bbb": product.bbb,
+        "issued": iso(product.issued),
+        "title": masthead.title,
+        "broadcast": masthead.broadcast,
+        "issuer": masthead.issuer,
+        "backup_office": masthead.backup_office,
+        "relayed_by": masthead.relayed_by,
+        "issuance_line": iso(masthead.time),
+        "marks": sorted(masthead.marks),
+        "test": product.test,
+        "possible_test": product.possible_test,
+        "problems": list(product.problems),
+        "segments": [_segment_record(segment) for segment in product.segments],
+        "reports": [_fields(report) for report in product.reports],
+        "drawing": drawing and {"lines": len(drawing.lines), "labels": len(drawing.labels)},
+    }
+
+
+def _segment_record(segment: Segment) -> dict[str, Any]:
+    return {
+        "ugc": list(segment.ugc),
+        "purge": iso(segment.purge),
+        "polygon": segment.polygon and [list(point) for point in segment.polygon],
+        "motion": segment.motion and _fields(segment.motion),
+        "tags": dict(segment.tags),
+        "headlines": body.headlines(segment.text),
+        "bullets": body.bullets(segment.text),
+        "instruction": body.instruction(segment.text) or None,
+        "vtec": [_fields(line) for line in segment.vtec],
+    }
+
+
+def _fields(value: Any) -> dict[str, Any]:
+    def named(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        return {
+            name.removeprefix("product_"): iso(item) if isinstance(item, datetime) else item
+            for name, item in pairs
+        }
+
+    return asdict(value, dict_factory=named)

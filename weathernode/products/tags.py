@@ -1,0 +1,37 @@
+"""Impact-based warning tags, under today's names."""
+
+import re
+
+# NAME...VALUE, in capitals at the start of a line
+_TAG = re.compile(r"\n[ \t]{0,2}([A-Z][A-Z /]{2,40}?) ?\.\.\. ?([^\n]{1,120}(?:\n {2,}\S[^\n]*)?)")
+_WIND_AND_HAIL = re.compile(r"HAIL +(\S+ ?(?:MPH|KTS)) +(\S+ ?IN)")
+_UNIT = re.compile(r"(?<=\d)(IN|MPH|KTS)$")
+_OLD_NAMES = {
+    "HAIL": "MAX HAIL SIZE",
+    "WIND": "MAX WIND GUST",
+    "EXPECTED RAINFALL": "EXPECTED RAINFALL RATE",
+}
+_NOT_TAGS = frozenset({"LAT", "TIME", "HAZARD", "SOURCE", "IMPACT", "ATTN"})
+# These decide an alarm's level, so they count even above the polygon or without one.
+_DECISIVE = re.compile(
+    r"\n(?=TORNADO\.\.\.(?:OBS|RADAR|POSS)|[A-Z ]{5,14} DAMAGE THREAT\.\.\.|FLASH FLOOD\.\.\.[A-Z])"
+)
+
+
+def read_tags(upper_text: str) -> dict[str, str]:
+    """Tags close a segment. The same NAME...VALUE shape higher up is ordinary prose."""
+    polygon = upper_text.find("LAT...LON")
+    end = polygon if polygon >= 0 else len(upper_text)
+    decisive = _DECISIVE.search(upper_text, max(upper_text.rfind("\n&&", 0, end), 0), end)
+    start = decisive.start() if decisive else end
+    tags = {}
+    for name, value in _TAG.findall(upper_text, start):
+        if name in _NOT_TAGS:
+            continue
+        value = " ".join(value.split())
+        if name == "WIND" and (both := _WIND_AND_HAIL.match(value)):
+            value, tags["MAX HAIL SIZE"] = both[1], _UNIT.sub(r" \1", both[2])
+        if name == "TORNADO DAMAGE THREAT" and value == "SIGNIFICANT":
+            value = "CONSIDERABLE"
+        tags[_OLD_NAMES.get(name, name)] = _UNIT.sub(r" \1", value)
+    return tags

@@ -1,0 +1,69 @@
+"""Bytes to clean text, however a relay or an editor left them."""
+
+import codecs
+import re
+
+_CONTROLS = bytes([0, 2, *range(4, 9), 11, 12, *range(14, 32), 127])
+# The 1999 paper warns of these in otherwise plain text.
+_STRAYS = b"\xc5\x80\x83"
+_WIDE_STRAYS = {0xA0: " ", 0xFEFF: None, 0x140: None, 0x143: None, 0x85: "\n", 0x2028: "\n"}
+_WIDE_STRAYS |= {code: None for code in range(0x80, 0xA0) if code != 0x85}
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_TEXT_BYTES = bytes([0, 1, 3, 9, 10, 12, 13, 26, 30, *range(32, 127), *range(128, 256)])
+_CARRIAGE_RETURNS = re.compile(rb"\r+\n?")
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """The UTF-16 or UTF-32 form that the bytes are in, marked or not."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:16]
+    if len(start) == 16 and start.count(0) == 8:
+        if not any(start[1::2]):
+            return "utf-16-le"
+        if not any(start[0::2]):
+            return "utf-16-be"
+    return None
+
+
+def is_text(data: bytes) -> bool:
+    sample = data[:2048]
+    return bool(wide_encoding(data)) or len(sample.translate(None, _TEXT_BYTES)) * 20 <= len(sample)
+
+
+def read_text(data: bytes) -> str:
+    """Any file that a person or a relay saved, with LF line ends and no control bytes.
+
+    SOH and ETX stay, as they separate products.
+    """
+    if encoding := wide_encoding(data):
+        # Removing block padding may have taken the last character's high bytes too.
+        data = (data + bytes(-len(data) % 4)).decode(encoding, "replace").encode()
+    data = data.translate(None, _CONTROLS)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+        if b"\r" in data:
+            data = _CARRIAGE_RETURNS.sub(lambda run: b"\n" if b"\n" in run[0] else run[0], data)
+            data = data.replace(b"\r", b"\n")
+    if data.isascii():
+        return data.decode("ascii")
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).translate(None, _STRAYS).decode("cp1252", "ignore")
+    return text.translate(_WIDE_STRAYS)
+
+
+def tidy(text: str) -> str:
+    """One product without trailing blanks, outer blank lines or doubled line ends."""
+    text = "\n".join(map(str.rstrip, text.split("\n"))).strip()
+    # NWWS-OI, and editors that read CR CR LF as two line ends, double every one.
+    if text.count("\n") == 2 * text.count("\n\n"):
+        text = text.replace("\n\n", "\n")
+    return text + "\n"

@@ -1,0 +1,101 @@
+"""The partial and local times in products, as UTC."""
+
+import re
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+
+ZONE_HOURS = {
+    "UTC": 0, "GMT": 0, "Z": 0, "CVT": -1, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4,
+    "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8,
+    "HST": -10, "HDT": -9, "SST": -11, "CHST": 10, "GUAM LST": 10, "PWT": 9, "CHUT": 10,
+    "PONT": 11, "KOST": 11, "MHT": 12,
+}  # fmt: skip
+_ENGLISH = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+_MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)}
+_MONTHS |= {"ENE": 1, "ABR": 4, "AGO": 8, "DIC": 12}
+
+# 1247 PM CDT Mon Sep 14 2026, 1133 UTC SAT MAY 30 2015, 426 PM AST LUNES 7 DE ENERO DE 2013
+_ISSUANCE = (
+    r"(?P<hour>\d\d?):?(?P<minute>\d\d)? ?(?P<half>[AP]M)?"
+    rf"(?: {{1,3}}(?P<zone>{'|'.join(ZONE_HOURS)}))? ++(?:[(/][^\n]{{4,16}}[)/] )?"
+    r"(?:[^\W\d]{2,9},? +){0,2}?"
+    r"(?:(?P<month>[A-Z]{3})[A-Z]{0,6}\.? +(?P<day>\d\d?),?"
+    r"|(?P<day_first>\d\d?) +(?:DE +)?(?P<month_second>[A-Z]{3})[A-Z]{0,7}(?: +DEL?)?)"
+    r" +(?P<year>(?:19|20|21)\d\d)\b"
+)
+ISSUANCE_LINE = re.compile(r"\n {0,8}" + _ISSUANCE, re.I)
+# Re-wrapping can leave the time at the end of the office's line.
+_STRAYED_ISSUANCE = re.compile(r" (?=\d{3,4} [APap])" + _ISSUANCE, re.I)
+_ISSUANCE_WITHIN = 3000
+# A_WFUS54KEPZ232336_C_KWIN_20261023233651_..., or name.20240812.235601.txt
+_NAME_TIME = re.compile(r"(?<!\d)((?:19|20)\d\d)(\d\d)(\d\d)[._T-]?(\d\d)(\d\d)(\d\d)?(?!\d)")
+
+
+def find_issuance_line(text: str, start: int = 0) -> re.Match[str] | None:
+    end = start + _ISSUANCE_WITHIN
+    return ISSUANCE_LINE.search(text, start, end) or _STRAYED_ISSUANCE.search(text, start, end)
+
+
+def issuance_time(line: re.Match[str]) -> datetime | None:
+    """The time on an issuance line. With no zone it is read as UTC: right to within a day."""
+    month = _MONTHS.get((line["month"] or line["month_second"]).upper())
+    if month is None:
+        return None
+    hour = hour_of_day(int(line["hour"]), line["half"])
+    try:
+        day = int(line["day"] or line["day_first"])
+        local = datetime(int(line["year"]), month, day, hour, int(line["minute"] or 0), tzinfo=UTC)
+    except ValueError:
+        return None
+    return local - zone_offset(line)
+
+
+def zone_offset(line: re.Match[str]) -> timedelta:
+    return timedelta(hours=ZONE_HOURS.get((line["zone"] or "").upper(), 0))
+
+
+def hour_of_day(hour: int, half: str | None) -> int:
+    if not half or hour > 12:  # "1951 AM" is a 24-hour time.
+        return hour
+    return hour % 12 + (12 if half.upper() == "PM" else 0)
+
+
+def time_in_name(name: str) -> datetime | None:
+    if not (match := _NAME_TIME.search(name)):
+        return None
+    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
+    try:
+        return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+    except ValueError:
+        return None
+
+
+@lru_cache(maxsize=64)
+def nearest_day_time(day_time: str, reference: datetime) -> datetime | None:
+    """DDHHMM in whichever month puts it nearest the reference."""
+    if not day_time.isdecimal():
+        return None
+    day, hour, minute = int(day_time[:2]), int(day_time[2:4]), int(day_time[4:])
+    if minute > 59 or (hour, minute) > (24, 0):
+        return None
+    # 2400 is against the rules, but its meaning is clear.
+    clock = timedelta(hours=hour, minutes=minute)
+    candidates = []
+    for step in (0,) if 0 < day < 29 and abs(day - reference.day) < 13 else (-1, 0, 1):
+        year, month = divmod(reference.year * 12 + reference.month - 1 + step, 12)
+        try:
+            candidates.append(datetime(year, month + 1, day, tzinfo=UTC) + clock)
+        except ValueError:
+            continue
+    return min(candidates, key=lambda time: abs(time - reference), default=None)
+
+
+def nearest_time_of_day(hour: int, minute: int, reference: datetime) -> datetime | None:
+    if hour > 23 or minute > 59:
+        return None
+    time = reference.replace(hour=hour, minute=minute, second=0, microsecond=0)
+    return time + timedelta(days=round((reference - time) / timedelta(days=1)))
+
+
+def iso(time: datetime | None) -> str | None:
+    return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" if time else None

@@ -1,0 +1,208 @@
+"""Alerts from api.weather.gov, as the products they were made from."""
+
+import hashlib
+import json
+import re
+import textwrap
+from datetime import UTC, datetime
+from typing import Any
+
+from weathernode import limits
+from weathernode.products.body import is_worded_as_test
+from weathernode.products.hazards import KNOWN, TEST_CATEGORIES, code_for_name
+from weathernode.products.heading import read_heading
+from weathernode.products.model import Masthead, Motion, Point, Product, Segment
+from weathernode.products.polygon import checked_ring
+from weathernode.products.states import ugc_for_same
+from weathernode.products.text import read_text
+from weathernode.products.times import nearest_day_time
+from weathernode.products.vtec import read_vtec
+
+_TAGS = {
+    "tornadoDetection": "TORNADO",
+    "tornadoDamageThreat": "TORNADO DAMAGE THREAT",
+    "thunderstormDamageThreat": "THUNDERSTORM DAMAGE THREAT",
+    "hailThreat": "HAIL THREAT",
+    "maxHailSize": "MAX HAIL SIZE",
+    "windThreat": "WIND THREAT",
+    "maxWindGust": "MAX WIND GUST",
+    "waterspoutDetection": "WATERSPOUT",
+    "flashFloodDetection": "FLASH FLOOD",
+    "flashFloodDamageThreat": "FLASH FLOOD DAMAGE THREAT",
+    "snowSquallDetection": "SNOW SQUALL",
+    "snowSquallImpact": "SNOW SQUALL IMPACT",
+}
+_CODE = re.compile(r"[A-Z]{2}[CZ](?:\d{3}|ALL)", re.A)
+# 2024-05-21T19:26:00-00:00...storm...213DEG...37KT...40.92,-95.39
+_MOTION = re.compile(r"(.{20,32})\.\.\.\w+\.\.\.(\d{1,3})DEG\.\.\.(\d{1,3})KT\.\.\.(.*)")
+_POSITION = re.compile(r"(-?\d{1,2}(?:\.\d{1,9})?),(-?\d{1,3}(?:\.\d{1,9})?)")
+
+
+def split_alerts(text: str) -> list[dict[str, Any]]:
+    """The features of a response or of one alert. Raises ValueError if it is neither."""
+    try:
+        document = json.loads(text, strict=False)
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise ValueError(f"malformed JSON ({error})") from None
+    features = _table(document).get("features", [document] if _properties(document) else None)
+    if not isinstance(features, list):
+        raise ValueError("the JSON holds no weather alerts")
+    if len(features) > limits.PRODUCTS_PER_FILE:
+        raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} alerts")
+    return [feature for feature in features if _properties(feature).get("event")]
+
+
+def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
+    problems: list[str] = []
+    alert = _properties(feature)
+    parameters = _table(alert.get("parameters"))
+    heading = read_heading(_first(parameters, "WMOidentifier") + "\n")
+    sent = _time(alert.get("sent"))
+    if sent is None:
+        problems.append("the alert has no readable time of issue")
+    # The heading's minute is the one that the text copy carries, so the two sort as equals.
+    issued = (heading and sent and nearest_day_time(heading.day_time, sent)) or sent
+    codes, vtec_lines = _codes(alert), _strings(parameters.get("VTEC"))
+    if not codes:
+        problems.append("the alert names no county or zone")
+    tags = {tag: _first(parameters, key).upper() for key, tag in _TAGS.items() if key in parameters}
+    if tags.get("MAX HAIL SIZE", "")[-1:].isdigit():
+        tags["MAX HAIL SIZE"] += " IN"
+    awips_id, event = _awips_id(alert, parameters), _text(alert.get("event"))
+    body = _compose(alert, parameters, codes, vtec_lines, tags)
+    segment = Segment(
+        ugc=codes,
+        purge=_time(alert.get("expires") if vtec_lines else alert.get("ends") or alert.get("expires")),
+        vtec=read_vtec("\n".join(vtec_lines), problems),
+        polygon=_polygon(_table(feature.get("geometry")), problems),
+        motion=_motion(_first(parameters, "eventMotionDescription")),
+        tags=tags,
+        text=body,
+    )
+    sender = _text(alert.get("senderName"))
+    test = alert.get("status") != "Actual" or (awips_id or "")[:3] in TEST_CATEGORIES
+    data = json.dumps(feature, sort_keys=True).encode()
+    references = alert.get("references") if alert.get("messageType") == "Cancel" else None
+    withdrawn = [_time(_table(earlier).get("sent")) for earlier in _list(references)]
+    return Product(
+        name=name,
+        kind="text",
+        sha256=sha256,
+        fingerprint=hashlib.sha256(data).hexdigest()[:32],
+        data=data,
+        text=f"{event}\n{sender}\n{body}",
+        wmo_id=heading.wmo_id if heading else None,
+        office=heading.office if heading else None,
+        awips_id=awips_id,
+        bbb=heading.bbb if heading else None,
+        issued=issued,
+        masthead=Masthead(title=event, issuer=sender or None, time=sent),
+        segments=(segment,),
+        test=test,
+        possible_test=not test and is_worded_as_test(body.upper()),
+        from_web_alert=True,
+        withdraws=tuple(filter(None, withdrawn)),
+        problems=tuple(problems),
+    )
+
+
+def _awips_id(alert: dict[str, Any], parameters: dict[str, Any]) -> str | None:
+    if identifier := _first(parameters, "AWIPSidentifier") or _first(parameters, "PIL")[3:]:
+        return identifier.upper()[:6]
+    # A civil message straight from IPAWS has only its event code, or only its name.
+    same = _first(_table(alert.get("eventCode")), "SAME").upper()
+    code = same if same in KNOWN else code_for_name(_text(alert.get("event")))
+    return code if code and "." not in code else None
+
+
+def _codes(alert: dict[str, Any]) -> tuple[str, ...]:
+    geocode = _table(alert.get("geocode"))
+    codes = [code for code in _strings(geocode.get("UGC")) if _CODE.fullmatch(code)]
+    codes = codes or list(filter(None, map(ugc_for_same, _strings(geocode.get("SAME")))))
+    return tuple(dict.fromkeys(codes))[: limits.CODES_PER_PRODUCT]
+
+
+def _polygon(geometry: dict[str, Any], problems: list[str]) -> tuple[Point, ...] | None:
+    if not geometry:
+        return None
+    try:
+        parts = geometry["coordinates"]
+        (rings,) = parts if geometry["type"] == "MultiPolygon" else [parts]
+        points = [(round(float(x), 4), round(float(y), 4)) for x, y, *_ in rings[0]]
+    except (LookupError, TypeError, ValueError, OverflowError):
+        points = []
+    if not points or not all(abs(x) <= 360 and abs(y) <= 90 for x, y in points):
+        problems.append("the alert's shape is not one readable polygon")
+        return None
+    return checked_ring(points, problems)
+
+
+def _motion(description: str) -> Motion | None:
+    if not (match := _MOTION.match(description)):
+        return None
+    points = tuple((float(lon), float(lat)) for lat, lon in _POSITION.findall(match[4][:2000]))
+    return Motion(_time(match[1]), int(match[2]) % 360, int(match[3]), points) if points else None
+
+
+def _compose(
+    alert: dict[str, Any],
+    parameters: dict[str, Any],
+    codes: tuple[str, ...],
+    vtec_lines: list[str],
+    tags: dict[str, str],
+) -> str:
+    """Laid out like a broadcast segment, so that one reader finds headlines and actions."""
+    headline, actions = _first(parameters, "NWSheadline"), _text(alert.get("instruction"))
+    code_lines = ["-".join(codes[n : n + 9]) + "-" for n in range(0, len(codes), 9)]
+    paragraphs = (
+        "\n".join(code_lines + vtec_lines),
+        headline and _wrap(f"...{headline}..."),
+        _wrap(_text(alert.get("description")) or _text(alert.get("headline"))),
+        actions and f"PRECAUTIONARY/PREPAREDNESS ACTIONS...\n\n{_wrap(actions)}",
+        "&&",
+        _wrap(_text(alert.get("areaDesc"))),
+        "\n".join(f"{name}...{value}" for name, value in tags.items()),
+    )
+    return "\n" + "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _wrap(text: str) -> str:
+    return "\n".join(textwrap.fill(line, 69) if len(line) > 69 else line for line in text.split("\n"))
+
+
+def _properties(feature: object) -> dict[str, Any]:
+    return _table(_table(feature).get("properties"))
+
+
+def _table(value: object) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _list(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str | int | float):
+        return ""
+    return read_text(str(value)[:50_000].encode(errors="replace")).strip()
+
+
+def _strings(value: object) -> list[str]:
+    return [_text(item) for item in _list(value)]
+
+
+def _first(table: dict[str, Any], key: str) -> str:
+    return next(iter(_strings(table.get(key))), "")
+
+
+def _time(value: object) -> datetime | None:
+    try:
+        time = datetime.fromisoformat(_text(value))
+    except ValueError:
+        return None
+    if not 1990 < time.year < 2200:
+        return None
+    return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
