@@ -1,0 +1,1 @@
+"""Events, what they cover, rules and alarm state. The time is always an argument."""

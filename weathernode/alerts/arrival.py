@@ -1,0 +1,38 @@
+"""Estimates when a storm reaches a site, supposing that it holds its course and speed."""
+
+import math
+from datetime import datetime, timedelta
+from itertools import pairwise
+
+from weathernode.alerts.shapes import miles_from
+from weathernode.products.model import Motion, Point
+
+_MILES_PER_KNOT = 1.15078
+# A storm passing this close to either side counts as arriving.
+_PATH_HALF_WIDTH_MILES = 5.0
+_FURTHEST_AHEAD = timedelta(hours=2)
+
+
+def arrival_time(motion: Motion, site: Point, radius_miles: float = 0.0) -> datetime | None:
+    if motion.time is None or motion.knots == 0:
+        return None
+    heading = math.radians(motion.from_degrees + 180)
+    east, north = math.sin(heading), math.cos(heading)
+    # For each point of the storm: miles still to go, and miles to one side of the site.
+    offsets = [
+        (-x * east - y * north, x * north - y * east)
+        for x, y in (miles_from(site, point) for point in motion.points)
+    ]
+    reach = _PATH_HALF_WIDTH_MILES + radius_miles
+    crossings = [
+        ahead + (next_ahead - ahead) * side / (side - next_side)
+        for (ahead, side), (next_ahead, next_side) in pairwise(offsets)
+        if side * next_side < 0
+    ]
+    distances = crossings or [ahead for ahead, side in offsets if abs(side) <= reach]
+    miles = min((distance for distance in distances if distance >= 0), default=None)
+    if miles is None:
+        return None
+    minutes = round(60 * miles / (motion.knots * _MILES_PER_KNOT))
+    wait = timedelta(minutes=minutes)
+    return motion.time + wait if wait <= _FURTHEST_AHEAD else None

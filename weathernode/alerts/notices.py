@@ -1,0 +1,132 @@
+"""What the station tells its subscribers: alerts as they stand, and notices of change."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from weathernode.alerts.events import Ending, Statement, Step
+from weathernode.alerts.rules import Response
+from weathernode.alerts.severity import RANK, Level, Severity
+from weathernode.products import body
+from weathernode.products.model import Point
+from weathernode.products.times import iso
+
+Change = Literal[
+    "new", "expanded", "escalated", "updated", "ended", "acknowledged", "resumed",
+    "feed_lost", "feed_restored", "fault",
+]  # fmt: skip
+RAISING = ("new", "expanded", "escalated")
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """One call for attention. An event raises a new one each time it has cause to."""
+
+    raised: datetime
+    # The issue time of the product that gave the cause.
+    issued: datetime
+    severity: Severity
+    response: Response
+    # The area or site that it was raised for, in words.
+    place: str
+    number: int = 1
+    acknowledged_by: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    """An event in force, anywhere in the country."""
+
+    key: str
+    hazard: str
+    # "Tornado Warning", and "Tornado Emergency" for the same with its damage tag.
+    event: str
+    title: str
+    level: Level
+    colour: str
+    priority: int
+    statement: Statement
+    begins: datetime | None = None
+    # None is "until further notice".
+    ends: datetime | None = None
+    # All the places in force, those among them with no polygon, and the polygons.
+    codes: tuple[str, ...] = ()
+    filled_codes: tuple[str, ...] = ()
+    polygons: tuple[tuple[Point, ...], ...] = ()
+    history: tuple[Step, ...] = ()
+    drill: bool = False
+    # The rest is set only where it concerns the user.
+    response: Response | None = None
+    areas: tuple[str, ...] = ()
+    sites: tuple[str, ...] = ()
+    places: tuple[str, ...] = ()
+    arrivals: tuple[tuple[str, datetime], ...] = ()
+    alarm: Alarm | None = None
+
+    @property
+    def mine(self) -> bool:
+        return self.response is not None
+
+    @property
+    def unacknowledged(self) -> bool:
+        return self.alarm is not None and self.alarm.acknowledged_by is None
+
+    @property
+    def sounding(self) -> bool:
+        return self.unacknowledged and self.alarm is not None and self.alarm.response.sound != "none"
+
+    @property
+    def label(self) -> str:
+        """Says that this is not, or may not be, the real thing."""
+        if self.drill:
+            return "DRILL"
+        return "TEST" if self.statement.test else "POSSIBLE TEST" * self.statement.possible_test
+
+    @property
+    def worst_first(self) -> tuple[int, ...]:
+        return self.statement.test, -RANK[self.level], self.priority, -self.statement.severity.damage
+
+    @property
+    def advice(self) -> str:
+        """What to do, or else what the message says."""
+        return body.instruction(self.statement.text) or body.narrative(self.statement.text)
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    time: datetime
+    change: Change
+    alert: Alert | None = None
+    alarm: bool = False
+    reason: Ending | None = None
+    # Who acknowledged.
+    desk: str | None = None
+    feed: str | None = None
+    message: str | None = None
+
+    def record(self) -> dict[str, Any]:
+        """The JSON form. Fields are only ever added."""
+        alert = self.alert
+        cause = alert and ((alert.alarm and alert.alarm.response) or alert.response)
+        return {
+            "time": iso(self.time),
+            "change": self.change,
+            "key": alert and alert.key,
+            "event": alert and alert.event,
+            "title": alert and alert.title,
+            "level": alert and alert.level,
+            "alarm": self.alarm,
+            "test": bool(alert and alert.statement.test),
+            "possible_test": bool(alert and alert.statement.possible_test),
+            "drill": bool(alert and alert.drill),
+            "areas": list(alert.areas) if alert else [],
+            "sites": list(alert.sites) if alert else [],
+            "begins": iso(alert and alert.begins),
+            "ends": iso(alert and alert.ends),
+            "reason": self.reason,
+            "rule": cause.rule if cause else None,
+            "estimated_arrivals": {site: iso(at) for site, at in alert.arrivals} if alert else {},
+            "desk": self.desk,
+            "feed": self.feed,
+            "message": self.message,
+        }

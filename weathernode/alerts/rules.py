@@ -1,0 +1,156 @@
+"""The user's rules, and the defaults that apply where none matches."""
+
+import re
+from dataclasses import dataclass, replace
+from datetime import time
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from weathernode.alerts.coverage import Target
+from weathernode.alerts.events import Statement
+from weathernode.alerts.severity import Level
+from weathernode.products.hazards import hazard
+
+Sound = Literal["repeat", "once", "none"]
+Display = Literal["banner", "list", "hide"]
+TimeOfDay = Annotated[str, Meta(pattern=r"^(([01]?\d|2[0-3]):[0-5]\d)?$")]
+Texts = Annotated[tuple[Annotated[str, Meta(max_length=200)], ...], Meta(max_length=500)]
+
+
+class Rule(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """Every condition that is filled in must hold; within one, any entry will do."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=80)]
+    enabled: bool = True
+    # "TO.W", "*.A", "CEM" or a name such as "Tornado Warning"
+    hazards: Texts = ()
+    levels: tuple[Level, ...] = ()
+    # "TORNADO=OBSERVED", or a tag's name or value alone
+    tags: Texts = ()
+    areas: Texts = ()
+    sites: Texts = ()
+    # AWIPS identifiers, with * and ?
+    products: Texts = ()
+    words: Texts = ()
+    # Also where the product touches none of the user's places.
+    anywhere: bool = False
+    # Match tests instead of live products.
+    tests: bool = False
+    level: Level | Literal["default"] = "default"
+    sound: Sound | Literal["default"] = "default"
+    sound_file: str = ""
+    display: Display | Literal["default"] = "default"
+    # Otherwise each output's own lowest level decides.
+    choose_outputs: bool = False
+    outputs: Texts = ()
+    quiet_from: TimeOfDay = ""
+    quiet_until: TimeOfDay = ""
+
+    @property
+    def raises_products(self) -> bool:
+        return bool(self.products or self.words)
+
+    def fits(self, statement: Statement) -> bool:
+        """All the conditions but those on place."""
+        names = (statement.hazard, statement.name or hazard(statement.hazard).name)
+        return (
+            self.enabled
+            and self.tests == statement.test
+            and (not self.levels or statement.severity.level in self.levels)
+            and _any_pattern(self.hazards, *names)
+            and _any_pattern(self.products, statement.awips_id)
+            and _any_pattern(self.tags, *_tag_forms(statement))
+            and self.has_words(statement.text)
+        )
+
+    def could_fit(self, awips_id: str, text: str) -> bool:
+        return self.enabled and _any_pattern(self.products, awips_id) and self.has_words(text)
+
+    def has_words(self, text: str) -> bool:
+        return not self.words or _phrases(self.words).search(text) is not None
+
+    def applies_at(self, target: Target | None) -> bool:
+        if not (self.areas or self.sites):
+            return True
+        return target is not None and target.id in (self.sites if target.is_site else self.areas)
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """What the station does about an event at one area or site."""
+
+    rule: str
+    level: Level
+    sound: Sound
+    display: Display
+    # None leaves the choice to each output's lowest level.
+    outputs: tuple[str, ...] | None = None
+    sound_file: str = ""
+
+
+_DEFAULTS: dict[Level, Response] = {
+    "critical": Response("Default for critical alerts", "critical", "repeat", "banner"),
+    "warning": Response("Default for warnings", "warning", "repeat", "banner"),
+    "watch": Response("Default for watches", "watch", "once", "banner"),
+    "advisory": Response("Default for advisories", "advisory", "none", "list"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Rulebook:
+    rules: tuple[Rule, ...] = ()
+    quiet_from: str = ""
+    quiet_until: str = ""
+
+    def respond(
+        self, statement: Statement, rule: Rule | None, local_time: time, plain_product: bool = False
+    ) -> Response:
+        # Someone who writes a rule for a product wants to hear of it.
+        level: Level = "watch" if plain_product else statement.severity.level
+        if rule is None:
+            response = _DEFAULTS[level]
+            if statement.test:
+                return Response("Default for tests", level, "none", "list", outputs=())
+        else:
+            response = _DEFAULTS[level if rule.level == "default" else rule.level]
+            response = replace(
+                response,
+                rule=rule.name,
+                sound=response.sound if rule.sound == "default" else rule.sound,
+                display=response.display if rule.display == "default" else rule.display,
+                outputs=rule.outputs if rule.choose_outputs else None,
+                sound_file=rule.sound_file,
+            )
+        hours = rule if rule and rule.quiet_from and rule.quiet_until else self
+        if response.level != "critical" and _within(hours.quiet_from, hours.quiet_until, local_time):
+            return replace(response, sound="none")
+        return response
+
+
+def _within(start: str, end: str, moment: time) -> bool:
+    if not (start and end):
+        return False
+    first, last = (time.fromisoformat(text.zfill(5)) for text in (start, end))
+    return first <= moment < last if first <= last else moment >= first or moment < last
+
+
+def _any_pattern(patterns: tuple[str, ...], *values: str) -> bool:
+    return not patterns or any(
+        fnmatchcase(value.upper(), re.sub(r"\s*(=|\.\.\.)\s*", "=", pattern.strip().upper()))
+        for pattern in patterns
+        for value in values
+    )
+
+
+def _tag_forms(statement: Statement) -> list[str]:
+    return [form for tag in statement.tags.items() for form in (*tag, "=".join(tag))]
+
+
+@lru_cache(maxsize=256)
+def _phrases(phrases: tuple[str, ...]) -> re.Pattern[str]:
+    """Whole words in any case, which may wrap over lines."""
+    patterns = (r"\s+".join(map(re.escape, phrase.split())) for phrase in phrases if phrase.strip())
+    return re.compile(rf"(?<!\w)(?:{'|'.join(patterns) or '(?!)'})(?!\w)", re.I)

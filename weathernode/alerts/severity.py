@@ -1,0 +1,71 @@
+"""How bad an event is: its level, its damage tag, and whether its tornado has been seen."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from weathernode.products.hazards import NON_WEATHER, hazard
+
+Level = Literal["advisory", "watch", "warning", "critical"]
+LEVELS: tuple[Level, ...] = ("advisory", "watch", "warning", "critical")
+RANK = {level: rank for rank, level in enumerate(LEVELS)}
+
+_ALWAYS_CRITICAL = frozenset({"TS.W", "EW.W", "EVI", "SPW", "CDW", "NUW", "RHW", "HMW", "EAN"})
+_CRITICAL_FROM_DAMAGE = {"TO.W": 1, "FF.W": 2, "SV.W": 2}
+_DAMAGE_TAGS = {
+    "TO.W": "TORNADO DAMAGE THREAT",
+    "SV.W": "THUNDERSTORM DAMAGE THREAT",
+    "FF.W": "FLASH FLOOD DAMAGE THREAT",
+    "SQ.W": "SNOW SQUALL IMPACT",
+}
+_DAMAGE = {"CONSIDERABLE": 1, "SIGNIFICANT": 1, "DESTRUCTIVE": 2, "CATASTROPHIC": 2}
+# The tag that every impact-based warning of this kind has, and its emergency's wording.
+_EMERGENCIES = {
+    "TO.W": ("TORNADO", re.compile(r"TORNADO\s+EMERGENCY", re.I)),
+    "FF.W": ("FLASH FLOOD", re.compile(r"FLASH\s+FLOOD\s+EMERGENCY", re.I)),
+}
+_TITLES = {
+    ("TO.W", 1): "Particularly Dangerous Tornado Warning",
+    ("TO.W", 2): "Tornado Emergency",
+    ("FF.W", 2): "Flash Flood Emergency",
+    ("SV.W", 2): "Destructive Thunderstorm Warning",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Severity:
+    level: Level
+    damage: int = 0
+    observed: bool = False
+
+    def exceeds(self, other: "Severity") -> bool:
+        """Worse in any one respect."""
+        return any(mine > theirs for mine, theirs in zip(self.order, other.order, strict=True))
+
+    @property
+    def order(self) -> tuple[int, int, int]:
+        return RANK[self.level], self.damage, self.observed
+
+
+def default_severity(code: str, tags: Mapping[str, str], text: str) -> Severity:
+    damage = _DAMAGE.get(tags.get(_DAMAGE_TAGS.get(code, ""), "").partition(" ")[0], 0)
+    if not damage and code in _EMERGENCIES:
+        # Words decide only where there are no tags: a plain warning may mention an emergency.
+        basic_tag, wording = _EMERGENCIES[code]
+        damage = 2 if basic_tag not in tags and wording.search(text) else 0
+    return Severity(_level(code, damage), damage, tags.get("TORNADO", "").startswith("OBSERVED"))
+
+
+def title(code: str, damage: int) -> str:
+    return _TITLES.get((code, damage)) or hazard(code).name
+
+
+def _level(code: str, damage: int) -> Level:
+    if code in _ALWAYS_CRITICAL or damage >= _CRITICAL_FROM_DAMAGE.get(code, 3):
+        return "critical"
+    if code.endswith(".A") or code == "AVA":
+        return "watch"
+    if code.endswith(".W") or (code in NON_WEATHER and code != "ADR"):
+        return "warning"
+    return "advisory"

@@ -1,0 +1,76 @@
+"""An alert in words, the same wherever it is shown or sent."""
+
+from datetime import datetime, tzinfo
+
+from weathernode.alerts.notices import Alert, Notice
+
+
+def clock_time(time: datetime, now: datetime, zone: tzinfo | None = None) -> str:
+    """ "5:45 PM", with the day when it is not today."""
+    local, today = time.astimezone(zone), now.astimezone(zone).date()
+    clock = f"{local.hour % 12 or 12}:{local.minute:02} {'PM' if local.hour >= 12 else 'AM'}"
+    days = abs((local.date() - today).days)
+    if days == 0:
+        return clock
+    return f"{clock} {local:%A}" if days < 7 else f"{clock} {local:%B} {local.day}"
+
+
+def is_upcoming(alert: Alert, now: datetime) -> bool:
+    # The issue time counts too: by a slow clock, a warning in force would seem yet to come.
+    return alert.begins is not None and alert.begins > max(now, alert.statement.issued)
+
+
+def period(alert: Alert, now: datetime, zone: tzinfo | None = None) -> str:
+    until = f"until {clock_time(alert.ends, now, zone)}" if alert.ends else "until further notice"
+    if alert.begins and is_upcoming(alert, now):
+        return f"from {clock_time(alert.begins, now, zone)} {until}"
+    return until
+
+
+def duration(seconds: float) -> str:
+    minutes = int(seconds // 60)
+    if minutes < 1:
+        return f"{max(int(seconds), 0)} s"
+    if minutes < 60:
+        return f"{minutes} min"
+    hours, minutes = divmod(minutes, 60)
+    if hours < 48:
+        return f"{hours} h {minutes} min" if minutes else f"{hours} h"
+    return f"{hours // 24} days"
+
+
+def countdown(alert: Alert, now: datetime) -> str:
+    if alert.begins and is_upcoming(alert, now):
+        return f"starts in {duration((alert.begins - now).total_seconds())}"
+    if alert.ends:
+        return f"{duration((alert.ends - now).total_seconds())} left"
+    return "update overdue" if now > alert.statement.purge else "no end time"
+
+
+def listing(names: list[str] | tuple[str, ...], most: int = 4) -> str:
+    if len(names) > most:
+        return f"{'; '.join(names[: most - 1])} and {len(names) - most + 1} more"
+    return "; ".join(names)
+
+
+def heading(alert: Alert) -> str:
+    return f"{alert.label}: {alert.title}" if alert.label else alert.title
+
+
+def arrivals(alert: Alert, now: datetime, most: int = 3) -> str:
+    ahead = [f"{site} {clock_time(time, now)}" for site, time in alert.arrivals if time >= now]
+    return f"Estimated arrival: {listing(ahead, most)}" if ahead else ""
+
+
+def summary(notice: Notice) -> str:
+    """One line, for a terminal or a log."""
+    change = (notice.reason or notice.change).replace("_", " ")
+    if notice.message or not notice.alert:
+        return f"{change}: {notice.message}"
+    alert = notice.alert
+    words = [f"{change}: {heading(alert)}", f"for {listing(alert.places)}" if alert.places else ""]
+    if notice.desk:
+        words.append(f"at {notice.desk}")
+    elif notice.change != "ended":
+        words.append(period(alert, notice.time))
+    return " ".join(filter(None, words))
