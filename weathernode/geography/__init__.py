@@ -1,0 +1,1 @@
+"""Counties, zones and places: names, shapes, overlaps and search."""

@@ -1,0 +1,164 @@
+"""Every county and zone: looked up by code, by point, or by the ground it shares."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+import shapely
+from msgspec.structs import replace
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from weathernode.bundled import resource
+from weathernode.geography.pack import Pack, Points, Region, RegionKind
+from weathernode.products import states
+
+UGC = re.compile(r"[A-Z]{2}[CZ](?:\d{3}|ALL)", re.A)
+CODED_KINDS: tuple[RegionKind, ...] = ("county", "zone", "fire")
+Bounds = tuple[float, float, float, float]
+
+# Borders drawn twice and rounded to the grid part by up to about two cells.
+_SLIVER_HALF_WIDTH = 0.011
+# A small independent city or island is itself no wider than a sliver.
+_SMALL_REGION_SHARE = 0.3
+# Rounding can leave a beach or a border town just outside its county.
+_NEARBY_DEGREES = 0.03
+
+
+class Atlas:
+    """The bundled pack, overlaid with any newer boundaries that the user has loaded."""
+
+    def __init__(self, updates: Sequence[Path] = ()) -> None:
+        packs = [bundled_pack(), *map(Pack, updates)]
+        self._sources = [(pack, index) for pack in packs for index in range(len(pack.regions))]
+        self.regions = [region for pack in packs for region in pack.regions]
+        self.bounds: Points = np.concatenate([pack.bounds for pack in packs])
+        self.label_points: Points = np.concatenate([pack.label_points for pack in packs])
+        self._index = {(region.kind, region.code): n for n, region in enumerate(self.regions)}
+        for pack in packs[1:]:
+            self._retire_missing(pack.regions)
+        self._kinds = np.full(len(self.regions), "", "U7")
+        self._kinds[list(self._index.values())] = [kind for kind, _ in self._index]
+        self._retired = np.array([region.retired for region in self.regions])
+        self.shape = lru_cache(maxsize=1024)(self._shape)
+
+    def find(self, code: str, fire: bool = False) -> int | None:
+        """Fire and public zones look alike; each stands in where the other has no such code."""
+        if is_whole_state(code):
+            return self._index.get(("state", code[:2]))
+        if code[2:3] == "C":
+            return self._index.get(("county", code))
+        kinds: tuple[RegionKind, ...] = ("fire", "zone") if fire else ("zone", "fire")
+        found = [self._index[kind, code] for kind in kinds if (kind, code) in self._index]
+        return min(found, key=lambda index: self.regions[index].retired, default=None)
+
+    def rings(self, index: int) -> tuple[Points, NDArray[np.int32]]:
+        pack, position = self._sources[index]
+        return pack.rings(position)
+
+    def name(self, code: str, fire: bool = False) -> str:
+        """ "Story County, IA", "Iowa", or the code itself where nothing better is known."""
+        if is_whole_state(code):
+            return states.NAMES.get(code[:2], code)
+        index = self.find(code, fire)
+        if index is None:
+            return code
+        region = self.regions[index]
+        name = region.name if code[:2] in states.MARINE else f"{region.name}, {code[:2]}"
+        return f"{name} (approx.)" if region.derived else name
+
+    def improve_names(self, names: Mapping[str, str], fire: bool) -> dict[str, str]:
+        """Replace made-up zone names by those a product lists. Returns the ones taken."""
+        taken = {}
+        for code, name in names.items():
+            index = self._index.get(("fire" if fire else "zone", code))
+            if index is not None and self.regions[index].derived and 2 < len(name) < 120:
+                taken[code] = name.title() if name.isupper() else name
+                self.regions[index] = replace(self.regions[index], name=taken[code], derived=False)
+        return taken
+
+    def within(self, bounds: Bounds, kind: RegionKind, retired: bool = False) -> list[int]:
+        """Regions whose bounding boxes meet these bounds."""
+        west, south, east, north = bounds
+        boxes = self.bounds
+        hits = (boxes[:, 0] <= east) & (boxes[:, 2] >= west)
+        hits &= (boxes[:, 1] <= north) & (boxes[:, 3] >= south)
+        near = np.flatnonzero(hits if retired else hits & ~self._retired)
+        return [int(index) for index in near[self._kinds[near] == kind]]
+
+    def at(self, point: shapely.Point, kind: RegionKind, retired: bool = False, state: str = "") -> list[int]:
+        """Regions that hold a point (in western longitude), or else the nearest on land."""
+        x, y, reach = point.x, point.y, _NEARBY_DEGREES
+        near = self.within((x - reach, y - reach, x + reach, y + reach), kind, retired)
+        distances = {
+            index: self.shape(index).distance(point)
+            for index in near
+            if self.regions[index].code.startswith(state)
+        }
+        inside = [index for index, distance in distances.items() if distance == 0]
+        land = [
+            index
+            for index, distance in distances.items()
+            if distance <= reach and not is_marine(self.regions[index].code)
+            if not self.regions[index].retired
+        ]
+        nearest = sorted(land, key=distances.__getitem__)[:1]
+        return list(dict.fromkeys(nearest + inside))
+
+    def touching(self, shape: BaseGeometry, kind: RegionKind) -> list[int]:
+        near = self.within(shape.bounds, kind, retired=True)
+        return [index for index in near if self.shape(index).intersects(shape)]
+
+    def sharing_ground(self, index: int, kind: RegionKind, retired: bool = True) -> list[int]:
+        """Regions of another kind that overlap this one by more than a sliver."""
+        shape, state = self.shape(index), self.regions[index].code[:2]
+        return [
+            other
+            for other in self.within(shape.bounds, kind, retired)
+            # Codes never cross a state line, and waters are not a county's ground.
+            if self.regions[other].code[:2] == state and _overlap(shape, self.shape(other))
+        ]
+
+    def codes(self, indices: Iterable[int]) -> list[str]:
+        return [self.regions[index].code for index in indices]
+
+    def _shape(self, index: int) -> BaseGeometry:
+        pack, position = self._sources[index]
+        return pack.shape(position)
+
+    def _retire_missing(self, newer: list[Region]) -> None:
+        """An NWS file lists all its kind, so a code that it leaves out has been retired."""
+        series = {_series(region) for region in newer}
+        listed = {(region.kind, region.code) for region in newer}
+        for key, index in self._index.items():
+            if key not in listed and _series(self.regions[index]) in series:
+                self.regions[index] = replace(self.regions[index], retired=True)
+
+
+@lru_cache(maxsize=1)
+def bundled_pack() -> Pack:
+    return Pack(resource("map/regions.npz"))
+
+
+def is_whole_state(code: str) -> bool:
+    return len(code) == 2 or code[3:] in ("ALL", "000")
+
+
+def is_marine(code: str) -> bool:
+    return code[:2] in states.MARINE
+
+
+def _series(region: Region) -> tuple[str, str]:
+    # Coastal and offshore zones come in separate files, and differ in their hundreds digit.
+    return region.kind, region.code[: 4 if is_marine(region.code) else 2]
+
+
+def _overlap(first: BaseGeometry, second: BaseGeometry) -> bool:
+    shared = first.intersection(second)
+    if shared.area < 1e-9:
+        return False
+    if shared.area >= _SMALL_REGION_SHARE * min(first.area, second.area):
+        return True
+    return not shared.buffer(-_SLIVER_HALF_WIDTH, quad_segs=2).is_empty

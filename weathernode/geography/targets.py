@@ -1,0 +1,89 @@
+"""The user's areas and sites, tied to the counties and zones that share their ground."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+import shapely
+from msgspec import Meta, Struct
+
+from weathernode.alerts.coverage import Coverage, Target
+from weathernode.alerts.shapes import circle, ring_shape, western
+from weathernode.geography.atlas import CODED_KINDS, Atlas, is_whole_state
+from weathernode.geography.pack import RegionKind
+
+MOST_SITE_MILES = 500
+Latitude = Annotated[float, Meta(ge=-85, le=85)]
+Longitude = Annotated[float, Meta(ge=-180, le=180)]
+
+
+class Site(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    name: Annotated[str, Meta(min_length=1, max_length=80)]
+    latitude: Latitude
+    longitude: Longitude
+    miles: Annotated[float, Meta(ge=0, le=MOST_SITE_MILES)] = 0.0
+    # A drawn shape, which takes the place of the point and its radius.
+    outline: Annotated[tuple[tuple[Longitude, Latitude], ...], Meta(max_length=2000)] = ()
+
+    def __post_init__(self) -> None:
+        if self.outline and len(set(self.outline)) < 3:
+            raise ValueError("a drawn site needs at least three corners")
+
+
+def build_coverage(atlas: Atlas, areas: Iterable[str], sites: Iterable[Site]) -> Coverage:
+    targets = [_area_target(atlas, code) for code in areas]
+    return Coverage(targets + [_site_target(atlas, site) for site in sites])
+
+
+def retired_areas(atlas: Atlas, areas: Iterable[str]) -> list[str]:
+    found = {code: atlas.find(code) for code in areas}
+    return [code for code, index in found.items() if index is not None and atlas.regions[index].retired]
+
+
+def _area_target(atlas: Atlas, code: str) -> Target:
+    index, own = atlas.find(code), frozenset({code})
+    if index is None or is_whole_state(code):
+        shape = None if index is None else atlas.shape(index)
+        return Target(code, atlas.name(code), False, own, own, shape, is_whole_state(code))
+    region = atlas.regions[index]
+    sharing = {
+        kind: set(atlas.codes(atlas.sharing_ground(index, kind)))
+        # A retired zone lives on in those that replaced it.
+        if kind != region.kind or region.retired
+        else {code}
+        for kind in CODED_KINDS
+    }
+    codes, fire_codes = _by_product(atlas, sharing)
+    return Target(code, atlas.name(code), False, codes | own, fire_codes | own, atlas.shape(index))
+
+
+def _site_target(atlas: Atlas, site: Site) -> Target:
+    centre = (site.longitude, site.latitude)
+    point = shapely.Point(western(site.longitude), site.latitude)
+    if site.outline:
+        shape = ring_shape(site.outline)
+        found = {k: atlas.touching(shape, k) or atlas.at(point, k, True) for k in CODED_KINDS}
+    else:
+        shape = circle(centre, site.miles) if site.miles else point
+        found = {kind: atlas.at(point, kind, retired=True) for kind in CODED_KINDS}
+    codes, fire_codes = _by_product(atlas, {k: set(atlas.codes(v)) for k, v in found.items()})
+    in_reach = frozenset(code[:2] for code in atlas.codes(atlas.within(shape.bounds, "zone")))
+    return Target(
+        site.name, site.name, True, codes, fire_codes, shape,
+        point=None if site.outline else centre, miles=site.miles, states_in_reach=in_reach,
+    )  # fmt: skip
+
+
+def _by_product(
+    atlas: Atlas, sharing: dict[RegionKind, set[str]]
+) -> tuple[frozenset[str], frozenset[str]]:
+    """The codes that mean this ground in an ordinary product, and in a fire weather one."""
+
+    def meant(fire: bool) -> frozenset[str]:
+        return frozenset(
+            code
+            for kind, codes in sharing.items()
+            for code in codes
+            if (index := atlas.find(code, fire)) is not None and atlas.regions[index].kind == kind
+        )
+
+    return meant(fire=False), meant(fire=True)
