@@ -1,0 +1,5 @@
+import sys
+
+from weathernode.cli.main import main
+
+sys.exit(main())

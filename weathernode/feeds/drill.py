@@ -1,0 +1,66 @@
+"""The built-in drill, sent as QBT frames through the same code as a serial feed."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from weathernode.bundled import resource
+from weathernode.feeds.stream import StreamSource
+from weathernode.runtime.workers import Shift
+from weathernode.wire.frames import write_frames
+
+# {ddhhmm+45} is a time in that form, so many minutes after the drill began; {ddhhmm} is now.
+_TIME = re.compile(r"\{(ddhhmm|vtec|hhmm|issuance|clock|date)([+-]\d+)?\}")
+_CENTRAL_DAYLIGHT = timedelta(hours=-5)
+_ROUTINE_EVERY_S = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Drill:
+    areas: list[str]
+    sites: list[dict[str, object]]
+    # Seconds from the start, and the file.
+    steps: list[tuple[float, str]]
+
+
+def load_drill() -> Drill:
+    script = tomllib.loads(resource("drill/script.toml").read_text("utf-8"))
+    return Drill(script["areas"], script["sites"], [(at, name) for at, name in script["steps"]])
+
+
+def drill_product(name: str, began: datetime, now: datetime) -> bytes:
+    def written(match: re.Match[str]) -> str:
+        time = began + timedelta(minutes=int(match[2])) if match[2] else now
+        local = time + _CENTRAL_DAYLIGHT
+        clock = f"{local.hour % 12 or 12}{local:%M} {'PM' if local.hour >= 12 else 'AM'}"
+        return {
+            "ddhhmm": f"{time:%d%H%M}",
+            "vtec": f"{time:%y%m%dT%H%MZ}",
+            "hhmm": f"{time:%H%M}",
+            "clock": f"{clock} CDT" if match[2] else clock.zfill(7),
+            "date": f"{local:%m/%d/%Y}",
+            "issuance": f"{clock} CDT {local.ctime()[:7]} {local.day} {local.year}",
+        }[match[1]]
+
+    text = _TIME.sub(written, resource(f"drill/{name}").read_text("utf-8"))
+    return text.replace("\n", "\r\r\n").encode()
+
+
+class DrillSource(StreamSource):
+    def receive(self, shift: Shift) -> None:
+        began, began_s = self.surroundings.time.now(), self.steady_s()
+        steps = load_drill().steps
+        for at_s, name in steps:
+            if not shift.wait(began_s + at_s - self.steady_s()):
+                return
+            self._broadcast(name, began)
+        # Routine traffic goes on, or the station would rightly call itself deaf.
+        while shift.wait(_ROUTINE_EVERY_S):
+            self._broadcast(steps[0][1], self.surroundings.time.now())
+
+    def _broadcast(self, name: str, began: datetime) -> None:
+        now = self.surroundings.time.now()
+        for frame in write_frames("DRILL.TXT", drill_product(name, began, now), now):
+            self.health.traffic(len(frame))
+            self.take(frame)

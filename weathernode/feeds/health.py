@@ -1,0 +1,121 @@
+"""Whether a feed is really delivering, and if not, why."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from weathernode.alerts.wording import duration
+from weathernode.feeds.url import FeedUrl
+from weathernode.runtime.logs import redact
+
+log = logging.getLogger(__name__)
+State = Literal["connecting", "receiving", "retrying", "lost"]
+
+# A link that is known to be down is lost sooner than one that is merely quiet, but not so soon
+# that moving to another server sounds an alarm.
+_RETRY_GRACE_S = 30.0
+GRAPH_BARS = 60
+GRAPH_BAR_S = 10
+
+
+@dataclass(frozen=True, slots=True)
+class FeedStatus:
+    url: str
+    label: str
+    state: State
+    cause: str
+    # Since the last fresh data.
+    age_s: float | None
+    files: int
+    errors: int
+    losses: int
+    firsts: int
+    last_error: str
+    # Bytes in each bar, oldest first.
+    traffic: tuple[int, ...]
+
+
+class FeedHealth:
+    """The feed's thread reports; the station's asks."""
+
+    def __init__(
+        self, url: FeedUrl, steady_s: Callable[[], float], wake: Callable[[], None] = lambda: None
+    ) -> None:
+        self._url, self._steady_s, self._wake = url, steady_s, wake
+        self._lock = threading.Lock()
+        self._traffic: dict[int, int] = {}
+        self._expected_since_s = steady_s()
+        self._fresh_s: float | None = None
+        self._down_since_s = 0.0
+        self._down_cause = self._useless = self._last_error = ""
+        self._lost = False
+        self.files = self.errors = self.losses = self.firsts = 0
+
+    def link_up(self) -> None:
+        self._down_cause = ""
+
+    def link_down(self, cause: str) -> None:
+        if not self._down_cause:
+            self._down_since_s = self._steady_s()
+        self._down_cause = redact(cause)
+        self.error(cause)
+        self._wake()
+
+    def error(self, cause: str) -> None:
+        self.errors += 1
+        if (cause := redact(cause)) != self._last_error:
+            log.warning("%s: %s", self._url.label, cause)
+        self._last_error = cause
+
+    def loss(self, cause: str, count: int = 1) -> None:
+        self.losses += count
+        self._last_error = cause
+        log.warning("%s: %s", self._url.label, cause)
+
+    def traffic(self, size: int) -> None:
+        bar = int(self._steady_s() // GRAPH_BAR_S)
+        with self._lock:
+            if bar not in self._traffic:
+                self._traffic = {n: v for n, v in self._traffic.items() if n > bar - GRAPH_BARS}
+            self._traffic[bar] = self._traffic.get(bar, 0) + size
+
+    def fresh(self) -> None:
+        news = self._fresh_s is None or self._lost or bool(self._down_cause)
+        with self._lock:
+            self._fresh_s, self._lost = self._steady_s(), False
+            self._down_cause = self._useless = ""
+        if news:
+            self._wake()
+
+    def useless(self, what: str) -> None:
+        """Something arrived, but nothing that shows we would hear of a warning."""
+        self._useless = what
+
+    def forgive_sleep(self) -> None:
+        self._expected_since_s = self._down_since_s = self._steady_s()
+
+    def status(self) -> FeedStatus:
+        with self._lock:
+            now_s, url = self._steady_s(), self._url
+            age_s = None if self._fresh_s is None else now_s - self._fresh_s
+            quiet_s = now_s - max(self._fresh_s or 0.0, self._expected_since_s)
+            down_s = now_s - self._down_since_s if self._down_cause else 0.0
+            self._lost |= quiet_s >= url.silence_s
+            self._lost |= down_s >= _RETRY_GRACE_S + url.poll_s * 2 and "silence" not in url.options
+            bar = int(now_s // GRAPH_BAR_S)
+            traffic = tuple(self._traffic.get(n, 0) for n in range(bar - GRAPH_BARS + 1, bar + 1))
+        state: State = "receiving"
+        if self._lost:
+            state = "lost"
+        elif self._down_cause:
+            state = "retrying"
+        elif age_s is None or age_s >= url.silence_s:
+            state = "connecting"
+        silent = f"silent: no data for {duration(quiet_s)}" if self._lost else "waiting for data"
+        cause = "" if state == "receiving" else self._down_cause or self._useless or silent
+        return FeedStatus(
+            url.text, url.label, state, cause, age_s, self.files, self.errors, self.losses,
+            self.firsts, self._last_error, traffic,
+        )  # fmt: skip

@@ -1,0 +1,85 @@
+"""Runs one feed on a thread of its own, and reconnects it for ever."""
+
+import threading
+import time
+
+from weathernode.feeds.health import FeedHealth, FeedStatus
+from weathernode.feeds.intake import Intake
+from weathernode.feeds.source import FeedError, Source, Surroundings
+from weathernode.feeds.url import FeedUrl
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.workers import Shift
+from weathernode.store.secrets import Secrets
+
+_FIRST_RETRY_S = 0.5
+
+
+class Receiver:
+    def __init__(self, url: FeedUrl, surroundings: Surroundings) -> None:
+        self.url, self._surroundings = url, surroundings
+        self.health = FeedHealth(url, surroundings.time.clock.steady_s, surroundings.intake.wake)
+
+    def run(self, shift: Shift) -> None:
+        source = _source_class(self.url.kind)(self.url, self.health, self._surroundings)
+        retry_s = _FIRST_RETRY_S
+        while shift.active():
+            files = self.health.files
+            try:
+                source.receive(shift)
+            except FeedError as error:
+                if not shift.active():
+                    return
+                self.health.link_down(str(error))
+                retry_s = _FIRST_RETRY_S if self.health.files > files else retry_s * 2
+                retry_s = min(retry_s, source.longest_retry_s)
+                shift.wait(error.retry_s or retry_s)
+
+
+def probe(url: FeedUrl, timekeeper: Timekeeper, secrets: Secrets, seconds: float = 20) -> FeedStatus:
+    """Try a feed until it delivers, fails or runs out of time. What it delivers is discarded."""
+    intake, shift = Intake(), Shift()
+    receiver = Receiver(url, Surroundings(intake, timekeeper, secrets))
+    thread = threading.Thread(target=receiver.run, args=(shift,), daemon=True)
+    thread.start()
+    deadline = time.monotonic() + seconds
+    while (status := receiver.health.status()).state == "connecting" and time.monotonic() < deadline:
+        intake.take(0.1)
+    shift.end()
+    thread.join(1)
+    return status
+
+
+def _source_class(kind: str) -> type[Source]:
+    """Imported late: the web and XMPP libraries would slow every start."""
+    match kind:
+        case "serial":
+            from weathernode.feeds.serial_port import SerialSource
+
+            return SerialSource
+        case "qbt" | "wx14":
+            from weathernode.feeds.tcp import TcpSource, Wx14Source
+
+            return TcpSource if kind == "qbt" else Wx14Source
+        case "byteblaster":
+            from weathernode.feeds.byteblaster import ByteBlasterSource
+
+            return ByteBlasterSource
+        case "folder":
+            from weathernode.feeds.folder import FolderSource
+
+            return FolderSource
+        case "tgftp":
+            from weathernode.feeds.tgftp import TgftpSource
+
+            return TgftpSource
+        case "api":
+            from weathernode.feeds.api import ApiSource
+
+            return ApiSource
+        case "nwws":
+            from weathernode.feeds.nwws import NwwsSource
+
+            return NwwsSource
+    from weathernode.feeds.drill import DrillSource
+
+    return DrillSource

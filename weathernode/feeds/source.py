@@ -1,0 +1,81 @@
+"""What every feed is given, and what it must do."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from weathernode.alerts.wording import duration
+from weathernode.feeds.health import FeedHealth
+from weathernode.feeds.intake import Intake
+from weathernode.feeds.url import FeedUrl
+from weathernode.products.times import nearest_day_time, time_in_name
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.workers import Shift
+from weathernode.store.secrets import Secrets
+from weathernode.wire.files import File, unpack
+
+# Most warnings would be over by the time they came this late.
+_OLD = timedelta(minutes=30)
+_HEADING_TIME = re.compile(rb"[A-Z]{4}\d\d [A-Z0-9]{4} (\d{6})")
+
+
+class FeedError(Exception):
+    """The link failed. The message names the cause, and the receiver will try again."""
+
+    def __init__(self, cause: str, retry_s: float | None = None) -> None:
+        super().__init__(cause)
+        self.retry_s = retry_s
+
+
+@dataclass(frozen=True, slots=True)
+class Surroundings:
+    intake: Intake
+    time: Timekeeper
+    secrets: Secrets
+    # Whether the station has enough on hand that catching up should pause.
+    busy: Callable[[], bool] = lambda: False
+
+
+class Source(ABC):
+    """A feed. It keeps its state from one attempt to the next."""
+
+    longest_retry_s = 5.0
+
+    def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
+        self.url, self.health, self.surroundings = url, health, surroundings
+        self.steady_s = surroundings.time.clock.steady_s
+
+    @abstractmethod
+    def receive(self, shift: Shift) -> None:
+        """Deliver files until the shift ends, or raise FeedError."""
+
+    def unpacked(self, file: File) -> list[File]:
+        contents = unpack(file)
+        for problem in contents.problems:
+            self.health.loss(problem)
+        return list(contents.files)
+
+    def deliver(self, files: Iterable[File], live: bool = True) -> None:
+        """Files given together are judged together. Only live ones say anything about the clock."""
+        files = list(files)
+        for file in files:
+            stamp = time_in_name(file.name) or file.stamp
+            if live and stamp:
+                self.surroundings.time.saw_stamp(self.url.text, stamp)
+            heading = _HEADING_TIME.search(file.data, 0, 100)
+            self.note_age(stamp, heading[1].decode() if heading else "")
+        self.health.files += len(files)
+        self.surroundings.intake.put(files, self.health)
+
+    def note_age(self, stamp: datetime | None, day_time: str = "") -> None:
+        now = self.surroundings.time.certain_now()
+        # A stamp from the future means that our clock is slow, not that the feed is.
+        now = max(now, stamp or now)
+        issued = nearest_day_time(day_time, stamp or now) or stamp or now
+        if abs(now - issued) <= _OLD:
+            self.health.fresh()
+        else:
+            age = duration(abs((now - issued).total_seconds()))
+            self.health.useless(f"only old products ({age} old), or this computer's clock is wrong")

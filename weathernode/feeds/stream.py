@@ -1,0 +1,87 @@
+"""What all QBT feeds share: bytes in, files out, and a diagnosis when there are none."""
+
+from weathernode.feeds.health import FeedHealth
+from weathernode.feeds.intake import looks_hazardous
+from weathernode.feeds.source import Source, Surroundings
+from weathernode.feeds.url import FeedUrl
+from weathernode.wire.assembly import Assembler, LostFile
+from weathernode.wire.files import File, is_zip
+from weathernode.wire.frames import FILLER_NAME, BadFrame, Between, Frame, FrameReader
+
+# More than the rest of a frame that we joined in the middle of.
+_NOISE_BYTES = 1500
+_BAD_FRAMES_IN_A_ROW = 3
+# Shorter files are judged whole, by their heading.
+_SLOW_FILE_BLOCKS = 8
+
+
+class StreamSource(Source):
+    noise_advice = "check that this is the right kind of feed"
+
+    def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
+        super().__init__(url, health, surroundings)
+        # Kept across connections: another server can supply the rest of a file.
+        self._assembler = Assembler()
+        self._ticked_s = 0.0
+        self.restart_stream()
+
+    def restart_stream(self) -> None:
+        self._reader = FrameReader()
+        self._noise_bytes = self._bad_frames = 0
+        self.frames = 0
+
+    def take(self, data: bytes) -> None:
+        """Call this with no data too, about once a second."""
+        now_s = self.steady_s()
+        results: list[File | LostFile] = []
+        for item in self._reader.feed(data) if data else ():
+            if isinstance(item, Frame):
+                results += self._take_frame(item, now_s)
+            else:
+                self._take_damage(item)
+        if now_s - self._ticked_s >= 1:
+            self._ticked_s = now_s
+            results += self._assembler.tick(now_s)
+        files: list[File] = []
+        for result in results:
+            if isinstance(result, LostFile):
+                self.health.loss(result.cause)
+            elif not result.partial:
+                files += self.unpacked(result)
+            elif not is_zip(result.data) and looks_hazardous(result.data):
+                self.deliver([result], live=False)
+        if files:
+            self.deliver(files)
+
+    def between_frames(self, data: bytes) -> None:
+        """For a feed whose server says things there."""
+
+    def frame_arrived(self) -> None:
+        """Whatever was said between frames is now complete."""
+
+    def _take_frame(self, frame: Frame, now_s: float) -> list[File | LostFile]:
+        if self._noise_bytes or self._bad_frames:
+            self.frame_arrived()
+            self.health.link_up()
+        self._noise_bytes = self._bad_frames = 0
+        self.frames += 1
+        if frame.name.upper() == FILLER_NAME:
+            self.health.useless("the link is up but carries only filler")
+            return []
+        if frame.total > _SLOW_FILE_BLOCKS and frame.number % _SLOW_FILE_BLOCKS == 0:
+            self.note_age(frame.stamp)
+        return self._assembler.add(frame, now_s)
+
+    def _take_damage(self, item: BadFrame | Between) -> None:
+        if isinstance(item, BadFrame):
+            self._bad_frames += 1
+            self.health.error(f"a block of {item.name} was damaged ({item.cause})")
+            if self._bad_frames == _BAD_FRAMES_IN_A_ROW:
+                self.health.link_down("noise: frames arrive with wrong checksums; check the signal")
+            return
+        self.between_frames(item.data)
+        before, self._noise_bytes = self._noise_bytes, self._noise_bytes + len(item.data)
+        cause = f"only noise, no valid frames; {self.noise_advice}"
+        self.health.useless(cause)
+        if before < _NOISE_BYTES <= self._noise_bytes and not self._bad_frames:
+            self.health.link_down(cause)

@@ -1,0 +1,143 @@
+"""What the polled web feeds share: manners, conditional requests, and errors in words."""
+
+import contextlib
+import json
+import re
+import time
+from abc import abstractmethod
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
+
+import httpx
+
+from weathernode import __version__, limits
+from weathernode.feeds.health import FeedHealth
+from weathernode.feeds.source import FeedError, Source, Surroundings
+from weathernode.feeds.url import FeedUrl
+from weathernode.runtime.network import explain, tls_context
+from weathernode.runtime.workers import Shift
+from weathernode.wire.files import too_large
+
+_NWS_DOMAINS = ("weather.gov", "noaa.gov")
+_NWS_POLL_S = 30.0
+_TIMEOUT_S = 20.0
+_LONGEST_DOWNLOAD_S = 240.0
+_LONGEST_RETRY_AFTER_S = 900.0
+# However long a cache may keep an answer, a warning cannot wait for that.
+_LONGEST_MAX_AGE_S = 60.0
+
+
+class NotFound(FeedError):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    address: str
+    # None when nothing has changed.
+    body: bytes | None
+    validators: dict[str, str]
+    max_age_s: float
+
+
+class WebSource(Source):
+    longest_retry_s = 30.0
+
+    def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
+        super().__init__(url, health, surroundings)
+        self._validators: dict[str, dict[str, str]] = {}
+        self.poll_s = max(url.poll_s, _NWS_POLL_S if url.host.endswith(_NWS_DOMAINS) else 0)
+
+    @abstractmethod
+    def poll(self, client: httpx.Client, shift: Shift) -> float:
+        """Ask once. Returns how long the answer stays good."""
+
+    def receive(self, shift: Shift) -> None:
+        contact = self.url.options.get("contact", "no contact given")
+        agent = f"WeatherNode/{__version__} ({contact})".encode("ascii", "replace").decode()
+        try:
+            client = httpx.Client(
+                headers={"User-Agent": agent},
+                verify=tls_context(self.url.options.get("ca")),
+                timeout=max(min(_TIMEOUT_S, self.url.silence_s), 2),
+                follow_redirects=True,
+            )
+        except (OSError, ValueError, ImportError) as error:
+            raise FeedError(f"the certificate or proxy settings are unusable: {error}") from None
+        with client:
+            while True:
+                try:
+                    good_for_s = self.poll(client, shift)
+                except FeedError as error:
+                    error.retry_s = error.retry_s or self.poll_s
+                    raise
+                self.health.link_up()
+                if not shift.wait(max(self.poll_s, min(good_for_s, _LONGEST_MAX_AGE_S))):
+                    return
+
+    def fetch(self, client: httpx.Client, address: str, shift: Shift, accept: str = "*/*") -> Reply:
+        headers = {"Accept": accept, **self._validators.get(address, {})}
+        try:
+            with client.stream("GET", address, headers=headers) as response:
+                date = _http_time(response.headers.get("Date"))
+                if date:
+                    self.surroundings.time.saw_server_date(self.url.text, date)
+                body = self._download(response, shift)
+        except httpx.TimeoutException:
+            raise FeedError(f"{self.url.host} was silent: it did not answer in time") from None
+        except httpx.RemoteProtocolError as error:
+            raise FeedError(f"{self.url.host} cut off or garbled its reply ({error})") from None
+        except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
+            raise FeedError(explain(error, self.url.host)) from None
+        if response.status_code not in (200, 304):
+            raise self._refusal(response, body, date)
+        validators = {
+            asking: response.headers[given]
+            for given, asking in (("ETag", "If-None-Match"), ("Last-Modified", "If-Modified-Since"))
+            if response.headers.get(given, "").isascii() and given in response.headers
+        }
+        max_age = re.search(r"\bmax-age=(\d{1,6})", response.headers.get("Cache-Control", ""))
+        changed = response.status_code == 200
+        return Reply(address, body if changed else None, validators, float(max_age[1]) if max_age else 0)
+
+    def accept(self, reply: Reply) -> None:
+        """Only a reply that was read whole may earn a 304 next time."""
+        if len(self._validators) > 20:
+            self._validators.clear()
+        self._validators[reply.address] = reply.validators
+
+    def _download(self, response: httpx.Response, shift: Shift) -> bytes:
+        body, deadline = bytearray(), time.monotonic() + _LONGEST_DOWNLOAD_S
+        for chunk in response.iter_bytes():
+            body += chunk
+            self.health.traffic(len(chunk))
+            if len(body) > limits.FILE_BYTES:
+                raise FeedError(too_large(f"the reply from {self.url.host}"))
+            if time.monotonic() > deadline or not shift.active():
+                raise FeedError(f"the download from {self.url.host} is too slow")
+        return bytes(body)
+
+    def _refusal(self, response: httpx.Response, body: bytes, date: datetime | None) -> FeedError:
+        status = response.status_code
+        cause = f"{self.url.host} answered HTTP {status} {httpx.codes.get_reason_phrase(status)}"
+        with contextlib.suppress(ValueError, TypeError, LookupError, RecursionError):
+            cause += f": {str(json.loads(body)['detail'])[:200]}"
+        if status == 404:
+            return NotFound(f"{cause}; check the feed's address")
+        asked, wait_s = response.headers.get("Retry-After", ""), None
+        if re.fullmatch(r"[0-9]{1,9}", asked):
+            wait_s = float(asked)
+        elif date and (until := _http_time(asked)):
+            wait_s = (until - date).total_seconds()
+        elif status == 429:
+            wait_s = 5.0
+        return FeedError(cause, wait_s and min(max(wait_s, self.poll_s), _LONGEST_RETRY_AFTER_S))
+
+
+def _http_time(text: str | None) -> datetime | None:
+    try:
+        moment = parsedate_to_datetime(text or "")
+    except (ValueError, OverflowError):
+        return None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

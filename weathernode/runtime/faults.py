@@ -1,0 +1,56 @@
+"""Whatever is wrong with the station itself, for as long as it is wrong."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from weathernode.runtime.logs import redact
+
+log = logging.getLogger(__name__)
+_MOST_FAULTS = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    id: str
+    message: str
+    # Something that happened and is over. It stays until a person dismisses it.
+    dismissible: bool = False
+
+
+class Faults:
+    """Any thread may report. Faults raised before anyone listens wait in `take_new`."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._current: dict[str, Fault] = {}
+        self._new: list[Fault] = []
+        self.on_change: Callable[[], None] = lambda: None
+
+    def report(self, fault_id: str, message: str, dismissible: bool = False) -> None:
+        fault = Fault(fault_id, redact(message), dismissible)
+        with self._lock:
+            if self._current.get(fault_id) == fault:
+                return
+            self._current[fault_id] = fault
+            self._new = [*self._new[-_MOST_FAULTS:], fault]
+            if len(self._current) > _MOST_FAULTS:
+                del self._current[next(iter(self._current))]
+        log.info("fault: %s", fault.message)
+        self.on_change()
+
+    def clear(self, fault_id: str) -> None:
+        with self._lock:
+            known = self._current.pop(fault_id, None)
+        if known:
+            self.on_change()
+
+    def current(self) -> tuple[Fault, ...]:
+        with self._lock:
+            return tuple(self._current.values())
+
+    def take_new(self) -> list[Fault]:
+        with self._lock:
+            new, self._new = self._new, []
+        return new

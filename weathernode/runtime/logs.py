@@ -1,0 +1,65 @@
+"""Rotating logs, written off the alarm path and cleared of secrets."""
+
+import contextlib
+import logging
+import queue
+import re
+from collections.abc import Iterator
+from logging.handlers import QueueHandler, QueueListener, RotatingFileHandler
+from pathlib import Path
+
+_LOG_BYTES = 2_000_000
+_OLD_LOGS = 4
+_URL_PASSWORD = re.compile(r"(://[^/:@\s]*):[^@\s]+@")
+_SHORTEST_SECRET = 4
+_secrets: frozenset[str] = frozenset()
+
+
+def hide(*secrets: str) -> None:
+    """Keep these out of every later log line and fault."""
+    global _secrets
+    _secrets |= {secret for secret in secrets if len(secret) >= _SHORTEST_SECRET}
+
+
+def redact(text: str) -> str:
+    for secret in sorted(_secrets, key=len, reverse=True):
+        text = text.replace(secret, "***")
+    return _URL_PASSWORD.sub(r"\1:***@", text)
+
+
+class _Redacting(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        # Indenting keeps feed text from posing as a log line of its own.
+        return redact(super().format(record)).replace("\n", "\n    ")
+
+
+class _NeverBlocking(QueueHandler):
+    def enqueue(self, record: logging.LogRecord) -> None:
+        with contextlib.suppress(queue.Full):
+            super().enqueue(record)
+
+
+@contextlib.contextmanager
+def logging_to(folder: Path) -> Iterator[None]:
+    # A full disk is reported as a fault; a traceback for each lost line would bury that.
+    logging.raiseExceptions = False
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    file = RotatingFileHandler(
+        folder / "weathernode.log", "a", _LOG_BYTES, _OLD_LOGS, "utf-8", True, "backslashreplace"
+    )
+    file.setFormatter(_Redacting("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+    lines: queue.Queue[logging.LogRecord] = queue.Queue(10_000)
+    listener, handler = QueueListener(lines, file), _NeverBlocking(lines)
+    # Libraries log whole URLs, which for a webhook is the secret.
+    handler.addFilter(logging.Filter("weathernode"))
+    logging.getLogger("weathernode").setLevel(logging.INFO)
+    logging.getLogger().addHandler(handler)
+    listener.start()
+    try:
+        yield
+    finally:
+        logging.getLogger().removeHandler(handler)
+        with contextlib.suppress(queue.Full, OSError):
+            listener.stop()
+            file.close()

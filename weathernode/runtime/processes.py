@@ -1,0 +1,63 @@
+"""Starting other programs, and more copies of this one."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import weathernode
+
+FROZEN = bool(getattr(sys, "frozen", False))
+if sys.platform == "win32":
+    NO_WINDOW = subprocess.CREATE_NO_WINDOW
+else:
+    NO_WINDOW = 0
+
+
+class ProgramError(Exception):
+    """Says in words why a program did not do its job."""
+
+
+def own_command(*arguments: str) -> list[str]:
+    # -P keeps the working folder, which may hold anything, off the module path.
+    return [sys.executable, *([] if FROZEN else ["-P", "-m", "weathernode"]), *arguments]
+
+
+def own_environment() -> dict[str, str]:
+    """Lets a helper import this very copy, installed or not."""
+    if FROZEN:
+        return dict(os.environ)
+    paths = [str(Path(weathernode.__file__).parents[1]), os.environ.get("PYTHONPATH", "")]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
+
+
+def system_environment() -> dict[str, str]:
+    """Without the bundle's library path, which would break the system's programs."""
+    environment = {k: v for k, v in os.environ.items() if not k.endswith("_PASSWORD")}
+    if FROZEN:
+        environment["LD_LIBRARY_PATH"] = environment.pop("LD_LIBRARY_PATH_ORIG", "")
+    return environment
+
+
+def run_program(
+    command: list[str], data: bytes, timeout_s: float, environment: dict[str, str] | None = None
+) -> None:
+    """No shell is involved, and `data` goes to standard input."""
+    name = Path(command[0]).name
+    try:
+        result = subprocess.run(
+            command,
+            input=data,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            timeout=timeout_s,
+            env=environment or system_environment(),
+            creationflags=NO_WINDOW,
+        )
+    except subprocess.TimeoutExpired:
+        raise ProgramError(f"{name} did not finish in {timeout_s:g} s") from None
+    except OSError as error:
+        raise ProgramError(f"{command[0]} could not be started: {error.strerror}") from None
+    if result.returncode:
+        said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
+        raise ProgramError(f"{name} failed with status {result.returncode}" + f": {said}" * bool(said))

@@ -1,0 +1,1 @@
+"""What is kept on disk: settings, secrets, the archive and the journal."""

@@ -1,0 +1,247 @@
+"""Every product and image received, with full-text search and retention."""
+
+import re
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+from weathernode import limits
+from weathernode.products.decode import decode_file
+from weathernode.products.hazards import KNOWN
+from weathernode.products.images import image_title, short_name
+from weathernode.products.model import Product
+from weathernode.runtime.faults import Faults
+from weathernode.store.database import Database, StoreError
+from weathernode.wire.files import File
+
+# The index keeps no copy of the text. Its `marks` column holds one word for each thing that a
+# search can filter by, so that any search is a single index walk, newest first.
+_MIGRATIONS = (
+    """
+    CREATE TABLE products (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, fingerprint TEXT NOT NULL UNIQUE,
+        received INTEGER NOT NULL, issued INTEGER NOT NULL, name TEXT NOT NULL,
+        kind TEXT NOT NULL, identifier TEXT NOT NULL, office TEXT NOT NULL, title TEXT NOT NULL,
+        marks TEXT NOT NULL, text BLOB NOT NULL, data BLOB
+    );
+    CREATE INDEX by_receipt ON products (received);
+    CREATE INDEX pictures ON products (identifier, issued) WHERE kind IN ('image', 'graphic');
+    CREATE VIRTUAL TABLE search USING fts5 (text, marks, content='', columnsize=0)
+    """,
+)
+_COLUMNS = "id, issued, name, kind, identifier, office, title"
+_PICTURES = "kind IN ('image', 'graphic')"
+_TERM = re.compile(r'"([^"]*)"?|([^\s"]+)')
+_MOST_TERMS = 12
+_MOST_CODES = 400
+# Pruning goes below the limit, so that it is not needed again at once.
+_PRUNE_TO = 0.8
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    id: int
+    issued: datetime
+    name: str
+    kind: str
+    # The AWIPS identifier, or an image's series.
+    identifier: str
+    office: str
+    title: str
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """Words must all appear; "quotes" make a phrase and a final * a prefix."""
+
+    words: str = ""
+    categories: tuple[str, ...] = ()
+    # UGC codes, or the two letters of a state.
+    places: tuple[str, ...] = ()
+    hazards_only: bool = False
+    since: datetime | None = None
+    before_id: int | None = None
+    most: int = 200
+
+
+class Archive:
+    def __init__(self, path: Path, faults: Faults) -> None:
+        self.database = Database(path, "archive", _MIGRATIONS, faults)
+        self.most_bytes = 2000 * limits.MEGABYTE
+        self._bytes_since_check = 0
+
+    def add(self, product: Product, received: datetime) -> None:
+        picture = product.kind in ("image", "graphic")
+        identifier = short_name(product.name) if picture else product.awips_id or product.wmo_id
+        title = image_title(identifier or "") if picture else product.masthead.title or ""
+        plain = product.kind == "text" and not product.from_web_alert
+        row = (
+            product.fingerprint,
+            int(received.timestamp()),
+            int((product.issued or received).timestamp()),
+            product.name.encode(errors="replace").decode(),
+            product.kind,
+            identifier or "",
+            product.office or "",
+            title,
+            _marks(product),
+        )
+        job = partial(_insert, row, product.text or title, None if plain else product.data)
+        self.database.submit(job, len(product.data) + 1000)
+        self._bytes_since_check += len(product.data) + 1000
+        if self._bytes_since_check > self.most_bytes // 40:
+            self.keep_within_size()
+
+    def keep_within_size(self) -> None:
+        self._bytes_since_check = 0
+        self.database.submit(partial(_prune_by_size, self.most_bytes))
+
+    def drop_older_than(self, now: datetime, days: int) -> None:
+        self.database.submit(partial(_prune_by_age, int((now - timedelta(days=days)).timestamp())))
+
+    def search(self, query: Query) -> list[Entry]:
+        with self.database.reading() as connection:
+            first, expression = 0, _expression(query)
+            if query.since:
+                sql = "SELECT id FROM products WHERE received >= ? ORDER BY received, id LIMIT 1"
+                if not (found := connection.execute(sql, (query.since.timestamp(),)).fetchone()):
+                    return []
+                first = found[0]
+            table = "search WHERE search MATCH :expression AND" if expression else "products WHERE"
+            ids = (
+                f"SELECT rowid FROM {table} rowid >= :first AND rowid < :last"
+                " ORDER BY rowid DESC LIMIT :most"
+            )
+            rows = connection.execute(
+                f"SELECT {_COLUMNS} FROM products WHERE id IN ({ids}) ORDER BY id DESC",
+                {
+                    "expression": expression,
+                    "first": first,
+                    "last": query.before_id or 2**62,
+                    "most": query.most,
+                },
+            )
+            return _entries(rows)
+
+    def product(self, key: int | str) -> Product | None:
+        """By id or by fingerprint."""
+        column = "id" if isinstance(key, int) else "fingerprint"
+        with self.database.reading() as connection:
+            sql = f"SELECT name, issued, text, data FROM products WHERE {column} = ?"
+            row = connection.execute(sql, (key,)).fetchone()
+        if row is None:
+            return None
+        try:
+            file = File(row[0], row[3] or zlib.decompress(row[2]), _time(row[1]))
+            return decode_file(file)[0]
+        except (zlib.error, ValueError, IndexError) as error:
+            raise StoreError(f"{row[0]} is damaged in the archive ({error})") from None
+
+    def products(self, query: Query) -> Iterator[Product]:
+        """Oldest first."""
+        entries = sorted(self.search(query), key=lambda entry: (entry.issued, entry.id))
+        return filter(None, (self.product(entry.id) for entry in entries))
+
+    def picture_series(self) -> list[Entry]:
+        """The newest picture of each series."""
+        newest = _COLUMNS.replace("issued", "max(issued)")
+        with self.database.reading() as connection:
+            sql = f"SELECT {newest} FROM products WHERE {_PICTURES} GROUP BY identifier"
+            return sorted(_entries(connection.execute(sql)), key=lambda entry: entry.title)
+
+    def pictures(self, series: str, most: int) -> list[Entry]:
+        """The newest of a series, oldest first."""
+        with self.database.reading() as connection:
+            sql = (
+                f"SELECT {_COLUMNS} FROM products WHERE {_PICTURES} AND identifier = ?"
+                " ORDER BY issued DESC, id DESC LIMIT ?"
+            )
+            return _entries(connection.execute(sql, (series, most)))[::-1]
+
+
+def _marks(product: Product) -> str:
+    codes = {code for segment in product.segments for code in segment.ugc}
+    hazardous = product.category in KNOWN or any(segment.vtec for segment in product.segments)
+    words = [f"0cat{product.category}", *(["0hazard"] * hazardous), *sorted(codes)]
+    words += {f"0in{code[:2]}" for code in codes}
+    words += {f"0all{code[:2]}" for code in codes if code.endswith("ALL")}
+    return " ".join([*words, short_name(product.name)]).encode(errors="replace").decode()
+
+
+def _expression(query: Query) -> str:
+    """Whatever is typed becomes quoted words, never FTS5 syntax."""
+    terms = []
+    for phrase, word in _TERM.findall(query.words)[:_MOST_TERMS]:
+        if words := re.findall(r"[^\W_]+", phrase or word):
+            terms.append(f'"{" ".join(words)}"' + "*" * (word.endswith("*") and len(word) > 3))
+    codes = [place for place in query.places if len(place) > 2]
+    states = {place for place in query.places if len(place) == 2}
+    if len(codes) > _MOST_CODES:
+        codes, states = [], {place[:2] for place in query.places}
+    places = [*codes, *{f"0all{code[:2]}" for code in codes}, *(f"0in{state}" for state in states)]
+    categories = [f"0cat{category}" for category in query.categories]
+    for choices in (places, categories, ["0hazard"] * query.hazards_only):
+        if choices:
+            terms.append("(" + " OR ".join(f'"{choice}"' for choice in choices) + ")")
+    return " AND ".join(terms)
+
+
+def _insert(row: tuple[object, ...], text: str, data: bytes | None, connection: sqlite3.Connection) -> None:
+    cursor = connection.execute(
+        "INSERT OR IGNORE INTO products VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (*row, zlib.compress(text.encode(), 3), data),
+    )
+    if cursor.rowcount:
+        sql = "INSERT INTO search (rowid, text, marks) VALUES (?, ?, ?)"
+        connection.execute(sql, (cursor.lastrowid, text, row[-1]))
+
+
+def _prune_by_age(oldest: int, connection: sqlite3.Connection) -> None:
+    _delete(connection, "received < ?", oldest)
+
+
+def _prune_by_size(most_bytes: int, connection: sqlite3.Connection) -> None:
+    used = _pragma(connection, "page_count") * _pragma(connection, "page_size")
+    if used <= 0.9 * most_bytes:
+        return
+    sizes = connection.execute(
+        "SELECT id, length(text) + ifnull(length(data), 0) + 200 FROM products ORDER BY id"
+    ).fetchall()
+    excess, last = sum(size for _, size in sizes) * (1 - _PRUNE_TO * most_bytes / used), 0
+    for product_id, size in sizes:
+        if excess <= 0:
+            break
+        excess, last = excess - size, product_id
+    _delete(connection, "id <= ?", last, compact=True)
+
+
+def _delete(connection: sqlite3.Connection, where: str, value: int, compact: bool = False) -> None:
+    rows = connection.execute(f"SELECT id, text, marks FROM products WHERE {where}", (value,))
+    for product_id, packed, marks in rows:
+        try:
+            text = zlib.decompress(packed).decode()
+        except (zlib.error, ValueError):
+            continue  # Its words stay in the index, and lead to no product.
+        sql = "INSERT INTO search (search, rowid, text, marks) VALUES ('delete', ?, ?, ?)"
+        connection.execute(sql, (product_id, text, marks))
+    connection.execute(f"DELETE FROM products WHERE {where}", (value,))
+    if compact:
+        connection.execute("INSERT INTO search (search) VALUES ('optimize')")
+    # As a script, because each step of this pragma frees only one page.
+    connection.executescript("PRAGMA incremental_vacuum")
+
+
+def _pragma(connection: sqlite3.Connection, name: str) -> int:
+    return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def _entries(rows: Iterable[tuple[int, int, str, str, str, str, str]]) -> list[Entry]:
+    return [Entry(row[0], _time(row[1]), *row[2:]) for row in rows]
+
+
+def _time(seconds: int) -> datetime:
+    return datetime.fromtimestamp(seconds, UTC)

@@ -1,0 +1,174 @@
+"""A SQLite file with one writing thread, which outlasts a full disk or a damaged file."""
+
+import contextlib
+import sqlite3
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from weathernode import limits
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.workers import Shift
+from weathernode.store.home import set_aside
+
+Job = Callable[[sqlite3.Connection], object]
+
+_QUEUE_BYTES = 64 * limits.MEGABYTE
+_JOBS_PER_COMMIT = 200
+_RETRY_S = 5.0
+_DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+
+
+class StoreError(Exception):
+    """A read failed; the message says why."""
+
+
+class _Unusable(sqlite3.DatabaseError):
+    sqlite_errorcode = sqlite3.SQLITE_NOTADB
+
+
+class Database:
+    def __init__(self, path: Path, title: str, migrations: Sequence[str], faults: Faults) -> None:
+        """`migrations[n]` takes the format from version n to n + 1."""
+        self.path, self._title, self._migrations, self._faults = path, title, migrations, faults
+        self._changed = threading.Condition()
+        self._jobs: deque[tuple[Job, int]] = deque()
+        self._queued_bytes = 0
+        self._submitted = self._finished = 0
+        self._sync_wanted = False
+        self._opening = threading.Lock()
+        # Set when something written, or meant to be, is no longer in the file.
+        self.lost_writes = False
+
+    @property
+    def crowded(self) -> bool:
+        return self._queued_bytes > _QUEUE_BYTES // 8
+
+    def submit(self, job: Job, size: int = 1000, durable: bool = False) -> None:
+        """Never blocks. A durable job is also flushed against a power cut, just after it commits."""
+        with self._changed:
+            if self._queued_bytes + size <= _QUEUE_BYTES:
+                self._jobs.append((job, size))
+                self._queued_bytes += size
+                self._submitted += 1
+                self._sync_wanted |= durable
+                self._changed.notify_all()
+                return
+        self.lost_writes = True
+        message = f"The disk could not keep up, so some of the {self._title} was not saved."
+        self._faults.report(f"{self._title}:overflow", message, dismissible=True)
+
+    def flush(self, timeout_s: float) -> bool:
+        """Wait until what has been submitted would survive this process being killed."""
+        with self._changed:
+            target = self._submitted
+            return self._changed.wait_for(lambda: self._finished >= target, timeout_s)
+
+    def wake(self) -> None:
+        with self._changed:
+            self._changed.notify_all()
+
+    def prepare(self) -> None:
+        """Create or migrate the file now, so that it can be read before the writer starts."""
+        for _ in range(2):
+            try:
+                self._open().close()
+            except (sqlite3.Error, OSError) as error:
+                self._handle(error)
+            else:
+                return
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[sqlite3.Connection]:
+        try:
+            uri = f"{self.path.as_uri()}?mode=ro"
+            with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=2)) as connection:
+                yield connection
+        except sqlite3.Error as error:
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES:
+                self.submit(_verify)
+            raise StoreError(f"The {self._title} could not be read: {error}") from None
+
+    def write(self, shift: Shift) -> None:
+        connection = None
+        while shift.active():
+            with self._changed:
+                self._changed.wait_for(lambda: self._jobs or not shift.active(), 5)
+                batch = [self._jobs[n] for n in range(min(len(self._jobs), _JOBS_PER_COMMIT))]
+                sync = self._sync_wanted
+            if not batch:
+                continue
+            try:
+                connection = connection or self._open()
+                with connection:
+                    for job, _ in batch:
+                        job(connection)
+                self._done(batch)
+                if sync and not self._jobs:
+                    self._sync_wanted = False
+                    connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                self._faults.clear(self._title)
+            except (sqlite3.Error, OSError) as error:
+                if connection:
+                    connection.close()
+                connection = None
+                if not self._handle(error):
+                    shift.wait(_RETRY_S)
+            except Exception:
+                self._done(batch)  # Or the restarted thread would meet the same job.
+                raise
+        if connection:
+            connection.close()
+
+    def _done(self, batch: list[tuple[Job, int]]) -> None:
+        with self._changed:
+            for entry in batch:
+                # A thread that hung may wake to find its successor has done these.
+                if self._jobs and self._jobs[0] is entry:
+                    self._queued_bytes -= self._jobs.popleft()[1]
+                    self._finished += 1
+            self._changed.notify_all()
+
+    def _open(self) -> sqlite3.Connection:
+        with self._opening:
+            connection = sqlite3.connect(self.path, timeout=5)
+            try:
+                (version,) = connection.execute("PRAGMA user_version").fetchone()
+                if version > len(self._migrations):
+                    raise _Unusable(f"it is from a newer WeatherNode, format {version}")
+                connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
+                connection.execute("PRAGMA journal_mode = WAL")
+                connection.execute("PRAGMA synchronous = NORMAL")
+                connection.execute(f"PRAGMA journal_size_limit = {limits.MEGABYTE}")
+                for number, script in enumerate(self._migrations[version:], version + 1):
+                    connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT")
+            except sqlite3.Error:
+                connection.close()
+                raise
+            return connection
+
+    def _handle(self, error: Exception) -> bool:
+        """Report the error. Returns whether the file was set aside, so that a new one can start."""
+        code = (getattr(error, "sqlite_errorcode", None) or 0) & 0xFF
+        if code in _DAMAGE_CODES:
+            with contextlib.suppress(OSError):
+                kept = set_aside(self.path, ("-wal", "-shm"))
+                self.lost_writes = True
+                self._faults.report(
+                    f"{self._title}:damaged",
+                    f"The {self._title} was damaged or unusable ({error}). It was set aside as "
+                    f"{kept.name} and a new one started. Alarms are not affected.",
+                    dismissible=True,
+                )
+                return True
+        cause = "The disk is full" if code == sqlite3.SQLITE_FULL else f"Disk trouble ({error})"
+        message = f"{cause}: the {self._title} cannot be saved in {self.path.parent}. Alarms go on."
+        self._faults.report(self._title, message)
+        return False
+
+
+def _verify(connection: sqlite3.Connection) -> None:
+    (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
+    if verdict != "ok":
+        raise _Unusable(verdict.strip().rpartition("\n")[2])

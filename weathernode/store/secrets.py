@@ -1,0 +1,107 @@
+"""Passwords and service addresses: in the system keyring, or else in a file only we can read."""
+
+import contextlib
+import hashlib
+import hmac
+import json
+import logging
+import os
+import threading
+from collections.abc import Mapping
+
+from weathernode.runtime.logs import hide
+from weathernode.store.home import Home, set_aside, write_atomically
+
+log = logging.getLogger(__name__)
+HEARTBEAT = "heartbeat"
+
+
+class Secrets:
+    """A keyring can be slow or ask to be unlocked, so never call this on the alarm path."""
+
+    def __init__(self, home: Home, for_this_run: Mapping[str, str] | None = None) -> None:
+        self._home, self._service = home, f"WeatherNode {home.folder}"
+        self._lock = threading.Lock()
+        self._known = dict(for_this_run or {})
+        hide(*self._known.values())
+
+    def get(self, name: str) -> str:
+        if name not in self._known:
+            stored = self._stored()
+            # None marks a secret that the keyring holds. Other names never wake the keyring.
+            value = stored.get(name, "")
+            if value is None and (value := self._from_keyring(name)) is None:
+                return ""
+            hide(value)
+            self._known[name] = value
+        return self._known[name]
+
+    def has(self, name: str) -> bool:
+        return bool(self._known.get(name)) or name in self._stored()
+
+    def put(self, name: str, value: str, use_keyring: bool = True) -> None:
+        """An empty value removes the secret. Raises OSError if it cannot be saved."""
+        import keyring
+
+        hide(value)
+        with self._lock:
+            stored = self._stored()
+            if stored.pop(name, "") is None:
+                with contextlib.suppress(Exception):
+                    keyring.delete_password(self._service, name)
+            if value:
+                stored[name] = None if use_keyring and self._to_keyring(name, value) else value
+            write_atomically(self._home.secrets, json.dumps(stored).encode(), 0o600)
+            self._known[name] = value
+
+    def move_out_of_keyring(self) -> None:
+        """A kiosk logs in by itself, which leaves the keyring locked."""
+        for name, value in self._stored().items():
+            if value is None and (secret := self.get(name)):
+                self.put(name, secret, use_keyring=False)
+
+    def _stored(self) -> dict[str, str | None]:
+        try:
+            return dict(json.loads(self._home.secrets.read_bytes()))
+        except OSError:
+            return {}
+        except (ValueError, TypeError):
+            with contextlib.suppress(OSError):
+                log.error("damaged secrets were set aside as %s", set_aside(self._home.secrets))
+            return {}
+
+    def _from_keyring(self, name: str) -> str | None:
+        import keyring
+
+        try:
+            return keyring.get_password(self._service, name)
+        except Exception as error:  # Each backend has errors of its own.
+            log.warning("the keyring could not be read: %s", error)
+            return None
+
+    def _to_keyring(self, name: str, value: str) -> bool:
+        import keyring
+
+        try:
+            keyring.set_password(self._service, name, value)
+        except Exception as error:
+            log.info("no usable keyring, so the protected file is used: %s", type(error).__name__)
+            return False
+        return self._from_keyring(name) == value
+
+
+def output_secret(output_id: str) -> str:
+    return f"output:{output_id}"
+
+
+def login_secret(user: str, host: str) -> str:
+    return f"login:{user}@{host}"
+
+
+def hash_pin(pin: str, salt: str | None = None) -> str:
+    salt = salt or os.urandom(8).hex()
+    return f"{salt}:{hashlib.pbkdf2_hmac('sha256', pin.encode(), salt.encode(), 50_000).hex()}"
+
+
+def pin_matches(pin: str, pin_hash: str) -> bool:
+    return hmac.compare_digest(hash_pin(pin, pin_hash.partition(":")[0]).encode(), pin_hash.encode())

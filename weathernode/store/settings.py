@@ -1,0 +1,169 @@
+"""Every setting, declared once: its type, limits, default and the words the dialog shows."""
+
+import socket
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct
+
+from weathernode.alerts.rules import Rule, Rulebook, TimeOfDay
+from weathernode.alerts.severity import Level
+from weathernode.geography.targets import Site
+
+SETTINGS_VERSION = 1
+MOST_SITES = 5_000
+SHORT_TEMPLATE = "{title} for {places} {period}."
+LONG_TEMPLATE = "{title} for {places} {period}.\n{arrival}\n\n{advice}\n\n{text}"
+
+AreaCode = Annotated[str, Meta(pattern=r"^[A-Z]{2}([CZ]([0-9]{3}|ALL))?$")]
+OutputKind = Literal["message", "printer", "program", "relay"]
+
+
+def _ask(title: str, description: str = "", editor: str = "", **limits: Any) -> Meta:
+    return Meta(title=title, description=description or None, extra={"editor": editor}, **limits)
+
+
+class Section(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    pass
+
+
+class SoundSettings(Section, frozen=True):
+    enabled: Annotated[bool, _ask("Play alarm sounds on this computer")] = True
+    speech: Annotated[bool, _ask("Say the hazard, place and end time after the tone")] = True
+    # Empty is the system's default.
+    device: Annotated[str, _ask("Speaker", editor="speaker")] = ""
+    volume: Annotated[int, _ask("Volume", editor="%", ge=10, le=100)] = 100
+    pause_s: Annotated[int, _ask("Pause between repeats", editor="s", ge=1, le=120)] = 3
+    critical_file: Annotated[str, _ask("Critical", editor="sound")] = ""
+    warning_file: Annotated[str, _ask("Warning", editor="sound")] = ""
+    watch_file: Annotated[str, _ask("Watch", editor="sound")] = ""
+    advisory_file: Annotated[str, _ask("Advisory", editor="sound")] = ""
+    quiet_from: Annotated[TimeOfDay, _ask("Quiet from", editor="time")] = ""
+    quiet_until: Annotated[
+        TimeOfDay,
+        _ask("Quiet until", "Critical alarms always sound. Others still show and send.", "time"),
+    ] = ""
+
+    def file_for(self, level: Level) -> str:
+        return str(getattr(self, f"{level}_file"))
+
+
+class DisplaySettings(Section, frozen=True):
+    theme: Annotated[Literal["system", "light", "dark"], _ask("Theme")] = "system"
+    zoom_to_alarm: Annotated[bool, _ask("Zoom the map to a new alarm")] = True
+    storm_reports: Annotated[bool, _ask("Draw storm reports from the last six hours")] = True
+
+
+class KioskSettings(Section, frozen=True):
+    enabled: Annotated[bool, _ask("Start as a full-screen kiosk")] = False
+    page_s: Annotated[int, _ask("Show each page for", editor="s", ge=5, le=600)] = 20
+    sound_s: Annotated[
+        int,
+        _ask("Sound an alarm for", "It stays on screen while in force.", "s", ge=5, le=3600),
+    ] = 60
+    show_forecast: Annotated[bool, _ask("Include the forecast")] = True
+    show_images: Annotated[bool, _ask("Include radar and satellite images")] = True
+    pin_hash: str = ""
+
+
+class ArchiveSettings(Section, frozen=True):
+    days: Annotated[int, _ask("Keep products for", editor="days", ge=1, le=3650)] = 30
+    megabytes: Annotated[
+        int,
+        _ask("Largest size", "The oldest products go first.", "MB", ge=10, le=1_000_000),
+    ] = 2000
+
+
+class SharingSettings(Section, frozen=True):
+    relay: Annotated[
+        str,
+        _ask("Serve the feed at", "An address of this computer and a port. Empty is off."),
+    ] = ""
+    relay_compress: Annotated[
+        bool, _ask("Compress frames", "Some EMWIN programs can read only plain ones.")
+    ] = False
+    mqtt: Annotated[
+        str,
+        _ask("MQTT broker", "Desks with the same address share acknowledgements. Empty is off."),
+    ] = ""
+
+
+class Output(Section, frozen=True):
+    # Names the output in rules, the outbox and the secret store, whatever it is renamed to.
+    id: Annotated[str, Meta(min_length=1, max_length=40)]
+    name: Annotated[str, _ask("Name", min_length=1, max_length=80)]
+    kind: OutputKind
+    enabled: Annotated[bool, _ask("In use")] = True
+    lowest_level: Annotated[Level, _ask("Lowest level", "A rule can choose otherwise.")] = "warning"
+    escalate_after_min: Annotated[
+        int,
+        _ask(
+            "Wait for an answer",
+            "Use this only if nobody acknowledges in that time. 0 uses it at once.",
+            "min",
+            ge=0,
+            le=240,
+        ),
+    ] = 0
+    feed_loss: Annotated[bool, _ask("Also when every feed is lost")] = True
+    endings: Annotated[bool, _ask("Also when the alert ends")] = False
+    length: Annotated[Literal["short", "long"], _ask("Message")] = "long"
+    map_picture: Annotated[bool, _ask("Attach a map, where the service takes one")] = True
+    # Empty is the system's default.
+    printer: Annotated[str, _ask("Printer", editor="printer")] = ""
+    pdf_folder: Annotated[str, _ask("Or save PDF files in", editor="folder")] = ""
+    program: Annotated[str, _ask("Program", "It gets the alert as JSON on its input.", "file")] = ""
+    arguments: Annotated[tuple[str, ...], _ask("Arguments", "One to a line.")] = ()
+    port: Annotated[str, _ask("Serial port", editor="port")] = ""
+    baud: Annotated[int, _ask("Speed", editor="baud", ge=300, le=921_600)] = 9600
+    signal: Annotated[Literal["DTR", "RTS", "bytes"], _ask("Switch with")] = "DTR"
+    on_bytes: Annotated[str, _ask("Bytes for on", "In hexadecimal, such as A0 01 01 A2.")] = ""
+    off_bytes: Annotated[str, _ask("Bytes for off")] = ""
+    hold: Annotated[Literal["unacknowledged", "in force"], _ask("On while")] = "unacknowledged"
+
+
+class Templates(Section, frozen=True):
+    short: Annotated[str, _ask("Short message", editor="text", max_length=2000)] = SHORT_TEMPLATE
+    long: Annotated[str, _ask("Long message", editor="text", max_length=8000)] = LONG_TEMPLATE
+
+
+class Layer(Section, frozen=True):
+    name: str
+    # In the home's layers folder.
+    file: Annotated[str, Meta(pattern=r"^\w[\w.-]*$")]
+    colour: Annotated[str, Meta(pattern=r"^#[0-9A-Fa-f]{6}$")] = "#B0783C"
+    visible: bool = True
+
+
+class Settings(Section, frozen=True):
+    desk: Annotated[
+        str, _ask("Desk name", "Shown in the log and to other desks.", max_length=60)
+    ] = ""
+    start_at_login: Annotated[bool, _ask("Start WeatherNode when I log in")] = False
+    areas: Annotated[tuple[AreaCode, ...], Meta(max_length=5_000)] = ()
+    sites: Annotated[tuple[Site, ...], Meta(max_length=MOST_SITES)] = ()
+    feeds: Annotated[tuple[str, ...], Meta(max_length=16)] = ()
+    rules: Annotated[tuple[Rule, ...], Meta(max_length=500)] = ()
+    outputs: Annotated[tuple[Output, ...], Meta(max_length=100)] = ()
+    layers: Annotated[tuple[Layer, ...], Meta(max_length=20)] = ()
+    sound: SoundSettings = SoundSettings()
+    display: DisplaySettings = DisplaySettings()
+    kiosk: KioskSettings = KioskSettings()
+    archive: ArchiveSettings = ArchiveSettings()
+    sharing: SharingSettings = SharingSettings()
+    templates: Templates = Templates()
+
+    def __post_init__(self) -> None:
+        for what, names in (
+            ("sites are called", [site.name for site in self.sites]),
+            ("outputs have the id", [output.id for output in self.outputs]),
+        ):
+            if len(set(names)) < len(names):
+                raise ValueError(f"two {what} {max(names, key=names.count)!r}")
+
+    @property
+    def desk_name(self) -> str:
+        return self.desk or socket.gethostname()
+
+    @property
+    def rulebook(self) -> Rulebook:
+        return Rulebook(self.rules, self.sound.quiet_from, self.sound.quiet_until)

@@ -1,0 +1,115 @@
+"""Settings as versioned TOML."""
+
+import contextlib
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec.structs import replace
+
+from weathernode import limits
+from weathernode.products.text import read_text
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.network import without_password
+from weathernode.store.home import Home, set_aside, write_atomically
+from weathernode.store.settings import SETTINGS_VERSION, Settings
+
+_LARGEST_FILE = 8 * limits.MEGABYTE
+
+
+class SettingsError(ValueError):
+    """Names the file's fault."""
+
+
+def read_settings(path: Path) -> Settings:
+    """Raises OSError or SettingsError."""
+    if path.stat().st_size > _LARGEST_FILE:
+        raise SettingsError(f"it is larger than the limit of {_LARGEST_FILE // limits.MEGABYTE} MB")
+    try:
+        table = tomllib.loads(read_text(path.read_bytes()))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise SettingsError(f"it is not valid TOML: {error}") from None
+    version = table.pop("version", None)
+    if not isinstance(version, int):
+        raise SettingsError(f"it has no line 'version = {SETTINGS_VERSION}'")
+    if version > SETTINGS_VERSION:
+        raise SettingsError(f"it is from a newer WeatherNode (format {version})")
+    if isinstance(table.get("areas"), list):
+        table["areas"] = [str(code).strip().upper() for code in table["areas"]]
+    return checked(table, Settings)
+
+
+def checked(value: Any, kind: type[Any]) -> Any:
+    try:
+        return msgspec.convert(msgspec.to_builtins(value), kind)
+    except msgspec.ValidationError as error:
+        raise SettingsError(re.sub(r" - at `\$\.?", " at `", str(error))) from None
+
+
+def load_settings(home: Home, faults: Faults) -> Settings | None:
+    """The saved settings; the last good copy if those are damaged; None on a first run."""
+    try:
+        settings = read_settings(home.settings)
+    except FileNotFoundError:
+        return None
+    except (OSError, SettingsError) as error:
+        return _recover(home, faults, error)
+    with contextlib.suppress(OSError):
+        saved = home.settings.read_bytes()
+        if not _spare(home).exists() or _spare(home).read_bytes() != saved:
+            write_atomically(_spare(home), saved)
+    return settings
+
+
+def save_settings(home: Home, settings: Settings) -> None:
+    data = _as_toml(settings)
+    write_atomically(home.settings, data)
+    write_atomically(_spare(home), data)
+
+
+def export_settings(path: Path, settings: Settings) -> None:
+    """For another desk: without this one's name, passwords, PIN or map layer files."""
+    portable = replace(
+        settings,
+        desk="",
+        layers=(),
+        feeds=tuple(map(without_password, settings.feeds)),
+        kiosk=replace(settings.kiosk, pin_hash=""),
+        sharing=replace(settings.sharing, mqtt=without_password(settings.sharing.mqtt)),
+    )
+    write_atomically(path, _as_toml(portable))
+
+
+def import_settings(path: Path, current: Settings) -> Settings:
+    imported = read_settings(path)
+    kiosk = replace(imported.kiosk, pin_hash=current.kiosk.pin_hash)
+    return replace(imported, desk=current.desk, layers=current.layers, kiosk=kiosk)
+
+
+def _recover(home: Home, faults: Faults, error: Exception) -> Settings | None:
+    message = f"The settings file could not be read: {error}."
+    with contextlib.suppress(OSError):
+        message += f" It was set aside as {set_aside(home.settings).name}."
+    try:
+        settings = read_settings(_spare(home))
+    except (OSError, SettingsError):
+        faults.report("settings", f"{message} There is no earlier copy: set up again.", True)
+        return None
+    faults.report("settings", f"{message} The last good settings are in use.", True)
+    if not home.settings.exists():
+        with contextlib.suppress(OSError):
+            save_settings(home, settings)
+    return settings
+
+
+def _spare(home: Home) -> Path:
+    return home.settings.with_suffix(".last-good.toml")
+
+
+def _as_toml(settings: Settings) -> bytes:
+    import tomlkit
+
+    table = msgspec.json.decode(msgspec.json.encode(settings))
+    return tomlkit.dumps({"version": SETTINGS_VERSION, **table}).encode()
