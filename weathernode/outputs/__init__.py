@@ -1,0 +1,1 @@
+"""Where alarms go: sound, speech, messages, devices, printers and other desks."""

@@ -1,0 +1,35 @@
+"""Visits an outside monitor's URL for as long as the desk can hear."""
+
+from collections.abc import Callable
+
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.network import explain, tls_context
+from weathernode.runtime.workers import Shift
+from weathernode.store.secrets import HEARTBEAT, Secrets
+
+_EVERY_S = 60.0
+
+
+def beat(secrets: Secrets, faults: Faults, healthy: Callable[[], bool], shift: Shift) -> None:
+    while shift.active():
+        if not (url := secrets.get(HEARTBEAT)):
+            faults.clear("heartbeat")
+        elif not healthy():
+            shift.wait(1)
+            continue
+        elif cause := visit(url):
+            faults.report("heartbeat", f"The heartbeat was not delivered: {cause}.")
+        else:
+            faults.clear("heartbeat")
+        shift.wait(_EVERY_S)
+
+
+def visit(url: str) -> str | None:
+    """What went wrong, if anything. The URL is a secret, so it is never named."""
+    import httpx
+
+    try:
+        with httpx.stream("GET", url, timeout=10, verify=tls_context(), follow_redirects=True) as reply:
+            return None if reply.is_success else f"the monitor answered HTTP {reply.status_code}"
+    except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError) as error:
+        return explain(error, "the monitor")

@@ -1,0 +1,85 @@
+"""An alert as a message, ready for any output."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from weathernode.alerts import wording
+from weathernode.alerts.notices import Notice
+from weathernode.products import body
+from weathernode.products.model import Point
+from weathernode.products.times import iso
+from weathernode.store.settings import Templates
+
+FIELDS = ("title", "places", "period", "level", "headline", "advice", "arrival", "desk", "text")
+_FIELD = re.compile(r"\{(\w*)\}")
+
+
+@dataclass(frozen=True, slots=True)
+class MapPicture:
+    colour: str
+    polygons: tuple[tuple[Point, ...], ...]
+    codes: tuple[str, ...]
+    fire: bool
+    areas: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    subject: str
+    short: str
+    long: str
+    # The notice's JSON with the words added, for programs.
+    record: dict[str, Any] = field(default_factory=dict)
+    picture: MapPicture | None = None
+
+
+def unknown_fields(template: str) -> list[str]:
+    return [name for name in _FIELD.findall(template) if name not in FIELDS]
+
+
+def compose(notice: Notice, templates: Templates, desk: str, prefix: str = "") -> Message:
+    alert, now = notice.alert, notice.time
+    assert alert, "only notices about an alert become messages"
+    text = alert.statement.text.strip()
+    values = {
+        "title": prefix + wording.heading(alert),
+        "places": wording.listing(alert.places, 8) or "your area",
+        "period": wording.period(alert, now) + f" {now.astimezone():%Z}" * bool(alert.ends),
+        "level": alert.level,
+        "headline": next(iter(body.headlines(text)), ""),
+        "advice": body.instruction(text),
+        "arrival": wording.arrivals(alert, now),
+        "desk": desk,
+        "text": text,
+    }
+    record = notice.record() | {name: values[name] for name in ("headline", "advice", "text")}
+    record |= {"desk": desk, "polygons": [[list(p) for p in ring] for ring in alert.polygons]}
+    if notice.message:
+        words = f"{prefix}{desk}: {notice.message}"
+        return Message(_one_line(words), words, words, record)
+    subject = _one_line(f"{values['title']} for {values['places']}")
+    if notice.change == "ended":
+        words = f"{subject} has ended ({notice.reason})."
+        return Message(f"Ended: {subject}", words, words, record)
+    fire = alert.hazard.startswith("FW.")
+    picture = MapPicture(alert.colour, alert.polygons, alert.filled_codes, fire, alert.areas)
+    short, long = (_fill(template, values) for template in (templates.short, templates.long))
+    return Message(subject, short, long, record, picture if alert.codes or alert.polygons else None)
+
+
+def test_message(desk: str, now: datetime) -> Message:
+    words = f"This is a test message from WeatherNode at {desk}. No action is needed."
+    record = {"time": iso(now), "change": "test", "test": True, "desk": desk, "text": words}
+    return Message("TEST: WeatherNode", words, words, record)
+
+
+def _fill(template: str, values: dict[str, str]) -> str:
+    """In one pass, so that braces in a product stay as they are."""
+    filled = _FIELD.sub(lambda name: values.get(name[1], name[0]), template)
+    return re.sub(r"\n{3,}", "\n\n", filled).strip()
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split())[:200]

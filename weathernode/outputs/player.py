@@ -1,0 +1,149 @@
+"""The sound process. Qt's audio can abort a whole program, so it gets one to itself.
+
+It reads one JSON request a line and answers likewise. It ends when its input does.
+"""
+
+import json
+import os
+import sys
+import threading
+import wave
+from typing import Any
+
+from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QObject, QTimer, QUrl, Signal
+from PySide6.QtMultimedia import (
+    QAudioDecoder,
+    QAudioDevice,
+    QAudioFormat,
+    QAudioSink,
+    QMediaDevices,
+)
+
+_LONGEST_SOUND_S = 60
+_DECODE_MS = 3000
+# What PulseAudio offers when there is no sound card.
+_DUMMY_DEVICE = b"auto_null"
+
+
+class Player(QObject):
+    requested = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sink: QAudioSink | None = None
+        self._buffer = QBuffer()
+        self._playing = 0
+        self._end = QTimer(self, singleShot=True)
+        self._end.timeout.connect(self._finish)
+        self.requested.connect(self._obey)
+
+    def _obey(self, line: str) -> None:
+        request = json.loads(line)
+        if request["do"] == "list":
+            _say(id=request["id"], speakers=[device.description() for device in _speakers()])
+            return
+        self._stop()
+        if request["do"] == "play":
+            self._play(request)
+
+    def _play(self, request: dict[str, Any]) -> None:
+        speakers = _speakers()
+        if not speakers:
+            _say(id=request["id"], error="no speaker was found")
+            return
+        # The chosen one, then the default, then any.
+        device = max(speakers, key=lambda d: (d.description() == request["device"], d.isDefault()))
+        try:
+            layout, samples = _read_wave(request["file"]) or _decode(request["file"])
+        except OSError as error:
+            _say(id=request["id"], error=error.strerror or str(error), bad_file=True)
+            return
+        self._buffer.setData(samples)
+        self._buffer.open(QBuffer.OpenModeFlag.ReadOnly)
+        self._sink, self._playing = QAudioSink(device, layout), request["id"]
+        self._sink.setVolume(request["volume"])
+        self._sink.start(self._buffer)
+        seconds = layout.durationForBytes(len(samples)) / 1e6
+        if self._failed():
+            self._finish()
+        else:
+            _say(id=request["id"], seconds=seconds)
+            self._end.start(int(seconds * 1000) + 250)
+
+    def _failed(self) -> bool:
+        return self._sink is None or self._sink.error().name not in ("NoError", "UnderrunError")
+
+    def _finish(self) -> None:
+        # A device that takes no samples reports no error either.
+        failed = self._failed() or self._buffer.pos() < self._buffer.size() // 2
+        self._stop()
+        _say(id=self._playing, **({"error": "the speaker did not play"} if failed else {"done": True}))
+
+    def _stop(self) -> None:
+        self._end.stop()
+        if self._sink:
+            self._sink.reset()
+            self._sink = None
+        self._buffer.close()
+
+
+def serve() -> int:
+    application, player = QCoreApplication([]), Player()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            player.requested.emit(line)
+        os._exit(0)  # Even if the audio system has hung the main thread.
+
+    threading.Thread(target=listen, daemon=True).start()
+    return application.exec()
+
+
+def _say(**answer: object) -> None:
+    print(json.dumps(answer), flush=True)
+
+
+def _speakers() -> list[QAudioDevice]:
+    return [d for d in QMediaDevices.audioOutputs() if bytes(d.id().data()) != _DUMMY_DEVICE]
+
+
+def _layout(rate: int, channels: int) -> QAudioFormat:
+    layout = QAudioFormat()
+    layout.setSampleRate(rate)
+    layout.setChannelCount(channels)
+    layout.setSampleFormat(QAudioFormat.SampleFormat.Int16)
+    return layout
+
+
+def _read_wave(path: str) -> tuple[QAudioFormat, bytes] | None:
+    """Plain WAV needs no decoder, which keeps the built-in tones quick and sure."""
+    try:
+        with wave.open(path) as file:
+            samples = file.readframes(file.getframerate() * _LONGEST_SOUND_S)
+            if file.getsampwidth() == 2 and samples:
+                return _layout(file.getframerate(), file.getnchannels()), samples
+    except (wave.Error, EOFError):
+        pass
+    return None
+
+
+def _decode(path: str) -> tuple[QAudioFormat, bytes]:
+    layout, decoder, loop, samples = _layout(44100, 2), QAudioDecoder(), QEventLoop(), bytearray()
+
+    def collect() -> None:
+        samples.extend(decoder.read().constData())
+        if layout.durationForBytes(len(samples)) > _LONGEST_SOUND_S * 1e6:
+            loop.quit()
+
+    decoder.setAudioFormat(layout)
+    decoder.setSource(QUrl.fromLocalFile(path))
+    decoder.bufferReady.connect(collect)
+    decoder.finished.connect(loop.quit)
+    decoder.start()
+    QTimer.singleShot(_DECODE_MS, loop, loop.quit)
+    if decoder.isDecoding():
+        loop.exec()
+    decoder.stop()
+    if not samples:
+        raise OSError("it is not a sound file that can be played")
+    return layout, bytes(samples)

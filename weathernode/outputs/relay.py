@@ -1,0 +1,226 @@
+"""Serves what this station receives as a ByteBlaster server."""
+
+import contextlib
+import re
+import selectors
+import socket
+from collections import deque
+from dataclasses import dataclass, field
+
+from weathernode import limits
+from weathernode.products.images import short_name
+from weathernode.products.model import Product
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.network import split_address
+from weathernode.runtime.workers import Shift
+from weathernode.wire.byteblaster import asks_for_compression, invert
+from weathernode.wire.frames import FILLER_NAME, write_frames
+
+MOST_CLIENTS = 250
+_CLIENT_BACKLOG = 48 * limits.MEGABYTE
+# What the system has accepted cannot be overtaken, so it is given little.
+_SEND_BUFFER = 16_384
+_FRAMES_PER_TURN = 8
+_FILLER_EVERY_S = 5.0
+_STALLED_S = 120.0
+# A desk that connects is told of recent hazards, or it would never hear of them.
+_RECENT_HAZARDS = 300
+_RECENT_S = 3600.0
+_HAZARD, _TEXT, _PICTURE = range(3)
+
+
+@dataclass(frozen=True, slots=True)
+class _File:
+    lane: int
+    plain: list[bytes]
+    compressed: list[bytes]
+    size: int
+    received_s: float
+
+
+@dataclass(slots=True, eq=False)
+class _Client:
+    link: socket.socket
+    progress_s: float
+    logon: bytes = b""
+    # Files waiting in each lane, and how many frames of the first have gone.
+    lanes: tuple[deque[_File], ...] = field(default_factory=lambda: (deque(), deque(), deque()))
+    sent_frames: list[int] = field(default_factory=lambda: [0, 0, 0])
+    backlog: int = 0
+    unsent: bytes = b""
+
+    def queue(self, file: _File) -> None:
+        self.lanes[file.lane].append(file)
+        self.backlog += file.size
+        for lane in (_PICTURE, _TEXT, _HAZARD):
+            while self.backlog > _CLIENT_BACKLOG and self.lanes[lane]:
+                self._finish(lane)
+
+    def next_frame(self) -> bytes:
+        for lane, files in enumerate(self.lanes):
+            if files:
+                frames = files[0].compressed if asks_for_compression(self.logon) else files[0].plain
+                frame = frames[self.sent_frames[lane]]
+                self.sent_frames[lane] += 1
+                if self.sent_frames[lane] == len(frames):
+                    self._finish(lane)
+                return frame
+        return b""
+
+    def _finish(self, lane: int) -> None:
+        self.backlog -= self.lanes[lane].popleft().size
+        self.sent_frames[lane] = 0
+
+
+class Relay:
+    def __init__(self, address: str, compress: bool, faults: Faults, time: Timekeeper) -> None:
+        self._address, self._compress, self._faults, self._time = address, compress, faults, time
+        self._incoming: tuple[deque[Product], ...] = (deque(maxlen=20_000), deque(maxlen=5_000))
+        self._recent: deque[_File] = deque(maxlen=_RECENT_HAZARDS)
+        self._bell, self._ringer = socket.socketpair()
+        self._ringer.setblocking(False)
+        self._clients: dict[socket.socket, _Client] = {}
+        # While we are deaf we fall silent, which tells clients to look elsewhere.
+        self.upstream_healthy = False
+
+    @property
+    def client_count(self) -> int:
+        return len(self._clients)
+
+    def offer(self, product: Product, hazard: bool) -> None:
+        self._incoming[not hazard].append(product)
+        self.wake()
+
+    def wake(self) -> None:
+        with contextlib.suppress(OSError):
+            self._ringer.send(b"!")
+
+    def run(self, shift: Shift) -> None:
+        while shift.active():
+            try:
+                host, port = split_address(self._address)
+                family = socket.AF_INET6 if ":" in host else socket.AF_INET
+                server = socket.create_server((host, port), family=family, backlog=MOST_CLIENTS)
+            except (OSError, ValueError) as error:
+                cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+                self._faults.report("relay", f"The relay cannot listen at {self._address}: {cause}.")
+                shift.wait(2)
+                continue
+            self._faults.clear("relay")
+            with server, selectors.DefaultSelector() as selector:
+                server.setblocking(False)
+                selector.register(server, selectors.EVENT_READ)
+                selector.register(self._bell, selectors.EVENT_READ)
+                try:
+                    self._serve(server, selector, shift)
+                finally:
+                    for client in list(self._clients.values()):
+                        self._drop(client, selector)
+        self._faults.clear("relay")
+        self._bell.close()
+        self._ringer.close()
+
+    def _serve(self, server: socket.socket, selector: selectors.BaseSelector, shift: Shift) -> None:
+        spoke_s = self._time.clock.steady_s()
+        while shift.active():
+            ready = selector.select(0 if any(self._incoming) else 1)
+            now_s = self._time.clock.steady_s()
+            files = self._take_incoming(now_s)
+            if not files and self.upstream_healthy and now_s - spoke_s >= _FILLER_EVERY_S:
+                files = [self._framed(FILLER_NAME, b" " * 1024, _PICTURE, now_s)]
+            spoke_s = now_s if files else spoke_s
+            for key, events in ready:
+                if key.fileobj is server:
+                    self._accept(server, selector, now_s)
+                elif key.fileobj is self._bell:
+                    self._bell.recv(65536)
+                elif events & selectors.EVENT_READ:
+                    self._hear(key.data, selector)
+            for client in list(self._clients.values()):
+                for file in files:
+                    client.queue(file)
+                self._send(client, selector, now_s)
+
+    def _take_incoming(self, now_s: float) -> list[_File]:
+        hazards, others = self._incoming
+        files = []
+        for queue, most in ((hazards, 200), (others, 4)):
+            for _ in range(min(len(queue), most)):
+                product = queue.popleft()
+                lane = _HAZARD if queue is hazards else _TEXT if product.kind == "text" else _PICTURE
+                plain_text = product.kind == "text" and not product.from_web_alert
+                data = product.data.replace(b"\n", b"\r\r\n") if plain_text else product.data
+                files.append(self._framed(_broadcast_name(product), data, lane, now_s))
+        self._recent.extend(file for file in files if file.lane == _HAZARD)
+        return files
+
+    def _framed(self, name: str, data: bytes, lane: int, now_s: float) -> _File:
+        def frames(compress: bool) -> list[bytes]:
+            return [invert(frame) for frame in write_frames(name, data, self._time.now(), compress)]
+
+        plain = frames(False)
+        return _File(lane, plain, frames(True) if self._compress else plain, len(data) + 1200, now_s)
+
+    def _accept(self, server: socket.socket, selector: selectors.BaseSelector, now_s: float) -> None:
+        with contextlib.suppress(OSError):
+            while True:
+                link = server.accept()[0]
+                if len(self._clients) >= MOST_CLIENTS:
+                    link.close()
+                    continue
+                link.setblocking(False)
+                link.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER)
+                link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                client = self._clients[link] = _Client(link, now_s)
+                selector.register(link, selectors.EVENT_READ, client)
+                # Newest first, so that a cancellation is known before its warning.
+                for file in reversed(self._recent):
+                    if now_s - file.received_s < _RECENT_S:
+                        client.queue(file)
+
+    def _hear(self, client: _Client, selector: selectors.BaseSelector) -> None:
+        try:
+            said = client.link.recv(4096)
+        except BlockingIOError:
+            return
+        except OSError:
+            said = b""
+        client.logon = (client.logon + said)[-300:]
+        if not said:
+            self._drop(client, selector)
+
+    def _send(self, client: _Client, selector: selectors.BaseSelector, now_s: float) -> None:
+        try:
+            for _ in range(_FRAMES_PER_TURN):
+                if data := client.unsent or client.next_frame():
+                    client.unsent = data
+                    client.unsent = data[client.link.send(data) :]
+                client.progress_s = now_s
+                if not data:
+                    break
+        except BlockingIOError:
+            pass
+        except OSError:
+            client.progress_s -= _STALLED_S * 2
+        if now_s - client.progress_s > _STALLED_S:
+            self._drop(client, selector)
+        else:
+            writing = selectors.EVENT_WRITE * bool(client.unsent or client.backlog)
+            selector.modify(client.link, selectors.EVENT_READ | writing, client)
+
+    def _drop(self, client: _Client, selector: selectors.BaseSelector) -> None:
+        selector.unregister(client.link)
+        self._clients.pop(client.link).link.close()
+
+
+def _broadcast_name(product: Product) -> str:
+    """Eight characters and a type, as older EMWIN programs expect."""
+    stem = re.sub(r"[^A-Z0-9]", "", short_name(product.name))
+    if product.awips_id and not stem.startswith(product.awips_id):
+        state = next((segment.ugc[0][:2] for segment in product.segments if segment.ugc), "US")
+        stem = re.sub(r"[^A-Z0-9]", "", product.awips_id + state)
+    kind = re.sub(r"[^A-Z0-9]", "", product.name.upper().rpartition(".")[2])[:3] or "BIN"
+    if product.kind == "text":
+        kind = "JSN" if product.from_web_alert else "TXT"
+    return f"{stem[:8] or 'PRODUCT'}.{kind}"

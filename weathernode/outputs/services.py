@@ -1,0 +1,73 @@
+"""Simple forms for the common message services, and the Apprise URLs they stand for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from urllib.parse import quote, urlencode, urlsplit
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    # Label and example. A label with "password", "token" or "key" is hidden as it is typed.
+    questions: tuple[tuple[str, str], ...]
+    url: Callable[..., str]
+    optional: tuple[str, ...] = ()
+
+
+def _part(text: str) -> str:
+    return quote(text, safe="")
+
+
+def _list(text: str) -> list[str]:
+    return [item.strip() for item in text.replace(";", ",").split(",") if item.strip()]
+
+
+def _email(server: str, user: str, password: str, sender: str, recipients: str) -> str:
+    # A password is never sent in the clear.
+    mode = "ssl" if server.endswith(":465") else "starttls" if password else "insecure"
+    login = f"{_part(user)}:{_part(password)}@" if user else ""
+    options = {"smtp": server.partition(":")[0], "from": sender, "to": ",".join(_list(recipients))}
+    query = urlencode(options | {"mode": mode, "format": "text"}, quote_via=quote)
+    return f"mailto{'s' * bool(password)}://{login}{server}?{query}"
+
+
+def _twilio(account: str, token: str, sender: str, recipients: str) -> str:
+    numbers = ["".join(filter(str.isdigit, number)) for number in (sender, *_list(recipients))]
+    return f"twilio://{_part(account)}:{_part(token)}@{'/'.join(numbers)}"
+
+
+def _web(scheme: str, address: str) -> str:
+    parts = urlsplit(address if "://" in address else f"https://{address}")
+    # Apprise passes on to the server only the parameters that start with a dash.
+    query = "&".join(f"-{pair}" for pair in parts.query.split("&") if pair)
+    return f"{scheme}{'s' * (parts.scheme == 'https')}://{parts.netloc}{parts.path}?{query}".rstrip("?")
+
+
+def _ntfy(server: str, topic: str) -> str:
+    return f"{_web('ntfy', server).rstrip('/')}/{_part(topic)}?mode=private"
+
+
+SERVICES: Mapping[str, Service] = {
+    "Email": Service(
+        (
+            ("Mail server", "smtp.example.org:587"),
+            ("User name", ""),
+            ("Password", ""),
+            ("From", "weather@example.org"),
+            ("To", "Separate addresses with commas"),
+        ),
+        _email,
+        optional=("User name", "Password"),
+    ),
+    "Text message (Twilio)": Service(
+        (("Account SID", "AC…"), ("Auth token", ""), ("From", "+1 515 555 0100"), ("To", "")), _twilio
+    ),
+    "Microsoft Teams": Service((("Workflow address", "https://…"),), str),
+    "Slack": Service((("Webhook address", "https://hooks.slack.com/services/…"),), str),
+    "ntfy": Service((("Server", "https://ntfy.sh"), ("Topic", "")), _ntfy),
+    "Pushover": Service(
+        (("User key", ""), ("Application token", "")),
+        lambda user, token: f"pover://{_part(user)}@{_part(token)}",
+    ),
+    "Webhook (JSON)": Service((("Address", "https://…"),), lambda address: _web("json", address)),
+    "Other (Apprise URL)": Service((("Apprise URL", "service://…"),), str),
+}

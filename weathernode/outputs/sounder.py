@@ -1,0 +1,204 @@
+"""The one queue of tones and speech: worst first, never overlapping."""
+
+import contextlib
+import math
+import tempfile
+import threading
+import time
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from weathernode.alerts.severity import RANK, Level
+from weathernode.bundled import resource
+from weathernode.outputs.speaker import BadSoundFile, Speaker, SpeakerError
+from weathernode.outputs.speech import synthesise
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.processes import ProgramError
+from weathernode.runtime.workers import Shift
+from weathernode.store.settings import SoundSettings
+
+_CHECK_EVERY_S = 30.0
+_RETRY_S = 2.0
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    # Differs for each alarm of an event.
+    id: str
+    level: Level
+    # Among calls of one level, the lowest goes first.
+    priority: int
+    repeats: bool
+    words: str
+    file: str = ""
+    # The built-in tone, if not that of the level.
+    tone: str = ""
+    # Settings to try out in place of the saved ones.
+    trial: SoundSettings | None = None
+
+    @property
+    def urgency(self) -> tuple[int, int]:
+        return RANK[self.level], -self.priority
+
+
+class Sounder:
+    def __init__(self, faults: Faults, speaker: Speaker | None = None) -> None:
+        self._faults, self._speaker = faults, speaker or Speaker()
+        self._settings = SoundSettings()
+        self._changed = threading.Event()
+        self._calls: dict[str, Call] = {}
+        self._trial: Call | None = None
+        # When each call was last played through.
+        self._played_s: dict[str, float] = {}
+        self._next_check_s = 0.0
+        self.speakers: list[str] = []
+
+    def configure(self, settings: SoundSettings) -> None:
+        self._settings, self._next_check_s = settings, 0.0
+        self.wake()
+
+    def want(self, calls: Iterable[Call]) -> None:
+        """All that should be heard now. Anything else stops at once."""
+        wanted = {call.id: call for call in calls}
+        if wanted != self._calls:
+            self._calls = wanted
+            self.wake()
+
+    def try_out(self, level: Level, settings: SoundSettings, file: str = "") -> None:
+        words = f"This is a test of the {level} alarm."
+        # It yields to every real alarm.
+        name, file = f"trial {time.monotonic()}", file or settings.file_for(level)
+        self._trial = Call(name, "advisory", 999, False, words, file, level, settings)
+        self.wake()
+
+    def wake(self) -> None:
+        self._changed.set()
+        self._speaker.nudge()
+
+    def run(self, shift: Shift) -> None:
+        with ThreadPoolExecutor(1, "speech") as voice:
+            try:
+                while shift.active():
+                    self._changed.clear()
+                    call, wait_s = self._next()
+                    if call:
+                        self._announce(call, shift, voice)
+                    elif time.monotonic() >= self._next_check_s:
+                        self._check_speakers()
+                    else:
+                        self._changed.wait(min(wait_s, 5))
+            finally:
+                self._speaker.close()
+
+    def _wanted(self) -> dict[str, Call]:
+        calls = dict(self._calls) if self._settings.enabled else {}
+        return calls | ({trial.id: trial} if (trial := self._trial) else {})
+
+    def _next(self) -> tuple[Call | None, float]:
+        """The worst call not yet heard; failing that, the repeat that has waited longest."""
+        calls = self._wanted()
+        self._played_s = {name: at for name, at in self._played_s.items() if name in calls}
+        if fresh := [call for call in calls.values() if call.id not in self._played_s]:
+            return max(fresh, key=lambda call: call.urgency), 0
+        repeats = [call for call in calls.values() if call.repeats]
+        if not repeats:
+            return None, math.inf
+        wait_s = max(self._played_s.values()) + self._settings.pause_s - time.monotonic()
+        # Only the worst level repeats, so that lesser alarms cannot thin it out.
+        worst = min(repeats, key=lambda call: (-RANK[call.level], self._played_s[call.id]))
+        return (None, wait_s) if wait_s > 0 else (worst, 0)
+
+    def _announce(self, call: Call, shift: Shift, voice: ThreadPoolExecutor) -> None:
+        settings = call.trial or self._settings
+
+        def interrupted() -> bool:
+            calls, heard = self._wanted(), call.id in self._played_s
+            waiting = (c for c in calls.values() if c.id not in self._played_s and not c.trial)
+            return (
+                not shift.active()
+                or call.id not in calls
+                or any(other.urgency > call.urgency or heard for other in waiting)
+            )
+
+        def play(file: str) -> bool:
+            return self._speaker.play(file, settings.device, settings.volume, interrupted)
+
+        own_file = call.file or ("" if call.tone else settings.file_for(call.level))
+        # The voice is made while the tone plays.
+        speech = voice.submit(self._record, call.words) if settings.speech else None
+        try:
+            try:
+                whole = play(own_file or _tone(call))
+                self._faults.clear(f"sound:{own_file}")
+            except BadSoundFile as error:
+                message = f"The sound {own_file} cannot be played: {error}. A built-in tone is used."
+                self._faults.report(f"sound:{own_file}", message, dismissible=True)
+                whole = play(_tone(call))
+            while whole and speech and not speech.done():
+                whole = not interrupted()
+                time.sleep(0.02)
+            if whole and speech and (recording := speech.result()):
+                with contextlib.suppress(BadSoundFile):
+                    whole = play(str(recording))
+            if whole:
+                self._played_s[call.id] = time.monotonic()
+                self._faults.clear("speaker")
+        except SpeakerError as error:
+            self._report_silence(str(error))
+            shift.wait(_RETRY_S)
+        finally:
+            if speech:
+                speech.add_done_callback(lambda made: _discard(made.result()))
+            if self._trial is call:
+                self._trial = None
+
+    def _record(self, words: str) -> Path | None:
+        path = None
+        try:
+            with tempfile.NamedTemporaryFile(prefix="weathernode-", suffix=".wav", delete=False) as file:
+                path = Path(file.name)
+            synthesise(words, path)
+        except (ProgramError, OSError) as error:
+            self._faults.report("speech", f"Alarms cannot be spoken: {error}.", dismissible=True)
+            _discard(path)
+            return None
+        self._faults.clear("speech")
+        return path
+
+    def _check_speakers(self) -> None:
+        """Also keeps the sound process running, so that an alarm need not wait for it."""
+        self._next_check_s, settings = time.monotonic() + _CHECK_EVERY_S, self._settings
+        if not settings.enabled:
+            self._faults.clear("speaker")
+            self._faults.clear("speaker:chosen")
+            return
+        try:
+            self.speakers = self._speaker.speakers()
+        except SpeakerError as error:
+            self._report_silence(str(error))
+            return
+        if not self.speakers:
+            self._speaker.close()
+            self._report_silence("no speaker was found")
+            return
+        self._faults.clear("speaker")
+        if settings.device and settings.device not in self.speakers:
+            message = f"The speaker {settings.device} is missing, so alarms use the default one."
+            self._faults.report("speaker:chosen", message)
+        else:
+            self._faults.clear("speaker:chosen")
+
+    def _report_silence(self, cause: str) -> None:
+        self._faults.report("speaker", f"Alarms cannot be heard: {cause}.")
+
+
+def _tone(call: Call) -> str:
+    return str(resource(f"tones/{call.tone or call.level}.wav"))
+
+
+def _discard(path: Path | None) -> None:
+    with contextlib.suppress(OSError):
+        if path:
+            path.unlink()

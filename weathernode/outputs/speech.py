@@ -1,0 +1,64 @@
+"""An alert as a spoken sentence, and that sentence as a WAV file from the system's voice."""
+
+import re
+import shutil
+import sys
+from datetime import datetime, tzinfo
+from pathlib import Path
+
+from weathernode.alerts.notices import Alert
+from weathernode.alerts.wording import period
+from weathernode.products import states
+from weathernode.runtime.processes import ProgramError, run_program, system_environment
+
+_MOST_PLACES = 3
+_ABBREVIATIONS = {
+    r"\bSt\.? (?=[A-Z])": "Saint ", r"\bSte\.? ": "Sainte ", r"\bSt\b\.?": "Street",
+    r"(?<=\d) ?(?:Ft|ft)\b\.?": " feet", r"\bFt\b\.?": "Fort", r"\bMtns\b\.?": "Mountains",
+    r"\bMt\b\.?": "Mount", r"\bCo\b\.?": "County", r"\bAve\b\.?": "Avenue", r"\bRd\b\.?": "Road",
+    r"\bHwy\b\.?": "Highway", r"\bI-(?=\d)": "Interstate ", r"\b(?:NM|nm)\b": "nautical miles",
+    r"\bEOC\b": "E O C", r"\b911\b": "nine one one", r" \(approx\.\)": "", "/": ", ", "&": " and ",
+}  # fmt: skip
+_POWERSHELL = (
+    "Add-Type -AssemblyName System.Speech; $v = New-Object Speech.Synthesis.SpeechSynthesizer; "
+    "$v.SetOutputToWaveFile($env:WEATHERNODE_WAVE); $v.Speak([Console]::In.ReadToEnd()); $v.Dispose()"
+)
+
+
+def sentence(alert: Alert, now: datetime, zone: tzinfo | None = None) -> str:
+    places = [_spelled_out(place) for place in alert.places]
+    if len(places) > _MOST_PLACES:
+        places[_MOST_PLACES - 1 :] = [f"{len(places) - _MOST_PLACES + 1} more places"]
+    words = _spelled_out(alert.title)
+    if places:
+        words += " for " + ", and ".join(filter(None, (", ".join(places[:-1]), places[-1])))
+    if alert.ends or alert.codes:
+        when = period(alert, now, zone).replace(":00", "")
+        words += ", " + re.sub(r"\b([AP])M\b", r"\1 M", when).replace("A M", "A. M")
+    label = f"This is a {alert.label.lower()}. " if alert.label else ""
+    return f"{label}{words}."
+
+
+def synthesise(text: str, path: Path) -> None:
+    """Raises ProgramError."""
+    environment = {**system_environment(), "WEATHERNODE_WAVE": str(path)}
+    if sys.platform == "win32":
+        command = ["powershell", "-NoProfile", "-NonInteractive", "-Command", _POWERSHELL]
+    elif sys.platform == "darwin":
+        command = ["say", "--file-format=WAVE", "--data-format=LEI16@22050", "-o", str(path)]
+    elif voice := shutil.which("espeak-ng") or shutil.which("espeak"):
+        command = [voice, "-v", "en-us", "-s", "150", "--stdin", "-w", str(path)]
+    else:
+        raise ProgramError("no voice is installed; install espeak-ng")
+    # Voices take brackets and the like as commands.
+    run_program(command, re.sub(r"[^\w .,:'-]", " ", text).encode(), 20, environment)
+
+
+def _spelled_out(place: str) -> str:
+    if code := re.fullmatch(r"([A-Z]{2})([CZ])(\d{3})", place):
+        kind = "county" if code[2] == "C" else "zone"
+        return f"{states.NAMES.get(code[1], code[1])} {kind} {int(code[3])}"
+    place = re.sub(r"(?<=, )[A-Z]{2}\b", lambda state: states.NAMES.get(state[0], state[0]), place)
+    for pattern, words in _ABBREVIATIONS.items():
+        place = re.sub(pattern, words, place)
+    return place
