@@ -78,7 +78,9 @@ def read_listing(path: Path) -> dict[str, tuple[str, float, float]]:
 
 def name_counties(geodf: Path, census: dict, us_atlas: Path) -> list[Entry]:
     counties = json.loads((us_atlas / "counties-10m.json").read_text())["objects"]["counties"]
-    names = {states.ugc_for_same("0" + g["id"]): g["properties"]["name"] for g in counties["geometries"]}
+    names = {
+        states.ugc_for_same("0" + g["id"]): g["properties"]["name"] for g in counties["geometries"]
+    }
     for key, (description, _, _) in census.items():
         if len(key) == len("FIPS19169"):
             names[states.ugc_for_same("0" + key[4:])] = description.rpartition(",")[0]
@@ -114,7 +116,9 @@ class ZoneNamer:
         self._counties = [entry for entry in counties if not entry[0].retired]
         self._county_tree = shapely.STRtree([shape for _, shape in self._counties])
         self._ports = [town for town in towns if town.population >= 1000]
-        self._port_tree = shapely.STRtree([shapely.Point(t.longitude, t.latitude) for t in self._ports])
+        self._port_tree = shapely.STRtree(
+            [shapely.Point(t.longitude, t.latitude) for t in self._ports]
+        )
         self._listing = listing
 
     def name(self, code: str, shape: BaseGeometry, listed: bool) -> tuple[str, bool]:
@@ -192,7 +196,9 @@ def read_countries(world_atlas: Path, lakes: BaseGeometry) -> list[Entry]:
             ring[:, 0] -= 360 * (ring[:, 0].mean() > 0)
             parts.append(shapely.make_valid(shapely.Polygon(ring)).intersection(MAP_EXTENT))
         shape = polygons_of(shapely.union_all(parts).difference(lakes))
-        ours = name in states.NAMES.values() or re.match(r"United States|U\.S\.|N\. Mar|Marsh", name)
+        ours = name in states.NAMES.values() or re.match(
+            r"United States|U\.S\.|N\. Mar|Marsh", name
+        )
         if not shape.is_empty and not ours:
             entries.append((Region("country", name, name), on_grid(shape)))
     return entries

@@ -57,7 +57,11 @@ def find_hits(
             placeless = plain_product and code == NOWHERE
             rules = [rule for rule in rules if rule.anywhere or placeless]
         if rules or not (plain_product or target is None):
-            response = rulebook.respond(statement, next(iter(rules), None), local_time, plain_product)
+            response = rulebook.respond(
+                statement, next(iter(rules), None), local_time, plain_product
+            )
+            if event.drill:
+                response = replace(response, outputs=event.outputs)
             if response.display != "hide":
                 hit = Hit(target, code, presence, statement, response)
                 hits.setdefault(target.key if target else ANYWHERE, []).append(hit)
@@ -68,13 +72,17 @@ def find_hits(
         for code, presence in event.places.items():
             if presence.in_force(now):
                 consider(None, code)
-    return {key: sorted(found, key=lambda hit: hit.order, reverse=True) for key, found in hits.items()}
+    return {
+        key: sorted(found, key=lambda hit: hit.order, reverse=True) for key, found in hits.items()
+    }
 
 
 def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now: datetime) -> Alert:
     """The event must be in force somewhere."""
     live = {code: presence for code, presence in event.places.items() if presence.in_force(now)}
-    statements = {presence.statement: event.statements[presence.statement] for presence in live.values()}
+    statements = {
+        presence.statement: event.statements[presence.statement] for presence in live.values()
+    }
     worst = max((found[0] for found in hits.values()), key=lambda hit: hit.order, default=None)
     lead = worst.statement if worst else max(statements.values(), key=_worst_and_newest)
     spans = [hit.presence for found in hits.values() for hit in found] or list(live.values())

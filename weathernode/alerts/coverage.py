@@ -85,7 +85,9 @@ class Coverage:
                     yield target, next((code for code in codes if code in target.codes), codes[0])
         for code in codes:
             whole_state = code[3:] in ("ALL", "000")
-            sharing = self._in_state.get(code[:2]) if whole_state else self._by_code.get((code, fire))
+            sharing = (
+                self._in_state.get(code[:2]) if whole_state else self._by_code.get((code, fire))
+            )
             for target in sharing or ():
                 if inside is None or (
                     not target.is_site

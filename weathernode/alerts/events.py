@@ -92,9 +92,10 @@ class Event:
     hazard: str
     # When we last heard of it, by our clock.
     heard: datetime
-    test: bool = False
     drill: bool = False
     gauge: str = ""
+    # For a drill: the only outputs that it may reach.
+    outputs: tuple[str, ...] = ()
     places: dict[str, Presence] = field(default_factory=dict)
     statements: dict[str, Statement] = field(default_factory=dict)
     history: tuple[Step, ...] = ()

@@ -73,7 +73,9 @@ class Alert:
 
     @property
     def sounding(self) -> bool:
-        return self.unacknowledged and self.alarm is not None and self.alarm.response.sound != "none"
+        return (
+            self.unacknowledged and self.alarm is not None and self.alarm.response.sound != "none"
+        )
 
     @property
     def label(self) -> str:
@@ -84,7 +86,12 @@ class Alert:
 
     @property
     def worst_first(self) -> tuple[int, ...]:
-        return self.statement.test, -RANK[self.level], self.priority, -self.statement.severity.damage
+        return (
+            self.statement.test,
+            -RANK[self.level],
+            self.priority,
+            -self.statement.severity.damage,
+        )
 
     @property
     def advice(self) -> str:

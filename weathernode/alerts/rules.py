@@ -125,7 +125,9 @@ class Rulebook:
                 sound_file=rule.sound_file,
             )
         hours = rule if rule and rule.quiet_from and rule.quiet_until else self
-        if response.level != "critical" and _within(hours.quiet_from, hours.quiet_until, local_time):
+        if response.level != "critical" and _within(
+            hours.quiet_from, hours.quiet_until, local_time
+        ):
             return replace(response, sound="none")
         return response
 

@@ -49,7 +49,9 @@ def circle(centre: Point, miles: float) -> BaseGeometry:
     arc, bearings = math.radians(miles / MILES_PER_DEGREE), np.linspace(0, 2 * math.pi, 181)[:-1]
     sine, cosine = math.sin(latitude), math.cos(latitude)
     north = np.arcsin(sine * math.cos(arc) + cosine * math.sin(arc) * np.cos(bearings))
-    east = np.arctan2(np.sin(bearings) * math.sin(arc) * cosine, math.cos(arc) - sine * np.sin(north))
+    east = np.arctan2(
+        np.sin(bearings) * math.sin(arc) * cosine, math.cos(arc) - sine * np.sin(north)
+    )
     return shapely.Polygon(np.column_stack([longitude + np.degrees(east), np.degrees(north)]))
 
 

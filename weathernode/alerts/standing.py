@@ -77,9 +77,13 @@ def judge(
         open_ended=any(hit.presence.open_ended for hit in every),
     )
     reached = [hit for key, hit in worst.items() if key not in known]
-    worsened = [hit for key, hit in worst.items() if key in known and hit.severity.exceeds(known[key])]
+    worsened = [
+        hit for key, hit in worst.items() if key in known and hit.severity.exceeds(known[key])
+    ]
     if causes := worsened + reached:
-        worse = worsened or all(hit.severity.exceeds(old) for hit in reached for old in known.values())
+        worse = worsened or all(
+            hit.severity.exceeds(old) for hit in reached for old in known.values()
+        )
         change: Change = "new" if not known else "escalated" if worse else "expanded"
         alarm = _raise(causes, before.alarm if before else None, now)
         return Verdict(replace(standing, alarm=alarm or standing.alarm), change, alarm is not None)
@@ -92,7 +96,9 @@ def judge(
 def relevant(hits: dict[str, list[Hit]], before: Standing | None) -> dict[str, list[Hit]]:
     """An EXP is an ending, so it keeps a target covered but never newly covers one."""
     known = before.covered if before and not before.ended else {}
-    return {key: found for key, found in hits.items() if key in known or not found[0].presence.expiring}
+    return {
+        key: found for key, found in hits.items() if key in known or not found[0].presence.expiring
+    }
 
 
 def _raise(causes: list[Hit], previous: Alarm | None, now: datetime) -> Alarm | None:

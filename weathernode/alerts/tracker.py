@@ -66,15 +66,15 @@ class Tracker:
         """Look at every event afresh, as after the clock has been put back."""
         self._unsettled.update(dict.fromkeys(self._records))
 
-    def apply(self, product: Product, now: datetime, drill: bool = False) -> None:
+    def apply(self, product: Product, now: datetime, drill: tuple[str, ...] | None = None) -> None:
+        """`drill` marks the product as practice, and names the outputs that it may reach."""
         said = statements_in(product, now)
         for statement, codes in said:
             if product.withdraws and statement.etn is None:
                 self._withdraw(statement, product.withdraws, now)
             else:
-                series = series_of(statement) + "/drill" * drill
+                series = series_of(statement) + "/drill" * (drill is not None)
                 key = event_key(statement, codes, self._series.get(series, {}))
-                key += ".DRILL" * (drill and not key.endswith(".DRILL"))
                 self._advance(key, series, statement, codes, now, drill)
         if not said and product.kind == "text":
             self._apply_for_rules(product, now)
@@ -85,13 +85,17 @@ class Tracker:
             if self._deadline_of.get(key) == deadline:
                 self._unsettled[key] = None
         keys, self._unsettled = self._unsettled, {}
-        notices = [notice for key in keys if key in self._records for notice in self._settle(key, now)]
+        notices = [
+            notice for key in keys if key in self._records for notice in self._settle(key, now)
+        ]
         self._resuming.clear()
         if len(self._records) > MOST_EVENTS:
             self._shed()
         return notices
 
-    def acknowledge(self, key: str, desk: str, now: datetime, number: int | None = None) -> list[Notice]:
+    def acknowledge(
+        self, key: str, desk: str, now: datetime, number: int | None = None
+    ) -> list[Notice]:
         """`number` is the alarm that the operator saw; a later one is left sounding."""
         alert, record = self.alerts.get(key), self._records.get(key)
         if not (alert and alert.alarm and alert.unacknowledged and record and record.standing):
@@ -146,21 +150,32 @@ class Tracker:
         key = f"{PRODUCT_KEY_PREFIX}{product.awips_id or 'TEXT'}.{product.fingerprint[:8]}"
         for statement, codes in product_statements(product, now) if rules else ():
             if any(rule.fits(statement) for rule in rules):
-                self._advance(key, key, statement, codes, now, drill=False)
+                self._advance(key, key, statement, codes, now)
 
     def _withdraw(self, statement: Statement, sent: tuple[datetime, ...], now: datetime) -> None:
         series = series_of(statement)
         for event in list(self._series.get(series, {}).values()):
-            if any(abs(step.issued - time).total_seconds() < 60 for step in event.history for time in sent):
-                self._advance(event.key, series, statement, tuple(event.places), now, event.drill)
+            if any(
+                abs(step.issued - time).total_seconds() < 60
+                for step in event.history
+                for time in sent
+            ):
+                self._advance(event.key, series, statement, tuple(event.places), now)
 
     def _advance(
-        self, key: str, series: str, statement: Statement, codes: tuple[str, ...], now: datetime,
-        drill: bool,
-    ) -> None:  # fmt: skip
-        record = self._records.get(key) or Record(
-            Event(key, statement.hazard, now, statement.test, drill, statement.gauge), None, series
-        )
+        self,
+        key: str,
+        series: str,
+        statement: Statement,
+        codes: tuple[str, ...],
+        now: datetime,
+        drill: tuple[str, ...] | None = None,
+    ) -> None:
+        if (record := self._records.get(key)) is None:
+            opened = Event(
+                key, statement.hazard, now, drill is not None, statement.gauge, drill or ()
+            )
+            record = Record(opened, None, series)
         event = advance(record.event, statement, codes, now)
         if event is not record.event:
             self._keep(replace(record, event=event))

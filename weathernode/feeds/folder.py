@@ -63,7 +63,9 @@ class FolderSource(Source):
         except FileNotFoundError:
             raise FeedError(f"the folder {self.url.path} is missing (not found)") from None
         except OSError as error:
-            raise FeedError(f"the folder {self.url.path} cannot be read: {error.strerror}") from None
+            raise FeedError(
+                f"the folder {self.url.path} cannot be read: {error.strerror}"
+            ) from None
         self.health.link_up()
         if sweep:
             rest_s = (time.thread_time() - started_s) * _REST_FACTOR
@@ -74,10 +76,17 @@ class FolderSource(Source):
         self.deliver(settled)
         # Newest first, so that a cancellation is known before its warning.
         if self._backlog and not (first or self.surroundings.busy()):
-            batch, self._backlog = self._backlog[-_CATCH_UP_BATCH:], self._backlog[:-_CATCH_UP_BATCH]
-            self.deliver((f for _, path in batch for f in self._opened(self._read(path))), live=False)
+            batch, self._backlog = (
+                self._backlog[-_CATCH_UP_BATCH:],
+                self._backlog[:-_CATCH_UP_BATCH],
+            )
+            self.deliver(
+                (f for _, path in batch for f in self._opened(self._read(path))), live=False
+            )
 
-    def _scan(self, path: str, sweep: bool, found: dict[str, _Version], shift: Shift, depth: int = 0) -> None:
+    def _scan(
+        self, path: str, sweep: bool, found: dict[str, _Version], shift: Shift, depth: int = 0
+    ) -> None:
         """Lists folders that changed. A sweep also finds files rewritten in place."""
         changed_ns, known = Path(path).stat().st_mtime_ns, self._folders.get(path)
         changed = known is None or known.changed_ns != changed_ns
@@ -185,5 +194,7 @@ def _looks_finished(data: bytes) -> bool:
     # Products end in $$ and perhaps a signature; observations in =; wire copies in ETX or NNNN.
     signature = text.rpartition("\n$$")[2]
     return text.endswith(("=", "\x03", "NNNN")) or (
-        "\n$$" in text and len(signature) < 200 and not any(mark in signature for mark in ("-\n", "/O."))
+        "\n$$" in text
+        and len(signature) < 200
+        and not any(mark in signature for mark in ("-\n", "/O."))
     )

@@ -118,7 +118,9 @@ class Intake:
     def _put(self, parcel: Parcel) -> None:
         room = _QUEUE_BYTES * (2 if parcel.lane == MINE else 1)
         with self._changed:
-            if self._bytes < room or self._changed.wait_for(lambda: self._bytes < room, _FULL_WAIT_S):
+            if self._bytes < room or self._changed.wait_for(
+                lambda: self._bytes < room, _FULL_WAIT_S
+            ):
                 self._lanes[parcel.lane].append(parcel)
                 self._bytes += parcel.size
                 if len(self._lanes[parcel.lane]) == 1:

@@ -128,7 +128,9 @@ class _Session:
             return
         presence = client.make_presence(pto=slixmpp.JID(f"{self._room}/{self._nickname}"))
         joining = Element("{http://jabber.org/protocol/muc}x")
-        joining.append(Element("{http://jabber.org/protocol/muc}history", maxstanzas=str(_MOST_HISTORY)))
+        joining.append(
+            Element("{http://jabber.org/protocol/muc}history", maxstanzas=str(_MOST_HISTORY))
+        )
         presence.append(joining)
         presence.send()
 
@@ -161,7 +163,9 @@ class _Session:
 
     def _on_error(self, error: BaseException | str) -> None:
         place = f"{self._source.url.host}:{self._source.url.port}"
-        self._fail(explain(error, place) if isinstance(error, BaseException) else f"{place}: {error}")
+        self._fail(
+            explain(error, place) if isinstance(error, BaseException) else f"{place}: {error}"
+        )
 
     def _fail(self, cause: str, retry_s: float | None = None) -> None:
         self._failure = self._failure or FeedError(cause, retry_s)

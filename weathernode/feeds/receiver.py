@@ -35,14 +35,18 @@ class Receiver:
                 shift.wait(error.retry_s or retry_s)
 
 
-def probe(url: FeedUrl, timekeeper: Timekeeper, secrets: Secrets, seconds: float = 20) -> FeedStatus:
+def probe(
+    url: FeedUrl, timekeeper: Timekeeper, secrets: Secrets, seconds: float = 20
+) -> FeedStatus:
     """Try a feed until it delivers, fails or runs out of time. What it delivers is discarded."""
     intake, shift = Intake(), Shift()
     receiver = Receiver(url, Surroundings(intake, timekeeper, secrets))
     thread = threading.Thread(target=receiver.run, args=(shift,), daemon=True)
     thread.start()
     deadline = time.monotonic() + seconds
-    while (status := receiver.health.status()).state == "connecting" and time.monotonic() < deadline:
+    while (
+        status := receiver.health.status()
+    ).state == "connecting" and time.monotonic() < deadline:
         intake.take(0.1)
     shift.end()
     thread.join(1)

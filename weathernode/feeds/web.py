@@ -99,7 +99,9 @@ class WebSource(Source):
         }
         max_age = re.search(r"\bmax-age=(\d{1,6})", response.headers.get("Cache-Control", ""))
         changed = response.status_code == 200
-        return Reply(address, body if changed else None, validators, float(max_age[1]) if max_age else 0)
+        return Reply(
+            address, body if changed else None, validators, float(max_age[1]) if max_age else 0
+        )
 
     def accept(self, reply: Reply) -> None:
         """Only a reply that was read whole may earn a 304 next time."""

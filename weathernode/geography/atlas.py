@@ -69,11 +69,11 @@ class Atlas:
         name = region.name if code[:2] in states.MARINE else f"{region.name}, {code[:2]}"
         return f"{name} (approx.)" if region.derived else name
 
-    def improve_names(self, names: Mapping[str, str], fire: bool) -> dict[str, str]:
+    def improve_names(self, names: Mapping[str, str]) -> dict[str, str]:
         """Replace made-up zone names by those a product lists. Returns the ones taken."""
         taken = {}
         for code, name in names.items():
-            index = self._index.get(("fire" if fire else "zone", code))
+            index = self._index.get(("zone", code))
             if index is not None and self.regions[index].derived and 2 < len(name) < 120:
                 taken[code] = name.title() if name.isupper() else name
                 self.regions[index] = replace(self.regions[index], name=taken[code], derived=False)
@@ -88,7 +88,9 @@ class Atlas:
         near = np.flatnonzero(hits if retired else hits & ~self._retired)
         return [int(index) for index in near[self._kinds[near] == kind]]
 
-    def at(self, point: shapely.Point, kind: RegionKind, retired: bool = False, state: str = "") -> list[int]:
+    def at(
+        self, point: shapely.Point, kind: RegionKind, retired: bool = False, state: str = ""
+    ) -> list[int]:
         """Regions that hold a point (in western longitude), or else the nearest on land."""
         x, y, reach = point.x, point.y, _NEARBY_DEGREES
         near = self.within((x - reach, y - reach, x + reach, y + reach), kind, retired)

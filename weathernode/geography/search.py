@@ -123,7 +123,9 @@ class Search:
         kinds = {"fire": "fire zone", "zone": "marine zone" if is_marine(code) else "zone"}
         name = atlas.name(code) + (" (retired)" if region.retired else "")
         kind, position = kinds.get(region.kind, region.kind), (float(y), round(conventional(x), 2))
-        return Match(name, kind, code, covering[0], covering[1], covering[2], *position, exact, weight)
+        return Match(
+            name, kind, code, covering[0], covering[1], covering[2], *position, exact, weight
+        )
 
     def _overlapping(self, index: int, kind: RegionKind) -> tuple[str, ...]:
         return tuple(sorted(self._atlas.codes(self._atlas.sharing_ground(index, kind, False))))

@@ -11,6 +11,7 @@ from weathernode.alerts.shapes import circle, ring_shape, western
 from weathernode.geography.atlas import CODED_KINDS, Atlas, is_whole_state
 from weathernode.geography.pack import RegionKind
 
+MOST_SITES = 5_000
 MOST_SITE_MILES = 500
 Latitude = Annotated[float, Meta(ge=-85, le=85)]
 Longitude = Annotated[float, Meta(ge=-180, le=180)]
@@ -36,7 +37,9 @@ def build_coverage(atlas: Atlas, areas: Iterable[str], sites: Iterable[Site]) ->
 
 def retired_areas(atlas: Atlas, areas: Iterable[str]) -> list[str]:
     found = {code: atlas.find(code) for code in areas}
-    return [code for code, index in found.items() if index is not None and atlas.regions[index].retired]
+    return [
+        code for code, index in found.items() if index is not None and atlas.regions[index].retired
+    ]
 
 
 def _area_target(atlas: Atlas, code: str) -> Target:

@@ -29,7 +29,9 @@ def visit(url: str) -> str | None:
     import httpx
 
     try:
-        with httpx.stream("GET", url, timeout=10, verify=tls_context(), follow_redirects=True) as reply:
+        with httpx.stream(
+            "GET", url, timeout=10, verify=tls_context(), follow_redirects=True
+        ) as reply:
             return None if reply.is_success else f"the monitor answered HTTP {reply.status_code}"
     except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError) as error:
         return explain(error, "the monitor")

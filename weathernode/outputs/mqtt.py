@@ -121,7 +121,9 @@ class DeskLink:
         client.on_socket_register_write = lambda *_: None
         if broker.user:
             saved = self._secrets.get(login_secret(broker.user, broker.host))
-            client.username_pw_set(broker.user, broker.password or os.environ.get(PASSWORD_VARIABLE) or saved)
+            client.username_pw_set(
+                broker.user, broker.password or os.environ.get(PASSWORD_VARIABLE) or saved
+            )
         if broker.tls:
             client.tls_set_context(tls_context(broker.certificate_file))
         offline = json.dumps({"desk": self._desk, "state": "offline"})
@@ -134,7 +136,9 @@ class DeskLink:
             self._refusal = f"the broker refused the user name or password ({reason})"
             return
         self._faults.clear("mqtt")
-        client.subscribe([(f"{self._topic}/{part}/+", 1) for part in ("acknowledgements", "health")])
+        client.subscribe(
+            [(f"{self._topic}/{part}/+", 1) for part in ("acknowledgements", "health")]
+        )
         self.publish_health(self._health)
 
     def _on_message(self, _client: Any, _user: Any, message: Any) -> None:
@@ -148,7 +152,9 @@ class DeskLink:
                     self._on_acknowledgement(shared)
             elif sender in self.desks or len(self.desks) < _MOST_DESKS:
                 health = json.loads(message.payload)
-                self.desks = self.desks | {sender: (str(health["desk"])[:60], str(health["state"])[:20])}
+                self.desks = self.desks | {
+                    sender: (str(health["desk"])[:60], str(health["state"])[:20])
+                }
         except (msgspec.DecodeError, ValueError, TypeError, LookupError, RecursionError):
             return  # Not from a WeatherNode desk.
 
@@ -157,4 +163,6 @@ class DeskLink:
             self._client.publish(f"{self._topic}/{topic}", payload, 1, retain)
 
     def _report(self, cause: str) -> None:
-        self._faults.report("mqtt", f"Other desks cannot be reached (MQTT): {cause}. This desk still alarms.")
+        self._faults.report(
+            "mqtt", f"Other desks cannot be reached (MQTT): {cause}. This desk still alarms."
+        )

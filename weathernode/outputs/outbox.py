@@ -129,19 +129,27 @@ class Outbox:
             self._faults.clear(f"output:{output_id}")
         return 0
 
-    def _revise(self, notice: Notice, alert: Alert, own: list[Delivery]) -> dict[str, Delivery | None]:
+    def _revise(
+        self, notice: Notice, alert: Alert, own: list[Delivery]
+    ) -> dict[str, Delivery | None]:
         if notice.change == "acknowledged":
             return {delivery.id: None for delivery in own if delivery.escalation}
         if notice.change in ("ended", "feed_restored"):
             # The courier drops these, and so logs them.
             return {d.id: None if d.escalation else replace(d, expires=notice.time) for d in own}
         expires = alert.ends or notice.time + _LONGEST_LIFE
-        return {d.id: replace(d, expires=expires) for d in own if notice.time < d.expires != expires}
+        return {
+            d.id: replace(d, expires=expires) for d in own if notice.time < d.expires != expires
+        }
 
     def _new_delivery(
         self, notice: Notice, alert: Alert, output: Output, own: list[Delivery]
     ) -> dict[str, Delivery]:
-        name, due, wait = uuid.uuid4().hex, notice.time, timedelta(minutes=output.escalate_after_min)
+        name, due, wait = (
+            uuid.uuid4().hex,
+            notice.time,
+            timedelta(minutes=output.escalate_after_min),
+        )
         raising = notice.change in (*RAISING, "feed_lost")
         ending = notice.change == "feed_restored" or (notice.change == "ended" and output.endings)
         if not ((raising and alert.unacknowledged) if wait else (raising or ending)):
@@ -166,8 +174,12 @@ class Outbox:
                     self._changed.wait(min(wait_s, 5))
 
     def _postpone(self, delivery: Delivery, output: Output, cause: str) -> None:
-        wait = timedelta(seconds=min(_FIRST_RETRY_S * 2 ** min(delivery.attempts, 9), _LONGEST_RETRY_S))
-        message = f"{output.name} could not be reached: {cause.rstrip('.')}. It will be tried again."
+        wait = timedelta(
+            seconds=min(_FIRST_RETRY_S * 2 ** min(delivery.attempts, 9), _LONGEST_RETRY_S)
+        )
+        message = (
+            f"{output.name} could not be reached: {cause.rstrip('.')}. It will be tried again."
+        )
         self._faults.report(f"output:{output.id}", message, dismissible=True)
         with self._changed:
             if current := self._waiting.get(delivery.id):

@@ -77,7 +77,10 @@ class Player(QObject):
         # A device that takes no samples reports no error either.
         failed = self._failed() or self._buffer.pos() < self._buffer.size() // 2
         self._stop()
-        _say(id=self._playing, **({"error": "the speaker did not play"} if failed else {"done": True}))
+        _say(
+            id=self._playing,
+            **({"error": "the speaker did not play"} if failed else {"done": True}),
+        )
 
     def _stop(self) -> None:
         self._end.stop()

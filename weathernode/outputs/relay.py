@@ -104,7 +104,9 @@ class Relay:
                 server = socket.create_server((host, port), family=family, backlog=MOST_CLIENTS)
             except (OSError, ValueError) as error:
                 cause = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
-                self._faults.report("relay", f"The relay cannot listen at {self._address}: {cause}.")
+                self._faults.report(
+                    "relay", f"The relay cannot listen at {self._address}: {cause}."
+                )
                 shift.wait(2)
                 continue
             self._faults.clear("relay")
@@ -148,7 +150,9 @@ class Relay:
         for queue, most in ((hazards, 200), (others, 4)):
             for _ in range(min(len(queue), most)):
                 product = queue.popleft()
-                lane = _HAZARD if queue is hazards else _TEXT if product.kind == "text" else _PICTURE
+                lane = (
+                    _HAZARD if queue is hazards else _TEXT if product.kind == "text" else _PICTURE
+                )
                 plain_text = product.kind == "text" and not product.from_web_alert
                 data = product.data.replace(b"\n", b"\r\r\n") if plain_text else product.data
                 files.append(self._framed(_broadcast_name(product), data, lane, now_s))
@@ -160,9 +164,13 @@ class Relay:
             return [invert(frame) for frame in write_frames(name, data, self._time.now(), compress)]
 
         plain = frames(False)
-        return _File(lane, plain, frames(True) if self._compress else plain, len(data) + 1200, now_s)
+        return _File(
+            lane, plain, frames(True) if self._compress else plain, len(data) + 1200, now_s
+        )
 
-    def _accept(self, server: socket.socket, selector: selectors.BaseSelector, now_s: float) -> None:
+    def _accept(
+        self, server: socket.socket, selector: selectors.BaseSelector, now_s: float
+    ) -> None:
         with contextlib.suppress(OSError):
             while True:
                 link = server.accept()[0]

@@ -49,7 +49,9 @@ def service_for(url: str) -> Any:
     # Addresses that name no service would otherwise be printed, secret and all.
     logging.getLogger("apprise").addHandler(logging.NullHandler())
     if (service := apprise.Apprise.instantiate(url)) is None:
-        raise DeliveryError(f"the {url.partition(':')[0][:12]} address is not one that Apprise can use")
+        raise DeliveryError(
+            f"the {url.partition(':')[0][:12]} address is not one that Apprise can use"
+        )
     hide(getattr(service, "password", None) or "")
     return service
 

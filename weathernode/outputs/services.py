@@ -39,7 +39,9 @@ def _web(scheme: str, address: str) -> str:
     parts = urlsplit(address if "://" in address else f"https://{address}")
     # Apprise passes on to the server only the parameters that start with a dash.
     query = "&".join(f"-{pair}" for pair in parts.query.split("&") if pair)
-    return f"{scheme}{'s' * (parts.scheme == 'https')}://{parts.netloc}{parts.path}?{query}".rstrip("?")
+    return f"{scheme}{'s' * (parts.scheme == 'https')}://{parts.netloc}{parts.path}?{query}".rstrip(
+        "?"
+    )
 
 
 def _ntfy(server: str, topic: str) -> str:
@@ -59,7 +61,8 @@ SERVICES: Mapping[str, Service] = {
         optional=("User name", "Password"),
     ),
     "Text message (Twilio)": Service(
-        (("Account SID", "AC…"), ("Auth token", ""), ("From", "+1 515 555 0100"), ("To", "")), _twilio
+        (("Account SID", "AC…"), ("Auth token", ""), ("From", "+1 515 555 0100"), ("To", "")),
+        _twilio,
     ),
     "Microsoft Teams": Service((("Workflow address", "https://…"),), str),
     "Slack": Service((("Webhook address", "https://hooks.slack.com/services/…"),), str),

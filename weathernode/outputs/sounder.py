@@ -99,7 +99,9 @@ class Sounder:
     def _next(self) -> tuple[Call | None, float]:
         """The worst call not yet heard; failing that, the repeat that has waited longest."""
         calls = self._wanted()
-        self._played_s = {name: at for name, at in self._played_s.items() if name in calls}
+        # Kept for a while after a call goes, so that the end of a mute does not replay it.
+        if len(self._played_s) > len(calls) + 1000:
+            self._played_s = {name: at for name, at in self._played_s.items() if name in calls}
         if fresh := [call for call in calls.values() if call.id not in self._played_s]:
             return max(fresh, key=lambda call: call.urgency), 0
         repeats = [call for call in calls.values() if call.repeats]
@@ -133,7 +135,9 @@ class Sounder:
                 whole = play(own_file or _tone(call))
                 self._faults.clear(f"sound:{own_file}")
             except BadSoundFile as error:
-                message = f"The sound {own_file} cannot be played: {error}. A built-in tone is used."
+                message = (
+                    f"The sound {own_file} cannot be played: {error}. A built-in tone is used."
+                )
                 self._faults.report(f"sound:{own_file}", message, dismissible=True)
                 whole = play(_tone(call))
             while whole and speech and not speech.done():
@@ -157,7 +161,9 @@ class Sounder:
     def _record(self, words: str) -> Path | None:
         path = None
         try:
-            with tempfile.NamedTemporaryFile(prefix="weathernode-", suffix=".wav", delete=False) as file:
+            with tempfile.NamedTemporaryFile(
+                prefix="weathernode-", suffix=".wav", delete=False
+            ) as file:
                 path = Path(file.name)
             synthesise(words, path)
         except (ProgramError, OSError) as error:

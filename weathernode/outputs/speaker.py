@@ -63,7 +63,9 @@ class Speaker:
                 self.close()
                 self._process = self._start()
             assert self._process.stdin
-            print(json.dumps({"id": self._request, **request}), file=self._process.stdin, flush=True)
+            print(
+                json.dumps({"id": self._request, **request}), file=self._process.stdin, flush=True
+            )
         except OSError as error:
             self.close()
             raise SpeakerError(f"the sound process could not be started ({error})") from None
@@ -94,7 +96,9 @@ class Speaker:
                     last_words = line.strip()[:200] if "Error" in line else last_words
         self._answers.put({"ended": pid, "said": last_words})
 
-    def _await(self, request: int, seconds: float, interrupted: Callable[[], bool]) -> dict[str, Any]:
+    def _await(
+        self, request: int, seconds: float, interrupted: Callable[[], bool]
+    ) -> dict[str, Any]:
         """Empty if interrupted."""
         deadline = time.monotonic() + seconds
         while not interrupted():

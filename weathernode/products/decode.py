@@ -16,15 +16,19 @@ from weathernode.products.web_alerts import read_alert, split_alerts
 from weathernode.wire.files import File
 
 
-def decode_file(file: File, now: datetime | None = None) -> list[Product]:
+def decode_file(
+    file: File, now: datetime | None = None, received: datetime | None = None
+) -> list[Product]:
     """Raises ValueError for a file that is empty, past a limit, or broken JSON.
 
-    `now` dates the products of a file that has no time in its name or frames.
+    Products are dated by `received`, or else the time in the file's name or frames, or else `now`.
     """
-    data, received = file.data, time_in_name(file.name) or file.stamp or now
+    data, received = file.data, received or time_in_name(file.name) or file.stamp or now
     sha256 = hashlib.sha256(data).hexdigest()
     if is_image(data) or is_graphic(data) or not is_text(data):
-        return [_read_binary(Product(file.name, "other", sha256, sha256[:32], data, issued=received))]
+        return [
+            _read_binary(Product(file.name, "other", sha256, sha256[:32], data, issued=received))
+        ]
     text = read_text(data)
     if text.lstrip().startswith("{"):
         return [read_alert(feature, file.name, sha256) for feature in split_alerts(text)]

@@ -47,4 +47,6 @@ def read_masthead(text: str, start: int, time_line: re.Match[str] | None, bbb: s
         if _TEST_TITLE.search(upper):
             marks.add("test")
     time = issuance_time(time_line)
-    return Masthead(broadcast, title, " ".join(issuer) or None, backup, relay, time, frozenset(marks))
+    return Masthead(
+        broadcast, title, " ".join(issuer) or None, backup, relay, time, frozenset(marks)
+    )

@@ -39,4 +39,6 @@ def ugc_for_same(code: str) -> str | None:
         return None
     if (letters := _BY_NUMBER.get(int(code[1:3]))) is None:
         return None
-    return letters + ("Z" if letters in MARINE else "C") + ("ALL" if code[3:] == "000" else code[3:])
+    return (
+        letters + ("Z" if letters in MARINE else "C") + ("ALL" if code[3:] == "000" else code[3:])
+    )

@@ -37,10 +37,10 @@ def is_text(data: bytes) -> bool:
     return bool(wide_encoding(data)) or len(sample.translate(None, _TEXT_BYTES)) * 20 <= len(sample)
 
 
-def read_text(data: bytes) -> str:
+def read_text(data: bytes, strays: bool = True) -> str:
     """Any file that a person or a relay saved, with LF line ends and no control bytes.
 
-    SOH and ETX stay, as they separate products.
+    SOH and ETX stay, as they separate products. `strays` is off where such bytes would be letters.
     """
     if encoding := wide_encoding(data):
         # Removing block padding may have taken the last character's high bytes too.
@@ -56,7 +56,8 @@ def read_text(data: bytes) -> str:
     try:
         text = data.decode()
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).translate(None, _STRAYS).decode("cp1252", "ignore")
+        data = data.removeprefix(codecs.BOM_UTF8).translate(None, _STRAYS * strays)
+        text = data.decode("cp1252", "ignore")
     return text.translate(_WIDE_STRAYS)
 
 

@@ -74,7 +74,9 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
     body = _compose(alert, parameters, codes, vtec_lines, tags)
     segment = Segment(
         ugc=codes,
-        purge=_time(alert.get("expires") if vtec_lines else alert.get("ends") or alert.get("expires")),
+        purge=_time(
+            alert.get("expires") if vtec_lines else alert.get("ends") or alert.get("expires")
+        ),
         vtec=read_vtec("\n".join(vtec_lines), problems),
         polygon=_polygon(_table(feature.get("geometry")), problems),
         motion=_motion(_first(parameters, "eventMotionDescription")),
@@ -169,7 +171,9 @@ def _compose(
 
 
 def _wrap(text: str) -> str:
-    return "\n".join(textwrap.fill(line, 69) if len(line) > 69 else line for line in text.split("\n"))
+    return "\n".join(
+        textwrap.fill(line, 69) if len(line) > 69 else line for line in text.split("\n")
+    )
 
 
 def _properties(feature: object) -> dict[str, Any]:

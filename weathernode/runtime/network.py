@@ -30,7 +30,9 @@ def tls_context(certificate_file: str | None = None) -> ssl.SSLContext:
         try:
             return ssl.create_default_context(cafile=certificate_file)
         except OSError as error:
-            raise OSError(f"the certificate file {certificate_file} cannot be read: {error}") from None
+            raise OSError(
+                f"the certificate file {certificate_file} cannot be read: {error}"
+            ) from None
     import truststore
 
     return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)

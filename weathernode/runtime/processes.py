@@ -60,4 +60,6 @@ def run_program(
         raise ProgramError(f"{command[0]} could not be started: {error.strerror}") from None
     if result.returncode:
         said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-        raise ProgramError(f"{name} failed with status {result.returncode}" + f": {said}" * bool(said))
+        raise ProgramError(
+            f"{name} failed with status {result.returncode}" + f": {said}" * bool(said)
+        )

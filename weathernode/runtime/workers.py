@@ -64,7 +64,11 @@ class Worker:
             return None
         if not self._thread.is_alive():
             return f"stopped unexpectedly ({self._error or 'no error was given'})"
-        return "stopped responding" if self._steady_s() - self.shift.last_beat_s > self.patience_s else None
+        return (
+            "stopped responding"
+            if self._steady_s() - self.shift.last_beat_s > self.patience_s
+            else None
+        )
 
     def restart(self) -> bool:
         self._abandoned = [thread for thread in self._abandoned if thread.is_alive()]

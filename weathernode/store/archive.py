@@ -190,7 +190,9 @@ def _expression(query: Query) -> str:
     return " AND ".join(terms)
 
 
-def _insert(row: tuple[object, ...], text: str, data: bytes | None, connection: sqlite3.Connection) -> None:
+def _insert(
+    row: tuple[object, ...], text: str, data: bytes | None, connection: sqlite3.Connection
+) -> None:
     cursor = connection.execute(
         "INSERT OR IGNORE INTO products VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (*row, zlib.compress(text.encode(), 3), data),

@@ -142,7 +142,9 @@ class Database:
                 connection.execute("PRAGMA synchronous = NORMAL")
                 connection.execute(f"PRAGMA journal_size_limit = {limits.MEGABYTE}")
                 for number, script in enumerate(self._migrations[version:], version + 1):
-                    connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT")
+                    connection.executescript(
+                        f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT"
+                    )
             except sqlite3.Error:
                 connection.close()
                 raise

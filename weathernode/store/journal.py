@@ -100,7 +100,9 @@ class Journal:
         values = (iso(now - _LOG_LIFE), _MOST_LOG_LINES)
         self.database.submit(lambda connection: connection.execute(sql, values))
 
-    def read_log(self, most: int = _MOST_LOG_LINES, deliveries: bool | None = None) -> list[LogLine]:
+    def read_log(
+        self, most: int = _MOST_LOG_LINES, deliveries: bool | None = None
+    ) -> list[LogLine]:
         """Newest first: alarms, deliveries, or both."""
         where = {None: "1", True: "output != ''", False: "output = ''"}[deliveries]
         with self.database.reading() as connection:

@@ -104,4 +104,6 @@ def hash_pin(pin: str, salt: str | None = None) -> str:
 
 
 def pin_matches(pin: str, pin_hash: str) -> bool:
-    return hmac.compare_digest(hash_pin(pin, pin_hash.partition(":")[0]).encode(), pin_hash.encode())
+    return hmac.compare_digest(
+        hash_pin(pin, pin_hash.partition(":")[0]).encode(), pin_hash.encode()
+    )

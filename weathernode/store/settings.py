@@ -7,10 +7,9 @@ from msgspec import Meta, Struct
 
 from weathernode.alerts.rules import Rule, Rulebook, TimeOfDay
 from weathernode.alerts.severity import Level
-from weathernode.geography.targets import Site
+from weathernode.geography.targets import MOST_SITES, Site
 
 SETTINGS_VERSION = 1
-MOST_SITES = 5_000
 SHORT_TEMPLATE = "{title} for {places} {period}."
 LONG_TEMPLATE = "{title} for {places} {period}.\n{arrival}\n\n{advice}\n\n{text}"
 

@@ -28,7 +28,7 @@ def read_settings(path: Path) -> Settings:
     if path.stat().st_size > _LARGEST_FILE:
         raise SettingsError(f"it is larger than the limit of {_LARGEST_FILE // limits.MEGABYTE} MB")
     try:
-        table = tomllib.loads(read_text(path.read_bytes()))
+        table = tomllib.loads(read_text(path.read_bytes(), strays=False))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise SettingsError(f"it is not valid TOML: {error}") from None
     version = table.pop("version", None)

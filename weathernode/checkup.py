@@ -1,0 +1,187 @@
+"""Checks each thing that an alarm depends on, and says how to mend what is wrong."""
+
+import contextlib
+import shutil
+import sqlite3
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from weathernode import limits
+from weathernode.alerts.wording import duration
+from weathernode.feeds.health import FeedStatus
+from weathernode.feeds.receiver import probe
+from weathernode.feeds.url import parse_feed
+from weathernode.geography.boundaries import load_atlas
+from weathernode.geography.targets import build_coverage, retired_areas
+from weathernode.outputs.speaker import Speaker, SpeakerError
+from weathernode.outputs.speech import synthesise
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.processes import ProgramError
+from weathernode.store.home import Home
+from weathernode.store.secrets import Secrets
+from weathernode.store.settings import Settings
+
+_LEAST_FREE_MB = 200
+_FEED_REMEDIES = {
+    "serial": "Check the cable, the adapter and the baud rate in Settings, Feeds.",
+    "folder": "Check that goestools or SatDump is running and saving EMWIN text files there.",
+    "nwws": "Check the user name and password, and that port 5222 is open.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    check: str
+    ok: bool
+    detail: str
+    remedy: str = ""
+
+
+def check_up(
+    home: Home, settings: Settings, time: Timekeeper, running: Sequence[FeedStatus] = ()
+) -> Iterator[Finding]:
+    """Feeds that are `running` are not opened again: a port or an account serves only one."""
+    feeds = list(_feeds(home, settings, time, running))
+    yield from feeds
+    yield _sound(settings)
+    yield _speech(settings)
+    yield _clock(time, any(finding.ok for finding in feeds))
+    yield from _disk(home)
+    yield from _map(home, settings)
+
+
+def _feeds(
+    home: Home, settings: Settings, time: Timekeeper, running: Sequence[FeedStatus]
+) -> Iterator[Finding]:
+    urls, statuses = [], list(running)
+    for text in settings.feeds:
+        try:
+            urls.append(parse_feed(text))
+        except ValueError as error:
+            yield Finding("Feed", False, str(error), "Correct it in Settings, Feeds.")
+    idle = [url for url in urls if url.text not in {status.url for status in running}]
+    with ThreadPoolExecutor(16) as pool:
+        statuses += pool.map(
+            lambda url: probe(url, time, Secrets(home), min(url.silence_s, 20)), idle
+        )
+    if not statuses and not settings.feeds:
+        yield Finding(
+            "Feed", False, "No feed is chosen.", "Add one in Settings, Feeds, or give --feed."
+        )
+    for status in statuses:
+        usual = "Check the address, the network and any firewall or proxy."
+        remedy = _FEED_REMEDIES.get(status.url.partition(":")[0], usual)
+        if status.state == "receiving":
+            yield Finding("Feed", True, f"{status.label} is receiving.")
+        else:
+            yield Finding("Feed", False, f"{status.label}: {status.cause}", remedy)
+
+
+def _sound(settings: Settings) -> Finding:
+    if not settings.sound.enabled:
+        return Finding(
+            "Sound", False, "Alarm sounds are turned off.", "Turn them on in Settings, Sounds."
+        )
+    remedy = "Plug in a speaker and check the system's sound settings."
+    remedy += " PulseAudio or PipeWire must be running." * (sys.platform == "linux")
+    with contextlib.closing(Speaker()) as speaker:
+        try:
+            speakers = speaker.speakers()
+        except SpeakerError as error:
+            return Finding("Sound", False, f"Alarms cannot be heard: {error}.", remedy)
+    if not speakers:
+        return Finding("Sound", False, "No speaker was found.", remedy)
+    if settings.sound.device and settings.sound.device not in speakers:
+        detail = f"The speaker {settings.sound.device} is missing."
+        return Finding("Sound", False, detail, "Plug it in, or choose another in Settings, Sounds.")
+    return Finding("Sound", True, f"Found: {', '.join(speakers)}.")
+
+
+def _speech(settings: Settings) -> Finding:
+    if not settings.sound.speech:
+        return Finding("Speech", True, "Turned off.")
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            synthesise("Test", Path(folder, "test.wav"))
+    except (ProgramError, OSError) as error:
+        return Finding(
+            "Speech", False, f"{error}.", "Install a voice, or turn speech off in Settings, Sounds."
+        )
+    return Finding("Speech", True, "The system's voice works.")
+
+
+def _clock(time: Timekeeper, hearing: bool) -> Finding:
+    time.review()
+    if time.ahead_s:
+        direction = "ahead of" if time.ahead_s > 0 else "behind"
+        detail = f"The clock is {duration(abs(time.ahead_s) + 30)} {direction} the feeds."
+        return Finding(
+            "Clock", False, detail, "Set the date, time and time zone, and turn on network time."
+        )
+    reading = f"{time.clock.now().astimezone():%Y-%m-%d %H:%M %Z}"
+    if hearing:
+        return Finding("Clock", True, f"{reading}, and the feeds' products are current by it.")
+    return Finding(
+        "Clock",
+        False,
+        f"{reading}; no feed confirms this.",
+        "Mend a feed, and check the time by eye.",
+    )
+
+
+def _disk(home: Home) -> Iterator[Finding]:
+    folder = next(path for path in (home.folder, *home.folder.parents) if path.exists())
+    try:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            file.write(b"test")
+        free_mb = shutil.disk_usage(folder).free // limits.MEGABYTE
+    except OSError as error:
+        remedy = "Free some space, or give this user the right to write there."
+        yield Finding("Disk", False, f"{folder} cannot be written: {error.strerror}.", remedy)
+        return
+    remedy = (
+        "" if free_mb >= _LEAST_FREE_MB else "Free some space, or lower the archive's size limit."
+    )
+    yield Finding("Disk", not remedy, f"{free_mb:,} MB free for {home.folder}.", remedy)
+    for path in filter(Path.exists, (home.journal, home.archive)):
+        try:
+            with contextlib.closing(
+                sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)
+            ) as database:
+                (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
+        except sqlite3.Error as error:
+            verdict = str(error)
+        if verdict != "ok":
+            remedy = (
+                "Quit WeatherNode and move that file away; a new one is made at the next start."
+            )
+            yield Finding("Disk", False, f"{path.name} is damaged: {verdict}", remedy)
+
+
+def _map(home: Home, settings: Settings) -> Iterator[Finding]:
+    faults = Faults()
+    atlas = load_atlas(home.boundaries, faults)
+    problems = [
+        (fault.message, "Load the NWS zips again in Settings, Map.") for fault in faults.current()
+    ]
+    choose = "Choose your places in Settings, Places."
+    problems += [
+        (f"{code} has been retired.", choose) for code in retired_areas(atlas, settings.areas)
+    ]
+    targets = build_coverage(atlas, settings.areas, settings.sites).targets.values()
+    for target in targets:
+        if target.shape is None or not target.codes:
+            remedy = "Check it for a typing error, or load newer boundaries in Settings, Map."
+            problems.append((f"{target.id} is not on the map.", remedy))
+    if not targets:
+        problems.append(("No county, zone or site is chosen.", choose))
+    yield from (Finding("Map", False, *problem) for problem in problems)
+    if not problems:
+        yield Finding(
+            "Map", True, f"{len(atlas.regions):,} shapes, and all your places are among them."
+        )

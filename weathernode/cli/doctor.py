@@ -1,0 +1,39 @@
+"""`doctor`: the check-up, on the command line."""
+
+import argparse
+import json
+from dataclasses import asdict
+from itertools import chain
+
+import msgspec
+
+from weathernode.checkup import Finding, check_up
+from weathernode.cli.main import UsageError
+from weathernode.cli.settings import links_from_flags, places_from_flags, saved_settings
+from weathernode.feeds.health import FeedStatus
+from weathernode.geography.boundaries import load_atlas
+from weathernode.runtime.clock import Clock, Timekeeper
+from weathernode.runtime.instance import ask_running_station
+from weathernode.store.home import Home
+from weathernode.store.settings import Settings
+
+
+def doctor(options: argparse.Namespace) -> int:
+    home, settings, findings = Home.at(options.home), Settings(), []
+    try:
+        settings = saved_settings(home)
+    except UsageError as error:
+        remedy = "Correct it, or start WeatherNode, which goes back to the last good copy."
+        findings.append(Finding("Settings", False, str(error), remedy))
+    settings = places_from_flags(settings, options, lambda: load_atlas(home.boundaries))
+    settings, _ = links_from_flags(settings, options)
+    running = msgspec.json.decode(
+        ask_running_station(home.folder, "feeds") or "[]", type=list[FeedStatus]
+    )
+    healthy = True
+    for finding in chain(findings, check_up(home, settings, Timekeeper(Clock()), running)):
+        healthy &= finding.ok
+        text = f"{'ok' if finding.ok else 'FAULT':<6}{finding.check}: {finding.detail}"
+        text += f"\n      To mend: {finding.remedy}" * bool(finding.remedy)
+        print(json.dumps(asdict(finding)) if options.json else text, flush=True)
+    return int(not healthy)

@@ -1,0 +1,79 @@
+"""The saved settings with this run's flags laid over them."""
+
+import argparse
+import hashlib
+from collections.abc import Callable
+from functools import cache
+
+from msgspec.structs import replace
+
+from weathernode.cli.main import UsageError
+from weathernode.feeds.url import parse_feed
+from weathernode.geography.atlas import Atlas
+from weathernode.geography.search import Search, area_code
+from weathernode.geography.site_files import merge_sites, parse_site
+from weathernode.runtime.network import split_address
+from weathernode.store.home import Home
+from weathernode.store.secrets import output_secret
+from weathernode.store.settings import Output, Settings
+from weathernode.store.settings_file import SettingsError, read_settings
+
+
+def saved_settings(home: Home) -> Settings:
+    """For commands that only look: a damaged file is left where it is."""
+    try:
+        return read_settings(home.settings)
+    except (FileNotFoundError, NotADirectoryError):
+        return Settings()
+    except (OSError, SettingsError) as error:
+        raise UsageError(f"{home.settings} cannot be used: {error}") from None
+
+
+def places_from_flags(
+    settings: Settings, options: argparse.Namespace, atlas: Callable[[], Atlas]
+) -> Settings:
+    search = cache(lambda: Search(atlas()))
+    try:
+        if options.area:
+            codes = (area_code(text) or search().resolve(text) for text in options.area)
+            settings = replace(settings, areas=tuple(dict.fromkeys(codes)))
+        if options.site:
+            sites = merge_sites([], [parse_site(text) for text in options.site])
+            settings = replace(settings, sites=tuple(sites))
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    return settings
+
+
+def links_from_flags(
+    settings: Settings, options: argparse.Namespace
+) -> tuple[Settings, dict[str, str]]:
+    """Also returns the secrets that the flags carry."""
+    secrets, sharing = {}, settings.sharing
+    try:
+        for url in options.feed or ():
+            parse_feed(url)
+        if options.relay:
+            split_address(options.relay)
+            sharing = replace(sharing, relay=options.relay)
+        if options.mqtt:
+            from weathernode.outputs.mqtt import parse_broker
+
+            parse_broker(options.mqtt)
+            sharing = replace(sharing, mqtt=options.mqtt)
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+    outputs = [o for o in settings.outputs if not (options.notify and o.kind == "message")]
+    for number, url in enumerate(dict.fromkeys(options.notify or ()), 1):
+        from weathernode.outputs.senders import DeliveryError, service_for
+
+        try:
+            name = f"{service_for(url).service_name} (--notify {number})"
+        except DeliveryError as error:
+            raise UsageError(f"--notify: {error}") from None
+        # The same address gets the same id, so that its outbox survives a restart.
+        output_id = hashlib.sha256(url.encode(errors="replace")).hexdigest()[:12]
+        outputs.append(Output(output_id, name, "message", lowest_level="watch"))
+        secrets[output_secret(output_id)] = url
+    feeds = tuple(options.feed or settings.feeds)
+    return replace(settings, feeds=feeds, outputs=tuple(outputs), sharing=sharing), secrets

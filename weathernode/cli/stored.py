@@ -1,0 +1,106 @@
+"""`decode` and `replay`: the commands that read stored products."""
+
+import argparse
+import json
+import os
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from pathlib import Path
+
+from weathernode import limits
+from weathernode.products.decode import decode_file
+from weathernode.products.model import Product
+from weathernode.products.record import product_record
+from weathernode.products.text import wide_encoding
+from weathernode.wire.capture import read_capture
+from weathernode.wire.files import File, too_large, unpack, without_padding
+from weathernode.wire.frames import BLOCK_BYTES
+
+
+class Reader:
+    """Reads on past any file it cannot use, with one line about each on standard error."""
+
+    def __init__(self, now: datetime | None = None) -> None:
+        self.now = now
+        self.failed = False
+
+    def products(self, names: Sequence[str]) -> Iterator[tuple[str, Product]]:
+        for name in (name for given in names for name in self._files_in(given)):
+            problems: list[str] = []
+            for file in self._open(Path(name), problems):
+                try:
+                    yield from ((name, product) for product in decode_file(file, received=self.now))
+                except ValueError as error:
+                    problems.append(f"{file.name}: " * (file.name != Path(name).name) + str(error))
+            if problems:
+                more = f" (and {len(problems) - 1} more faults)" * (len(problems) > 1)
+                self._complain(name, problems[0].removeprefix(f"{Path(name).name} is ") + more)
+
+    def _files_in(self, name: str) -> Iterator[str]:
+        if not Path(name).is_dir():
+            yield name
+            return
+        walk = os.walk(name, onerror=lambda error: self._complain(error.filename, error.strerror))
+        for folder, subfolders, files in walk:
+            subfolders[:] = sorted((s for s in subfolders if s[0] != "."), key=_natural)
+            paths = (Path(folder, file) for file in sorted(files, key=_natural) if file[0] != ".")
+            yield from (str(path) for path in paths if path.is_file())
+
+    def _open(self, path: Path, problems: list[str]) -> Iterator[File]:
+        try:
+            with path.open("rb") as stream:
+                data = stream.read(limits.FILE_BYTES + 1)
+        except OSError as error:
+            problems.append(error.strerror or str(error))
+            return
+        if len(data) > limits.FILE_BYTES:
+            problems.append(too_large(path.name))
+            return
+        if (files := read_capture(data)) is None:
+            padded = len(data) % BLOCK_BYTES == 0 and not wide_encoding(data)
+            files = [File(path.name, without_padding(data) if padded else data)]
+        elif not files:
+            problems.append("a QBT capture with no whole file in it")
+        for contents in map(unpack, files):
+            problems += contents.problems
+            yield from contents.files
+
+    def _complain(self, name: str, cause: str | None) -> None:
+        self.failed = True
+        line = f"weathernode: {name}: {cause}"
+        print("".join(c if c.isprintable() else "?" for c in line), file=sys.stderr)
+
+
+def decode(options: argparse.Namespace) -> int:
+    reader = Reader(options.now)
+    for name, product in reader.products(options.files):
+        print(json.dumps({"file": name, **product_record(product)}))
+    return int(reader.failed)
+
+
+def replay(options: argparse.Namespace) -> int:
+    from weathernode.alerts import replay as timeline
+    from weathernode.alerts.tracker import Tracker
+    from weathernode.cli.printing import notice_line
+    from weathernode.cli.settings import places_from_flags, saved_settings
+    from weathernode.geography.boundaries import load_atlas
+    from weathernode.geography.targets import build_coverage
+    from weathernode.store.home import Home
+
+    home = Home.at(options.home)
+    atlas, reader = load_atlas(home.boundaries), Reader()
+    settings = places_from_flags(saved_settings(home), options, lambda: atlas)
+    coverage = build_coverage(atlas, settings.areas, settings.sites)
+    if not coverage.targets and sys.stderr.isatty():
+        print("weathernode: nothing is watched; add --area or --site", file=sys.stderr)
+    products = (product for _, product in reader.products(options.files))
+    for notice in timeline.replay(Tracker(coverage, settings.rulebook), products):
+        print(notice_line(notice, options.json), flush=True)
+    return int(reader.failed)
+
+
+def _natural(name: str) -> list[str]:
+    """So that 2.txt comes before 10.txt."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.lower())]

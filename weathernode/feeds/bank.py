@@ -1,0 +1,92 @@
+"""All the feeds together: which are running, which are lost, and whether we are deaf."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+
+from weathernode.alerts.deafness import deaf_alert
+from weathernode.alerts.notices import Alert, Notice
+from weathernode.feeds.health import FeedStatus, State
+from weathernode.feeds.receiver import Receiver
+from weathernode.feeds.source import Surroundings
+from weathernode.feeds.url import FeedUrl
+from weathernode.runtime.workers import Supervisor, Worker
+
+# Longer than any one connection attempt or keyring prompt should take.
+_PATIENCE_S = 90.0
+
+
+class FeedBank:
+    """For the station's thread."""
+
+    def __init__(self, surroundings: Surroundings, supervisor: Supervisor) -> None:
+        self._surroundings, self._supervisor = surroundings, supervisor
+        self._running: dict[str, tuple[Receiver, Worker]] = {}
+        self._told: dict[str, State] = {}
+        self.statuses: tuple[FeedStatus, ...] = ()
+        self.deaf: Alert | None = None
+
+    def configure(self, urls: Iterable[FeedUrl]) -> None:
+        """Feeds that stay are not disturbed, unless they are failing: a password may be new."""
+        wanted = {url.text: url for url in urls}
+        for text, (receiver, worker) in list(self._running.items()):
+            if wanted.get(text) != receiver.url:
+                worker.stop()
+                del self._running[text]
+                self._told.pop(text, None)
+            elif receiver.health.status().state in ("retrying", "lost"):
+                worker.restart()
+        for text, url in wanted.items():
+            if text not in self._running:
+                receiver = Receiver(url, self._surroundings)
+                worker = self._supervisor.start(f"feed {url.label}", receiver.run, _PATIENCE_S)
+                self._running[text] = (receiver, worker)
+
+    def woke_from_sleep(self) -> None:
+        """Every connection is dead by now, and the silence was not the feeds' fault."""
+        for receiver, worker in self._running.values():
+            receiver.health.forgive_sleep()
+            worker.restart()
+
+    def review(self, now: datetime) -> list[Notice]:
+        self.statuses = tuple(receiver.health.status() for receiver, _ in self._running.values())
+        notices = [notice for status in self.statuses if (notice := self._change(status, now))]
+        states = {status.state for status in self.statuses}
+        if states == {"lost"} and not self.deaf:
+            causes = " ".join(f"{status.label}: {status.cause}." for status in self.statuses)
+            self.deaf = deaf_alert(now, causes)
+            last = notices.pop() if notices else Notice(now, "feed_lost")
+            notices.append(
+                replace(last, alert=self.deaf, alarm=True, message=f"All feeds lost. {causes}")
+            )
+        elif self.deaf and ("receiving" in states or not states):
+            restored = [notice for notice in notices if notice.change == "feed_restored"]
+            first = (
+                restored[0] if restored else Notice(now, "feed_restored", message="Feeds changed.")
+            )
+            notices = [replace(first, alert=self.deaf), *(n for n in notices if n is not first)]
+            self.deaf = None
+        return notices
+
+    def acknowledge(self, desk: str, now: datetime) -> list[Notice]:
+        if not (self.deaf and self.deaf.alarm and self.deaf.unacknowledged):
+            return []
+        self.deaf = replace(self.deaf, alarm=replace(self.deaf.alarm, acknowledged_by=desk))
+        return [Notice(now, "acknowledged", self.deaf, desk=desk)]
+
+    def _change(self, status: FeedStatus, now: datetime) -> Notice | None:
+        told, state = self._told.get(status.url, "connecting"), status.state
+        # One spell of trouble is told once, however often the link comes and goes within it.
+        if state in (told, "connecting"):
+            return None
+        self._told[status.url] = state
+        if state != "receiving":
+            message = f"{status.label}: {status.cause}"
+            return Notice(
+                now, "feed_lost" if state == "lost" else "fault", feed=status.url, message=message
+            )
+        if told == "lost":
+            return Notice(
+                now, "feed_restored", feed=status.url, message=f"{status.label} is receiving again"
+            )
+        return None

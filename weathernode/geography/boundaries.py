@@ -1,0 +1,95 @@
+"""Newer county and zone boundaries, from the zips that the NWS publishes."""
+
+import zipfile
+import zlib
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from weathernode.geography.atlas import UGC, Atlas
+from weathernode.geography.geofiles import MapFileError, Progress, read_features
+from weathernode.geography.pack import Region, RegionKind, on_grid, write_pack
+from weathernode.runtime.faults import Faults
+
+_KINDS: dict[str, RegionKind] = {
+    "c_": "county",
+    "z_": "zone",
+    "fz": "fire",
+    "mz": "zone",
+    "oz": "zone",
+}
+_DAMAGE = (
+    OSError,
+    ValueError,
+    KeyError,
+    EOFError,
+    zipfile.BadZipFile,
+    zlib.error,
+    msgspec.DecodeError,
+)
+
+
+def load_atlas(folder: Path, faults: Faults | None = None) -> Atlas:
+    try:
+        return Atlas(sorted(folder.glob("*.npz")))
+    except _DAMAGE as error:
+        if faults:
+            message = (
+                f"The boundaries in {folder} are damaged ({error}), so the built-in map is used."
+            )
+            faults.report("boundaries", message, dismissible=True)
+        return Atlas()
+
+
+def import_boundaries(path: Path, folder: Path, progress: Progress = lambda _: None) -> int:
+    """Returns how many counties or zones it held. Raises MapFileError or OSError."""
+    prefix = path.name[:2].lower()
+    if prefix not in _KINDS:
+        raise MapFileError(
+            f"{path.name} should keep its NWS name, which starts c_, z_, fz, mz or oz"
+        )
+    features = read_features(path, lambda share: progress(share / 2))
+    pieces: dict[str, list[BaseGeometry]] = defaultdict(list)
+    regions = {}
+    for number, (shape, attributes) in enumerate(features):
+        progress(0.5 + number / len(features) / 2)
+        try:
+            region = _region(prefix, attributes)
+        except KeyError as missing:
+            raise MapFileError(f"{path.name} has no {str(missing).upper()} attribute") from None
+        # Thinned first: the NWS draws coasts far finer than the grid.
+        gridded = (
+            on_grid(shape.simplify(0.003)) if UGC.fullmatch(region.code) and shape.area else None
+        )
+        if gridded and not gridded.is_empty:
+            regions[region.code] = region
+            pieces[region.code].append(gridded)
+    if not regions:
+        raise MapFileError(f"{path.name} holds no county or zone with a valid code")
+    folder.mkdir(parents=True, exist_ok=True)
+    unfinished = folder / f"{prefix}.new"
+    write_pack(
+        unfinished, [(region, shapely.union_all(pieces[code])) for code, region in regions.items()]
+    )
+    unfinished.replace(folder / f"{prefix}.npz")
+    return len(regions)
+
+
+def _region(prefix: str, attributes: dict[str, Any]) -> Region:
+    def text(name: str) -> str:
+        return str(attributes[name] or "").strip()
+
+    if prefix == "c_":
+        code, name = f"{text('state')}C{text('fips')[-3:]}", text("countyname")
+        plain = code[:2] in ("AK", "DC", "PR", "VI", "GU", "AS", "MP") or "City" in name
+        name += "" if plain else " Parish" if code[:2] == "LA" else " County"
+    elif prefix in ("mz", "oz"):
+        code, name = text("id"), text("name")
+    else:
+        code, name = f"{text('state')}Z{text('zone').zfill(3)}", text("name")
+    office = str(attributes.get("cwa") or attributes.get("wfo") or "")[:3]
+    return Region(_KINDS[prefix], code.upper(), name, office)

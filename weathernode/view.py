@@ -1,0 +1,35 @@
+"""Everything a display needs, at one moment. Any thread may keep one."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from weathernode.alerts.notices import Alert
+from weathernode.feeds.health import FeedStatus
+from weathernode.products.model import StormReport
+from weathernode.runtime.faults import Fault
+
+
+@dataclass(frozen=True, slots=True)
+class StationView:
+    time: datetime
+    # Every event in force. The same tuple is reused for as long as none changes.
+    alerts: tuple[Alert, ...] = ()
+    # Those that concern the user, worst first, and the loss of all feeds if that has happened.
+    mine: tuple[Alert, ...] = ()
+    reports: tuple[StormReport, ...] = ()
+    feeds: tuple[FeedStatus, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    muted_until: datetime | None = None
+    # Names and states of the other desks in the room.
+    desks: tuple[tuple[str, str], ...] = ()
+    relay_clients: int | None = None
+    waiting_messages: int = 0
+    products_received: int = 0
+
+    @property
+    def hearing(self) -> bool:
+        return any(feed.state == "receiving" for feed in self.feeds)
+
+    @property
+    def alarms(self) -> list[Alert]:
+        return [alert for alert in self.mine if alert.unacknowledged]
