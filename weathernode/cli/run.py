@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import faulthandler
+import os
 import signal
 import sys
 import tempfile
@@ -75,6 +76,9 @@ def run(options: argparse.Namespace) -> int:
 
         if options.headless:
             return _run_headless(station, ready)
+        displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+        if sys.platform == "linux" and not any(map(os.environ.get, displays)):
+            raise UsageError("there is no display for a window; use --headless")
         from weathernode.gui.application import run_windows
 
         return run_windows(station, saved, options.kiosk or settings.kiosk.enabled, ready)

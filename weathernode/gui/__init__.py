@@ -1,0 +1,1 @@
+"""The windows. They subscribe to the station, and only draw."""

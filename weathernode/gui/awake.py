@@ -1,0 +1,29 @@
+"""Keeps the display from going to sleep."""
+
+import contextlib
+import os
+import shutil
+import sys
+
+from weathernode.runtime.processes import ProgramError, run_program
+
+NUDGE_EVERY_S = 45
+
+
+def nudge_display() -> None:
+    """Counts as user activity. It may block, and it leaves no setting changed after a crash."""
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetThreadExecutionState(0x3)  # The system and the display.
+        return
+    bus = ["dbus-send", "--session", "--type=method_call", "--dest=org.freedesktop.ScreenSaver"]
+    commands = [["caffeinate", "-u", "-t", "1"]] if sys.platform == "darwin" else [["xset", "s", "reset"]]
+    if "DBUS_SESSION_BUS_ADDRESS" in os.environ:
+        commands.append([*bus, "/ScreenSaver", "org.freedesktop.ScreenSaver.SimulateUserActivity"])
+        # GNOME on Wayland heeds only a standing request, so this one lasts until the next.
+        commands.append(["gnome-session-inhibit", "--inhibit", "idle", "sleep", str(NUDGE_EVERY_S)])
+    for command in commands:
+        if shutil.which(command[0]):
+            with contextlib.suppress(ProgramError):
+                run_program(command, b"", NUDGE_EVERY_S + 5)

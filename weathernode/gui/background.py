@@ -1,0 +1,66 @@
+"""Slow work off the window's thread."""
+
+import contextlib
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+from shiboken6 import isValid
+
+log = logging.getLogger(__name__)
+Result = TypeVar("Result")
+
+
+class _Postbox(QObject):
+    """Outlives every window, so that a thread always has somewhere to deliver."""
+
+    arrived = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.arrived.connect(self._open, Qt.ConnectionType.QueuedConnection)
+
+    def _open(self, action: Callable[[], None]) -> None:
+        action()
+
+
+_postbox = _Postbox()
+
+
+def post(owner: QObject, action: Callable[[], object]) -> None:
+    """From any thread: do this on the window's, if `owner` still exists by then."""
+    with contextlib.suppress(RuntimeError):  # The program is ending.
+        _postbox.arrived.emit(lambda: isValid(owner) and action())
+
+
+class Job:
+    """One thing at a time. Of those asked for meanwhile, only the latest is done."""
+
+    def __init__(self, owner: QObject, failed: Callable[[str], object] = log.error) -> None:
+        self._owner, self._failed = owner, failed
+        self._next: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
+        self.busy = False
+
+    def run(self, work: Callable[[], Result], done: Callable[[Result], object]) -> None:
+        self._next = (work, done)
+        if not self.busy:
+            self._start()
+
+    def _start(self) -> None:
+        job, self._next, self.busy = self._next, None, self._next is not None
+        if job:
+            threading.Thread(target=self._work, args=job, name="window job", daemon=True).start()
+
+    def _work(self, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
+        try:
+            result = work()
+        except Exception as error:
+            log.info("a background job failed", exc_info=True)
+            result, done = str(error), self._failed
+        post(self._owner, lambda: self._finish(done, result))
+
+    def _finish(self, done: Callable[[Any], object], result: Any) -> None:
+        self._start()
+        done(result)

@@ -1,0 +1,105 @@
+"""The station as the windows see it: signals on their own thread, and saving settings."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication
+
+from weathernode.alerts.notices import Notice
+from weathernode.geography.search import Search
+from weathernode.gui.background import post
+from weathernode.gui.theme import apply_theme
+from weathernode.runtime.autostart import set_start_at_login
+from weathernode.runtime.faults import Fault
+from weathernode.station import Station
+from weathernode.store.settings import Settings
+from weathernode.store.settings_file import save_settings
+from weathernode.view import StationView
+
+# A station that has said nothing for this long must not leave the screen looking calm.
+_STALE_S = 15.0
+
+
+class Desk(QObject):
+    changed = Signal(StationView)
+    noticed = Signal(Notice)
+    reconfigured = Signal()
+
+    def __init__(self, station: Station, saved: Settings) -> None:
+        """`saved` is what the file holds, which flags may have overridden."""
+        super().__init__()
+        self.station, self._saved, self.view = station, saved, station.view
+        self._notices: deque[Notice] = deque(maxlen=1000)
+        self._posted = False
+        self._heard_s = station.time.clock.steady_s()
+        self._searches = (station.atlas, Search(station.atlas))
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        self._application = application
+        self.theme = apply_theme(application, station.settings.display.theme)
+        application.styleHints().colorSchemeChanged.connect(self.refresh)
+        pulse = QTimer(self, interval=5000)
+        pulse.timeout.connect(self.check_pulse)
+        pulse.start()
+        station.subscribe(self._from_station)
+
+    @property
+    def settings(self) -> Settings:
+        return self.station.settings
+
+    @property
+    def search(self) -> Search:
+        if self._searches[0] is not self.station.atlas:
+            self._searches = (self.station.atlas, Search(self.station.atlas))
+        return self._searches[1]
+
+    def save(self, settings: Settings, secrets: Mapping[str, str]) -> None:
+        """Blocks, so run it as a Job and then call `refresh`. Raises OSError, after applying."""
+        station, before = self.station, self.settings
+        # What a flag set for this run is saved only if the user has changed it.
+        edited = {
+            name: getattr(settings, name)
+            for name in settings.__struct_fields__
+            if getattr(settings, name) != getattr(before, name)
+        }
+        self._saved = replace(self._saved, **edited)
+        try:
+            for name, value in secrets.items():
+                station.secrets.put(name, value, not (settings.kiosk.enabled or station.drill))
+            if settings.kiosk.enabled:
+                station.secrets.move_out_of_keyring()
+        finally:
+            station.configure(settings)
+        save_settings(station.home, self._saved)
+        if "start_at_login" in edited and not station.drill:
+            set_start_at_login(settings.start_at_login, station.home.folder)
+
+    def refresh(self) -> None:
+        self.theme = apply_theme(self._application, self.settings.display.theme)
+        self.reconfigured.emit()
+        self.changed.emit(self.view)
+
+    def check_pulse(self) -> None:
+        now_s = self.station.window_beat_s = self.station.time.clock.steady_s()
+        if now_s - self._heard_s > _STALE_S:
+            fault = Fault("stale", "The station has stopped responding. Restart WeatherNode.")
+            now = self.station.time.now()
+            self.view = StationView(now, self.view.alerts, self.view.mine, faults=(fault,))
+            self.changed.emit(self.view)
+
+    def _from_station(self, notices: Sequence[Notice], _view: StationView) -> None:
+        self._notices.extend(notices)
+        self._heard_s = self.station.time.clock.steady_s()
+        if not self._posted:
+            self._posted = True
+            post(self, self._show)
+
+    def _show(self) -> None:
+        self._posted = False
+        notices = [self._notices.popleft() for _ in range(len(self._notices))]
+        self.view = self.station.view
+        self.changed.emit(self.view)
+        for notice in notices:
+            self.noticed.emit(notice)

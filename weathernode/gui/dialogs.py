@@ -1,0 +1,85 @@
+"""The small dialogs. None blocks the window, so an alarm can always be seen and answered."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPlainTextEdit, QWidget
+
+from weathernode import __version__
+from weathernode.alerts.practice import PRACTICES
+from weathernode.checkup import Finding, check_up
+from weathernode.gui.background import Job
+from weathernode.gui.desk import Desk
+from weathernode.gui.widgets import Label, Part, button, column, row
+
+
+class Dialog(QDialog):
+    def __init__(self, parent: QWidget | None, title: str, width: int = 480) -> None:
+        super().__init__(parent, windowTitle=title, minimumWidth=width)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def lay_out(self, *parts: Part, action: str, run: Callable[[], object], extra: Part = None, cancel: str = "Cancel") -> None:
+        self.main_button = button(action, run)
+        self.main_button.setDefault(True)
+        buttons = [button(cancel, self.reject)] if cancel else []
+        column(*parts, row(extra, *buttons, self.main_button), on=self, margin=14)
+
+
+class QuestionDialog(Dialog):
+    def __init__(self, parent: QWidget, words: str, action: str, run: Callable[[], object]) -> None:
+        super().__init__(parent, "WeatherNode")
+        self.accepted.connect(run)
+        self.lay_out(Label(words), action=action, run=self.accept)
+
+
+class AboutDialog(Dialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "About WeatherNode")
+        words = (
+            "An independent project, unconnected with the National Weather Service or the 1990s "
+            "program of the same name. Always keep a second way to get warnings.\n\n"
+            "Map data: the NWS, the US Census Bureau and Natural Earth. Built with Qt (LGPL v3)."
+        )
+        self.lay_out(Label(f"WeatherNode {__version__}", scale=1.4), Label(words), action="Close", run=self.accept, cancel="")
+
+
+class DoctorDialog(Dialog):
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Check this desk", 680)
+        self._desk, self.verdict = desk, Label(scale=1.2)
+        self.report = QPlainTextEdit(readOnly=True, minimumHeight=320, accessibleName="Findings")
+        self._checking = Job(self, self.verdict.setText)
+        self.lay_out(self.verdict, self.report, action="Check again", run=self._check, cancel="Close")
+        self._check()
+
+    def _check(self) -> None:
+        station = self._desk.station
+        self.verdict.say("Checking…")
+        self._checking.run(
+            lambda: list(check_up(station.home, station.settings, station.time, station.view.feeds)), self._show
+        )
+
+    def _show(self, findings: list[Finding]) -> None:
+        faults = sum(not finding.ok for finding in findings)
+        self.verdict.say(f"{faults} to mend" if faults else "Everything works", "bad" if faults else "good")
+        self.report.setPlainText("\n\n".join(
+            f"{'✔' if f.ok else '✖'} {f.check}: {f.detail}" + f"\n    To mend: {f.remedy}" * bool(f.remedy)
+            for f in sorted(findings, key=lambda finding: finding.ok)
+        ))  # fmt: skip
+
+
+class DrillDialog(Dialog):
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Run a drill")
+        self._desk, self.hazard = desk, QComboBox(accessibleName="Hazard")
+        self.hazard.addItems(list(PRACTICES))
+        self.outputs = {o.id: QCheckBox(o.name.replace("&", "&&")) for o in desk.settings.outputs if o.enabled}
+        words = "A practice alarm for your places, marked DRILL everywhere. It sounds here and lasts 15 minutes."
+        sending = Label("Also send it to:" if self.outputs else "No outputs are set up.", "muted")
+        self.lay_out(Label(words), self.hazard, sending, *self.outputs.values(), action="Start drill", run=self._start)
+        self.main_button.setEnabled(bool(desk.station.coverage.targets))
+
+    def _start(self) -> None:
+        chosen = tuple(name for name, box in self.outputs.items() if box.isChecked())
+        self._desk.station.practise(self.hazard.currentText(), chosen)
+        self.accept()

@@ -1,0 +1,59 @@
+"""The log of alarms, acknowledgements and deliveries."""
+
+from datetime import datetime
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from weathernode.gui.background import Job
+from weathernode.gui.desk import Desk
+from weathernode.gui.widgets import Label, Table, ask_save, button, column, row
+from weathernode.store.journal import LogLine
+
+_LINES_SHOWN = 500
+
+
+class LogPage(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._journal = desk.station.journal
+        self._lines: list[list[LogLine]] = []
+        self.alarms = Table("Alarms", "Time", "What", "Event", "Places", "Sounded", "Desk", "Rule or detail")
+        self.deliveries = Table("Deliveries", "Time", "Output", "Result", "Message", "Detail")
+        self.note = Label(f"The latest {_LINES_SHOWN} lines are shown. The export holds all of them.", "muted")
+        self._reading, self._writing = (Job(self, lambda error: self.note.say(error, "bad")) for _ in range(2))
+        tabs = QTabWidget(accessibleName="Logs")
+        tabs.addTab(self.alarms, "Alarms")
+        tabs.addTab(self.deliveries, "Deliveries")
+        column(tabs, row((self.note, 1), button("Export CSV…", self.export)), on=self, margin=10)
+        timer = QTimer(self, interval=3000)
+        timer.timeout.connect(self._load)
+        timer.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._load()
+
+    def export(self) -> None:
+        if path := ask_save(self, "Export the log", "weathernode-log.csv"):
+            self._writing.run(
+                lambda: self._journal.export_log(path),
+                lambda count: self.note.say(f"{count:,} lines were saved as {path}.", "good"),
+            )
+
+    def _load(self) -> None:
+        if self.isVisible():
+            self._reading.run(lambda: [self._journal.read_log(_LINES_SHOWN, d) for d in (False, True)], self._show)
+
+    def _show(self, lines: list[list[LogLine]]) -> None:
+        if lines != self._lines:
+            self._lines = lines
+            self.alarms.fill(
+                (_local(x), x.what.capitalize(), x.event, x.places, x.sounded, x.desk, x.detail or x.rule)
+                for x in lines[0]
+            )
+            self.deliveries.fill((_local(x), x.output, x.what.capitalize(), x.event, x.detail) for x in lines[1])
+
+
+def _local(line: LogLine) -> str:
+    return f"{datetime.fromisoformat(line.time).astimezone():%Y-%m-%d %H:%M:%S}"

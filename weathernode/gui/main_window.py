@@ -1,0 +1,138 @@
+"""The operator's window."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QPushButton, QTabWidget, QWidget
+
+from weathernode.alerts import wording
+from weathernode.alerts.notices import RAISING, Notice
+from weathernode.gui.alerts_page import AlertsPage
+from weathernode.gui.banner import ACKNOWLEDGE_KEY, Banner
+from weathernode.gui.desk import Desk
+from weathernode.gui.dialogs import AboutDialog, DoctorDialog, DrillDialog, QuestionDialog
+from weathernode.gui.forecast_page import ForecastPage
+from weathernode.gui.images_page import ImagesPage
+from weathernode.gui.log_page import LogPage
+from weathernode.gui.products_page import ProductsPage
+from weathernode.gui.status_page import STATES, StatusPage
+from weathernode.gui.tray import Tray
+from weathernode.gui.trouble import TroubleStrip
+from weathernode.gui.widgets import Label, button, column, holder, row
+from weathernode.view import StationView
+
+DRILL_WORDS = "DRILL: these alerts are invented. No real feed is being received."
+_MUTE_MINUTES = (5, 15, 60)
+_USUAL_SIZE = QSize(1366, 820)
+
+
+class MainWindow(QMainWindow):
+    settings_wanted = Signal()
+    kiosk_wanted = Signal()
+    quit_wanted = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(windowTitle="WeatherNode" + " — DRILL" * desk.station.drill)
+        self._desk = desk
+        self.banner, self.trouble, self.alerts = Banner(desk), TroubleStrip(desk), AlertsPage(desk)
+        self.products, self.forecast, self.images = ProductsPage(desk), ForecastPage(desk), ImagesPage(desk)
+        self.status, self.log = StatusPage(desk), LogPage(desk)
+        self.pages = QTabWidget(accessibleName="Pages")
+        for name, page in (
+            ("Alerts", self.alerts), ("Forecast", self.forecast), ("Products", self.products),
+            ("Images", self.images), ("Status", self.status), ("Log", self.log),
+        ):  # fmt: skip
+            self.pages.addTab(page, name)
+        self.feeds, self.clock = Label(wrap=False), Label(role="muted", wrap=False)
+        self.feeds.setMinimumWidth(100)
+        self.statusBar().addWidget(self.feeds, 1)
+        self.statusBar().addPermanentWidget(self.clock)
+        self.statusBar().setContentsMargins(8, 0, 0, 0)
+        drill = Label(DRILL_WORDS, scale=1)
+        drill.setStyleSheet("background: #17345C; color: white; padding: 4px 12px;")
+        layout = column(drill, self.banner, self.trouble, (self.pages, 1))
+        layout.setSpacing(0)
+        self.setCentralWidget(holder(layout))
+        drill.setVisible(desk.station.drill)
+        self._add_menus()
+        self.tray = Tray(self, desk, self.surface, [self._acknowledge, self._quit])
+        self.resize(self.screen().availableSize().boundedTo(_USUAL_SIZE))
+        desk.changed.connect(self._follow)
+        desk.noticed.connect(self._notice)
+        # A kiosk has the screen, and alarms are its business.
+        self.in_use = True
+
+    def surface(self) -> None:
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+        self.show()
+        self.raise_()
+        self.activateWindow()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        """Monitoring goes on until the user says Quit."""
+        event.ignore()
+        if self.tray.isSystemTrayAvailable():
+            self.hide()
+            self.tray.showMessage("WeatherNode is still watching", "It will reopen for an alarm.")
+        else:
+            self._ask_to_quit()
+
+    def _add_menus(self) -> None:
+        desk, bar = self._desk, self.menuBar()
+        file, alarm, view, help_menu = (bar.addMenu(name) for name in ("&File", "&Alarm", "&View", "&Help"))
+        self._action(file, "&Settings…", self.settings_wanted.emit, "Ctrl+,")
+        self._action(file, "&Export the log…", self.log.export)
+        self._quit = self._action(file, "&Quit…", self._ask_to_quit, "Ctrl+Q")
+        self._acknowledge = self._action(alarm, "&Acknowledge", self.banner.acknowledge, ACKNOWLEDGE_KEY)
+        self._acknowledge.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+        self._acknowledge.setAutoRepeat(False)
+        mute = alarm.addMenu("&Mute")
+        for minutes in _MUTE_MINUTES:
+            self._action(mute, f"For {minutes} minutes", partial(desk.station.mute, minutes))
+        self._action(mute, "Unmute", partial(desk.station.mute, 0))
+        self._action(alarm, "Run a &drill…", lambda: DrillDialog(self, desk).show())
+        self._action(alarm, "&End the drill", desk.station.end_practice)
+        for number in range(self.pages.count()):
+            show = partial(self.pages.setCurrentIndex, number)
+            self._action(view, self.pages.tabText(number), show, f"Ctrl+{number + 1}")
+        self._action(view, "&Kiosk", self.kiosk_wanted.emit, "F11")
+        self._action(help_menu, "&Check this desk…", lambda: DoctorDialog(self, desk).show())
+        self._action(help_menu, "&About", lambda: AboutDialog(self).show())
+        mute_button = QPushButton("Mute")
+        mute_button.setMenu(mute)
+        corner = row(mute_button, button("Settings…", self.settings_wanted.emit))
+        corner.setContentsMargins(0, 3, 8, 3)
+        self._corner: QWidget = holder(corner)
+        self.pages.setCornerWidget(self._corner)
+
+    def _action(self, menu: QMenu, text: str, run: Callable[[], object], keys: str = "") -> QAction:
+        action = menu.addAction(text)
+        action.setShortcut(keys)
+        action.triggered.connect(lambda: run())
+        return action
+
+    def _ask_to_quit(self) -> None:
+        self.surface()
+        words = "Quit WeatherNode? This desk will sound no alarm until it is started again."
+        QuestionDialog(self, words, "Quit and stop watching", self.quit_wanted.emit).show()
+
+    def _follow(self, view: StationView) -> None:
+        states = [f"{STATES[feed.state][0]} {feed.label}: {feed.state}" for feed in view.feeds]
+        all_well = all(feed.state == "receiving" for feed in view.feeds)
+        role = "bad" if not view.hearing else "good" if all_well else "caution"
+        self.feeds.say("     ".join(states) or "✖ No feed", role)
+        self.clock.setText(f"{wording.clock_time(view.time, view.time)} {view.time.astimezone():%Z}")
+
+    def _notice(self, notice: Notice) -> None:
+        alert, alarms = notice.alert, self._desk.view.alarms
+        calls = notice.change in (*RAISING, "resumed", "feed_lost")
+        if not (self.in_use and calls and alert and alert.unacknowledged and alarms):
+            return
+        self.surface()
+        QApplication.alert(self)
+        self.tray.announce(alert)
+        if self._desk.settings.display.zoom_to_alarm and alert.key == alarms[0].key:
+            self.pages.setCurrentWidget(self.alerts if alert.codes or alert.polygons else self.pages.currentWidget())
+            self.alerts.select(alarms[0], zoom=True)

@@ -1,0 +1,183 @@
+"""A map that pans and zooms at once, by moving its last picture while the next is drawn."""
+
+import math
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QShowEvent,
+    QWheelEvent,
+)  # fmt: skip
+from PySide6.QtWidgets import QWidget
+
+from weathernode.geography.atlas import Atlas, Bounds
+from weathernode.gui.background import Job
+from weathernode.gui.map.camera import LOWER_48, Camera
+from weathernode.gui.map.paths import RegionPaths
+from weathernode.gui.map.scene import Scene, draw_scene
+from weathernode.gui.widgets import button, column, plain_tip, row
+
+# Drawn beyond each edge, so that a short pan uncovers nothing.
+_MARGIN = 160
+_CLICK_SLOP = 4
+_ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+
+
+class MapCanvas(QWidget):
+    # Western longitude and latitude.
+    clicked = Signal(float, float)
+    drawn = Signal()
+
+    def __init__(self, atlas: Atlas, scene: Scene, controls: bool = True) -> None:
+        super().__init__()
+        self.setAccessibleName("Map")
+        self.setAccessibleDescription("Arrow keys pan, plus and minus zoom, and Home shows your places.")
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(200, 140)
+        self.paths, self.scene = RegionPaths(atlas), scene
+        self.camera = Camera.fitting(LOWER_48, 800, 600)
+        # What to keep in view as the size changes, until the user moves the map.
+        self._fitted: Bounds | None = None
+        self._at_home = True
+        self.picture: tuple[QImage, Camera] | None = None
+        self._asked: tuple[Scene, Camera, RegionPaths] | None = None
+        self._artist = Job(self)
+        self._pressed: QPointF | None = None
+        self._dragging = False
+        # Places joined by a line, while a shape is being drawn.
+        self.sketch: list[tuple[float, float]] = []
+        if controls:
+            self._add_controls()
+
+    def set_scene(self, scene: Scene, atlas: Atlas) -> None:
+        self.scene = scene
+        if atlas is not self.paths.atlas:
+            self.paths = RegionPaths(atlas)
+        self._redraw()
+
+    def go_home(self) -> None:
+        boxes = [target.shape.bounds for target in self.scene.targets if target.shape is not None]
+        self.show_bounds(enclosing(boxes) if boxes else LOWER_48)
+
+    def show_bounds(self, bounds: Bounds) -> None:
+        wide = bounds[2] - bounds[0] > 5
+        self.move_to(Camera.fitting(bounds, self.width(), self.height(), 1.08 if wide else 1.7))
+        self._fitted = bounds
+
+    def move_to(self, camera: Camera) -> None:
+        self.camera, self._fitted = camera, None
+        self._redraw()
+        self.update()
+
+    def paint_overlay(self, painter: QPainter) -> None:
+        size, theme = self.scene.size, self.scene.theme
+        longest = 130 * size * self.camera.miles_per_pixel
+        power = 10 ** math.floor(math.log10(longest))
+        miles = max(step * power for step in (1, 2, 5) if step * power <= longest)
+        width = miles / self.camera.miles_per_pixel
+        bar = QRectF(self.width() - width - 14 * size, self.height() - 32 * size, width, 20 * size)
+        font = self.font()
+        font.setPixelSize(round(12 * size))
+        painter.setFont(font)
+        painter.setPen(QPen(QColor(theme.text), 2 * size))
+        painter.drawLine(bar.bottomLeft(), bar.bottomRight())
+        painter.drawText(bar, Qt.AlignmentFlag.AlignCenter, f"{miles:g} mi")
+        corners = [self.camera.pixel(*place) for place in self.sketch]
+        painter.setPen(QPen(QColor(theme.accent), 2))
+        if corners:
+            painter.drawPolygon(corners)
+        for corner in corners:
+            painter.drawEllipse(corner, 3, 3)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            target = QRectF()
+            if self.picture:
+                image, drawn = self.picture
+                onto = drawn.transform.inverted()[0] * self.camera.transform
+                target = onto.mapRect(QRectF(0, 0, drawn.width, drawn.height))
+            if not target.contains(QRectF(self.rect())):
+                painter.fillRect(self.rect(), QColor(self.scene.theme.abroad))
+            if self.picture and drawn.scale == self.camera.scale:
+                painter.drawImage(target.topLeft().toPoint(), image)
+            elif self.picture:
+                painter.drawImage(target, image)
+            self.paint_overlay(painter)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._redraw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._at_home and self._fitted is None:
+            self.go_home()
+        elif self._fitted:
+            self.show_bounds(self._fitted)
+        else:
+            self.move_to(replace(self.camera, width=self.width(), height=self.height()))
+        self._at_home = False
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed, self._dragging = event.position(), False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is not None:
+            moved = event.position() - self._pressed
+            self._dragging |= moved.manhattanLength() > _CLICK_SLOP
+            if self._dragging:
+                self._pressed = event.position()
+                self.move_to(self.camera.panned(moved.x(), moved.y()))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is not None and not self._dragging:
+            self.clicked.emit(*self.camera.place(event.position()))
+        self._pressed = None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.move_to(self.camera.zoomed(1.3 ** (event.angleDelta().y() / 120), event.position()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = Qt.Key(event.key())
+        if arrow := _ARROWS.get(key):
+            self.move_to(self.camera.panned(80 * arrow[0], 80 * arrow[1]))
+        elif key in (Qt.Key.Key_Plus, Qt.Key.Key_Equal, Qt.Key.Key_Minus):
+            self._zoom(key != Qt.Key.Key_Minus)
+        elif key == Qt.Key.Key_Home:
+            self.go_home()
+        elif key == Qt.Key.Key_Space:
+            self.clicked.emit(*self.camera.place(QPointF(self.width() / 2, self.height() / 2)))
+        else:
+            super().keyPressEvent(event)
+
+    def _zoom(self, closer: bool) -> None:
+        self.move_to(self.camera.zoomed(1.6 if closer else 1 / 1.6))
+
+    def _add_controls(self) -> None:
+        buttons = []
+        for text, name, action in (
+            ("+", "Zoom in", lambda: self._zoom(True)),
+            ("−", "Zoom out", lambda: self._zoom(False)),
+            ("Home", "Show my places", self.go_home),
+            ("US", "Show the lower 48 states", lambda: self.show_bounds(LOWER_48)),
+        ):
+            buttons.append(button(text, action))
+            buttons[-1].setAccessibleName(name)
+            buttons[-1].setToolTip(plain_tip(name))
+        column(row(None, *buttons), None, on=self, margin=10)
+
+    def _redraw(self) -> None:
+        camera = replace(self.camera, width=self.width() + 2 * _MARGIN, height=self.height() + 2 * _MARGIN)
+        asked, ratio = (self.scene, camera, self.paths), self.devicePixelRatioF()
+        if self.isVisible() and asked != self._asked:
+            self._asked = asked
+            self._artist.run(lambda: (draw_scene(*asked, ratio), camera), self._show_picture)
+
+    def _show_picture(self, picture: tuple[QImage, Camera]) -> None:
+        self.picture = picture
+        self.update()
+        self.drawn.emit()
+
+
+def enclosing(boxes: list[Bounds]) -> Bounds:
+    wests, souths, easts, norths = zip(*boxes, strict=True)
+    return min(wests), min(souths), max(easts), max(norths)

@@ -1,0 +1,71 @@
+"""Shapes as painter paths, with no more detail than the zoom can show."""
+
+import math
+import struct
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from PySide6.QtCore import QByteArray, QDataStream
+from PySide6.QtGui import QPainterPath
+
+from weathernode.geography.atlas import Atlas
+from weathernode.geography.pack import Points
+from weathernode.gui.map.camera import project
+
+_ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
+# About 24 bytes each.
+_MOST_CACHED_POINTS = 400_000
+
+
+def path_from(degrees: Points, starts: NDArray[np.integer], cell: float = 0) -> QPainterPath:
+    """`starts` index each line's first point. Snapping to cells keeps shared borders shared."""
+    points, opens = project(degrees), np.zeros(len(degrees), bool)
+    opens[starts] = True
+    if cell:
+        points = np.rint(points / cell) * cell
+        keep = opens.copy()
+        keep[1:] |= (points[1:] != points[:-1]).any(axis=1)
+        points, opens = points[keep], opens[keep]
+    elements = np.empty(len(points), _ELEMENT)
+    elements["kind"], elements["x"], elements["y"] = ~opens, points[:, 0], points[:, 1]
+    # Qt's own stream format takes all the points in one call; lineTo would take one each.
+    data = QByteArray(struct.pack(">i", len(points)) + elements.tobytes() + bytes(8))
+    path = QPainterPath()
+    QDataStream(data) >> path
+    return path
+
+
+def path_of_lines(lines: NDArray[np.object_], cell: float = 0) -> QPainterPath:
+    points, owners = shapely.get_coordinates(lines, return_index=True)
+    return path_from(points, np.flatnonzero(np.diff(owners, prepend=-1)), cell)
+
+
+def path_of_shape(shape: shapely.Geometry, cell: float = 0) -> QPainterPath:
+    return path_of_lines(shapely.get_rings(shapely.get_parts(shape)), cell)
+
+
+def cell_for(scale: float) -> float:
+    """A power of two in degrees, of about a pixel; zero once the pack's own grid is coarser."""
+    cell = 2.0 ** round(math.log2(0.9 / scale))
+    return cell if cell > 0.01 else 0
+
+
+class RegionPaths:
+    """For one thread at a time."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.atlas = atlas
+        self._paths: dict[tuple[int, float], QPainterPath] = {}
+        self._points = 0
+
+    def get(self, index: int, cell: float) -> QPainterPath:
+        path = self._paths.pop((index, cell), None)
+        if path is None:
+            points, starts = self.atlas.rings(index)
+            path = path_from(points, starts[:-1], cell)
+            self._points += path.elementCount() + 20
+            while self._points > _MOST_CACHED_POINTS and self._paths:
+                self._points -= self._paths.pop(next(iter(self._paths))).elementCount() + 20
+        self._paths[index, cell] = path
+        return path

@@ -1,0 +1,93 @@
+"""The light and dark themes."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from weathernode.alerts.severity import Level
+
+
+@dataclass(frozen=True, slots=True)
+class Theme:
+    window: str
+    panel: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    selection: str
+    good: str
+    caution: str
+    bad: str
+    water: str
+    land: str
+    abroad: str
+    county: str
+    state: str
+
+
+LIGHT = Theme(
+    "#EEF1F5", "#FFFFFF", "#C9D0DA", "#18202B", "#566173", "#1859C4", "#DCE8FB", "#15703A",
+    "#8A5300", "#B3151B", "#C5DAEC", "#FAF9F5", "#E6E5E0", "#CFCFC8", "#7C828C",
+)  # fmt: skip
+DARK = Theme(
+    "#14181F", "#1E242E", "#39424F", "#E9EDF3", "#A0ABBB", "#74ADFF", "#263B5C", "#5FD38A",
+    "#FFC45E", "#FF8585", "#0D141D", "#272E38", "#1A2028", "#424B58", "#8A95A5",
+)  # fmt: skip
+# Background and text, the same in both themes.
+LEVEL_COLOURS: dict[Level, tuple[str, str]] = {
+    "critical": ("#7D0A6B", "#FFFFFF"),
+    "warning": ("#BE1218", "#FFFFFF"),
+    "watch": ("#FFD23F", "#1A1A1A"),
+    "advisory": ("#3B5B86", "#FFFFFF"),
+}
+TROUBLE_COLOURS = ("#FFB347", "#1A1A1A")
+
+_STYLE = """
+QPushButton {{ background: {t.panel}; border: 1px solid {t.line}; border-radius: 5px; padding: 5px 12px; }}
+QPushButton:hover, QPushButton:checked {{ background: {t.selection}; }}
+QPushButton:focus {{ border: 2px solid {t.text}; padding: 4px 11px; }}
+QPushButton:default {{ background: {t.accent}; color: {t.panel}; font-weight: bold; }}
+QPushButton:disabled {{ background: {t.window}; color: {t.muted}; }}
+QLineEdit, QPlainTextEdit, QAbstractItemView {{ border: 1px solid {t.line}; border-radius: 4px; }}
+QLineEdit {{ padding: 4px; }}
+QLineEdit:focus, QPlainTextEdit:focus, QAbstractItemView:focus {{ border-color: {t.accent}; }}
+QListWidget::item {{ padding: 5px; }}
+QListWidget::item:selected {{ background: {t.selection}; color: {t.text}; }}
+QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{
+    border: 1px solid {t.muted}; border-radius: 2px; background: {t.panel}; width: 12px; height: 12px; }}
+QHeaderView, QHeaderView::section {{ background: {t.window}; color: {t.muted}; border: 0; }}
+QHeaderView::section {{ padding: 5px; }}
+QTabWidget::pane {{ border: 0; border-top: 1px solid {t.line}; }}
+QTabBar::tab {{ padding: 9px 16px; border: 0; border-bottom: 3px solid transparent; color: {t.muted}; }}
+QTabBar::tab:selected {{ border-bottom-color: {t.accent}; color: {t.text}; }}
+QTabBar::tab:focus {{ background: {t.selection}; }}
+QLabel[role="muted"] {{ color: {t.muted}; }}
+QLabel[role="good"] {{ color: {t.good}; }}
+QLabel[role="caution"] {{ color: {t.caution}; }}
+QLabel[role="bad"] {{ color: {t.bad}; }}
+"""
+
+
+def apply_theme(application: QApplication, choice: str) -> Theme:
+    system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    theme = DARK if choice == "dark" or (choice == "system" and system_is_dark) else LIGHT
+    role, palette = QPalette.ColorRole, QPalette(QColor(theme.panel), QColor(theme.window))
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase), theme.panel),
+        ((role.AlternateBase,), theme.window),
+        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), theme.text),
+        ((role.HighlightedText,), theme.text),
+        ((role.Highlight,), theme.selection),
+        ((role.Accent, role.Link), theme.accent),
+        ((role.PlaceholderText,), theme.muted),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.muted))
+    application.setPalette(palette)
+    application.setStyleSheet(_STYLE.format(t=theme))
+    return theme

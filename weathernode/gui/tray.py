@@ -1,0 +1,60 @@
+"""The tray icon, and system notifications."""
+
+import sys
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QColor, QIcon, QPainter
+from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
+
+from weathernode.alerts import wording
+from weathernode.alerts.notices import Alert
+from weathernode.bundled import resource
+from weathernode.gui.banner import where_and_when
+from weathernode.gui.desk import Desk
+from weathernode.gui.theme import LEVEL_COLOURS, TROUBLE_COLOURS
+from weathernode.view import StationView
+
+# Linux notification servers read markup, and not all of them read entities.
+_NO_MARKUP = str.maketrans("<>&", "‹›+") if sys.platform == "linux" else {}
+
+
+def application_icon() -> QIcon:
+    return QIcon(str(resource("icons/weathernode.png")))
+
+
+class Tray(QSystemTrayIcon):
+    def __init__(self, window: QWidget, desk: Desk, show: Callable[[], None], actions: Sequence[QAction]) -> None:
+        super().__init__(application_icon(), window)
+        self._desk, self._state, menu = desk, "", QMenu(window)
+        menu.addAction("Show WeatherNode", show)
+        menu.addActions(list(actions))
+        self.setContextMenu(menu)
+        self.activated.connect(lambda reason: reason == self.ActivationReason.Trigger and show())
+        self.messageClicked.connect(show)
+        desk.changed.connect(self._follow)
+        if self.isSystemTrayAvailable():
+            self.show()
+
+    def announce(self, alert: Alert) -> None:
+        words = (wording.heading(alert), where_and_when(alert, self._desk.view))
+        heading, detail = (text.translate(_NO_MARKUP) for text in words)
+        self.showMessage(heading, detail, self.MessageIcon.Critical, 30_000)
+
+    def _follow(self, view: StationView) -> None:
+        state = "alarm" if view.alarms else "watching" if view.hearing else "not receiving"
+        if state == self._state:
+            return
+        self._state, picture = state, application_icon().pixmap(64, 64)
+        if state != "watching":
+            ground, ink = LEVEL_COLOURS["warning"] if view.alarms else TROUBLE_COLOURS
+            picture.fill(QColor(ground))
+            with QPainter(picture) as painter:
+                font = painter.font()
+                font.setPixelSize(56)
+                font.setBold(True)
+                painter.setFont(font)
+                painter.setPen(QColor(ink))
+                painter.drawText(0, 0, 64, 64, Qt.AlignmentFlag.AlignCenter, "!" if view.alarms else "?")
+        self.setIcon(QIcon(picture))
+        self.setToolTip(f"WeatherNode: {state}")

@@ -1,0 +1,49 @@
+"""The strip that shows whatever keeps this desk from hearing, or from being heard."""
+
+from PySide6.QtWidgets import QFrame
+
+from weathernode.alerts import wording
+from weathernode.gui.desk import Desk
+from weathernode.gui.theme import TROUBLE_COLOURS
+from weathernode.gui.widgets import Label, button, row
+from weathernode.view import StationView
+
+_MOST_LINES = 3
+
+
+def troubles(view: StationView) -> list[str]:
+    """Worst first."""
+    failing = [feed for feed in view.feeds if feed.state in ("lost", "retrying")]
+    lead = "Feed down" if view.hearing else "NOT RECEIVING"
+    lines = [f"{lead}. {feed.label}: {feed.cause}" for feed in failing]
+    if view.muted_until:
+        left = wording.duration((view.muted_until - view.time).total_seconds())
+        lines.append(f"Sound is muted for {left} more. A new critical alarm will still sound.")
+    return lines + [fault.message for fault in sorted(view.faults, key=lambda f: f.dismissible)]
+
+
+class TroubleStrip(QFrame):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(objectName="trouble", accessibleName="Faults")
+        ground, ink = TROUBLE_COLOURS
+        self.setStyleSheet(f"#trouble {{ background: {ground}; }} QLabel {{ color: {ink}; }}")
+        self._desk, self.words = desk, Label()
+        self.unmute = button("Unmute", lambda: desk.station.mute(0))
+        self.dismiss = button("Dismiss", self._dismiss)
+        row((self.words, 1), self.unmute, self.dismiss, on=self).setContentsMargins(12, 5, 12, 5)
+        self.hide()
+        desk.changed.connect(self.follow)
+
+    def follow(self, view: StationView) -> None:
+        lines = troubles(view)
+        if len(lines) > _MOST_LINES:
+            lines[_MOST_LINES - 1 :] = [f"{len(lines) - _MOST_LINES + 1} more on the Status page."]
+        self.words.setText("\n".join(f"⚠ {line}" for line in lines))
+        self.unmute.setVisible(view.muted_until is not None)
+        self.dismiss.setVisible(any(fault.dismissible for fault in view.faults))
+        self.setVisible(bool(lines))
+
+    def _dismiss(self) -> None:
+        for fault in self._desk.view.faults:
+            if fault.dismissible:
+                self._desk.station.faults.clear(fault.id)
