@@ -27,7 +27,7 @@ class Alarm:
     issued: datetime
     severity: Severity
     response: Response
-    # The area or site that it was raised for, in words.
+    # The areas and sites that it was raised for, in words.
     place: str
     number: int = 1
     acknowledged_by: str | None = None

@@ -115,7 +115,7 @@ def _raise(causes: list[Hit], previous: Alarm | None, now: datetime) -> Alarm | 
         issued=max(hit.statement.issued for hit in causes),
         severity=cause.statement.severity,
         response=response,
-        place=cause.target.label if cause.target else "",
+        place="; ".join(sorted({hit.target.label for hit in causes if hit.target})[:5]),
         number=previous.number + 1 if previous else 1,
     )
 

@@ -7,12 +7,12 @@ from datetime import datetime, timedelta
 
 from weathernode.bundled import resource
 from weathernode.feeds.stream import StreamSource
+from weathernode.products.times import ZONE_HOURS
 from weathernode.runtime.workers import Shift
 from weathernode.wire.frames import write_frames
 
 # {ddhhmm+45} is a time in that form, so many minutes after the drill began; {ddhhmm} is now.
 _TIME = re.compile(r"\{(ddhhmm|vtec|hhmm|issuance|clock|date)([+-]\d+)?\}")
-_CENTRAL_DAYLIGHT = timedelta(hours=-5)
 _ROUTINE_EVERY_S = 30
 
 
@@ -30,17 +30,22 @@ def load_drill() -> Drill:
 
 
 def drill_product(name: str, began: datetime, now: datetime) -> bytes:
+    # The desk's own zone, so that the text agrees with the banner.
+    offset = now.astimezone().utcoffset()
+    zones = [name for name, hours in ZONE_HOURS.items() if timedelta(hours=hours) == offset]
+    zone = max(zones or ["UTC"], key=lambda name: name == now.astimezone().tzname())
+
     def written(match: re.Match[str]) -> str:
         time = began + timedelta(minutes=int(match[2])) if match[2] else now
-        local = time + _CENTRAL_DAYLIGHT
+        local = time + timedelta(hours=ZONE_HOURS[zone])
         clock = f"{local.hour % 12 or 12}{local:%M} {'PM' if local.hour >= 12 else 'AM'}"
         return {
             "ddhhmm": f"{time:%d%H%M}",
             "vtec": f"{time:%y%m%dT%H%MZ}",
             "hhmm": f"{time:%H%M}",
-            "clock": f"{clock} CDT" if match[2] else clock.zfill(7),
+            "clock": f"{clock} {zone}" if match[2] else clock.zfill(7),
             "date": f"{local:%m/%d/%Y}",
-            "issuance": f"{clock} CDT {local.ctime()[:7]} {local.day} {local.year}",
+            "issuance": f"{clock} {zone} {local.ctime()[:7]} {local.day} {local.year}",
         }[match[1]]
 
     text = _TIME.sub(written, resource(f"drill/{name}").read_text("utf-8"))

@@ -2,7 +2,15 @@
 
 from datetime import datetime
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractListModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QSize,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
@@ -69,7 +77,9 @@ class _Rows(QStyledItemDelegate):
             font.setBold(bold)
             painter.setFont(font)
             painter.setPen(QColor(theme.text if bold else theme.muted))
-            painter.drawText(line, 0, painter.fontMetrics().elidedText(left, Qt.TextElideMode.ElideRight, room))
+            painter.drawText(
+                line, 0, painter.fontMetrics().elidedText(left, Qt.TextElideMode.ElideRight, room)
+            )
         painter.restore()
 
 
@@ -111,7 +121,9 @@ class AlertList(QListView):
             self._model.endResetModel()
             self.verticalScrollBar().setValue(scroll)
         self._model.alerts = listed
-        self.setCurrentIndex(self._model.index(keys.index(selected)) if selected in keys else QModelIndex())
+        self.setCurrentIndex(
+            self._model.index(keys.index(selected)) if selected in keys else QModelIndex()
+        )
         self._filling = False
         self.viewport().update()
 

@@ -92,5 +92,7 @@ class AlertsPage(QSplitter):
         lines = [f"{places_of(alert, self._desk, 5)} — {wording.period(alert, now)}"]
         if alarm:
             answered = f" Acknowledged at {alarm.acknowledged_by}." if alarm.acknowledged_by else ""
-            lines.append(f"Raised by “{alarm.response.rule}” for {alarm.place or 'any place'}.{answered}")
+            lines.append(
+                f"Raised by “{alarm.response.rule}” for {alarm.place or 'any place'}.{answered}"
+            )
         return "\n".join(filter(None, [*lines, wording.arrivals(alert, now)]))

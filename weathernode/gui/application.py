@@ -125,4 +125,6 @@ def run_windows(
 
 def _report(station: Station, error: BaseException) -> None:
     log.error("the window failed", exc_info=error)
-    station.faults.report("window:error", f"Part of the window failed: {error!r}. Alarms go on.", True)
+    station.faults.report(
+        "window:error", f"Part of the window failed: {error!r}. Alarms go on.", True
+    )

@@ -18,7 +18,9 @@ def nudge_display() -> None:
         ctypes.windll.kernel32.SetThreadExecutionState(0x3)  # The system and the display.
         return
     bus = ["dbus-send", "--session", "--type=method_call", "--dest=org.freedesktop.ScreenSaver"]
-    commands = [["caffeinate", "-u", "-t", "1"]] if sys.platform == "darwin" else [["xset", "s", "reset"]]
+    commands = (
+        [["caffeinate", "-u", "-t", "1"]] if sys.platform == "darwin" else [["xset", "s", "reset"]]
+    )
     if "DBUS_SESSION_BUS_ADDRESS" in os.environ:
         commands.append([*bus, "/ScreenSaver", "org.freedesktop.ScreenSaver.SimulateUserActivity"])
         # GNOME on Wayland heeds only a standing request, so this one lasts until the next.

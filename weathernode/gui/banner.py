@@ -27,7 +27,9 @@ def colours_of(alert: Alert) -> tuple[str, str]:
 def where_and_when(alert: Alert, view: StationView, most: int = 4) -> str:
     if alert.key == DEAF:
         return f"since {wording.clock_time(alert.statement.issued, view.time)}"
-    return " — ".join(filter(None, (wording.listing(alert.places, most), wording.period(alert, view.time))))
+    return " — ".join(
+        filter(None, (wording.listing(alert.places, most), wording.period(alert, view.time)))
+    )
 
 
 class Banner(QFrame):
@@ -55,7 +57,9 @@ class Banner(QFrame):
         self.where.setText(where_and_when(alert, view))
         advice = textwrap.shorten(alert.advice, 260, placeholder="…")
         self.advice.setText("\n".join(filter(None, (advice, wording.arrivals(alert, view.time)))))
-        self.others.setText(alert.level.upper() + f" · {len(alarms) - 1} more waiting" * (len(alarms) > 1))
+        self.others.setText(
+            alert.level.upper() + f" · {len(alarms) - 1} more waiting" * (len(alarms) > 1)
+        )
         if before is None or (before.key, before.alarm) != (alert.key, alert.alarm):
             if before and any(other.key == before.key for other in alarms):
                 self._displaced_s = time.monotonic()

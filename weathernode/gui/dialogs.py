@@ -18,7 +18,14 @@ class Dialog(QDialog):
         super().__init__(parent, windowTitle=title, minimumWidth=width)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
-    def lay_out(self, *parts: Part, action: str, run: Callable[[], object], extra: Part = None, cancel: str = "Cancel") -> None:
+    def lay_out(
+        self,
+        *parts: Part,
+        action: str,
+        run: Callable[[], object],
+        extra: Part = None,
+        cancel: str = "Cancel",
+    ) -> None:
         self.main_button = button(action, run)
         self.main_button.setDefault(True)
         buttons = [button(cancel, self.reject)] if cancel else []
@@ -40,7 +47,13 @@ class AboutDialog(Dialog):
             "program of the same name. Always keep a second way to get warnings.\n\n"
             "Map data: the NWS, the US Census Bureau and Natural Earth. Built with Qt (LGPL v3)."
         )
-        self.lay_out(Label(f"WeatherNode {__version__}", scale=1.4), Label(words), action="Close", run=self.accept, cancel="")
+        self.lay_out(
+            Label(f"WeatherNode {__version__}", scale=1.4),
+            Label(words),
+            action="Close",
+            run=self.accept,
+            cancel="",
+        )
 
 
 class DoctorDialog(Dialog):
@@ -49,19 +62,26 @@ class DoctorDialog(Dialog):
         self._desk, self.verdict = desk, Label(scale=1.2)
         self.report = QPlainTextEdit(readOnly=True, minimumHeight=320, accessibleName="Findings")
         self._checking = Job(self, self.verdict.setText)
-        self.lay_out(self.verdict, self.report, action="Check again", run=self._check, cancel="Close")
+        self.lay_out(
+            self.verdict, self.report, action="Check again", run=self._check, cancel="Close"
+        )
         self._check()
 
     def _check(self) -> None:
         station = self._desk.station
         self.verdict.say("Checking…")
         self._checking.run(
-            lambda: list(check_up(station.home, station.settings, station.time, station.view.feeds)), self._show
+            lambda: list(
+                check_up(station.home, station.settings, station.time, station.view.feeds)
+            ),
+            self._show,
         )
 
     def _show(self, findings: list[Finding]) -> None:
         faults = sum(not finding.ok for finding in findings)
-        self.verdict.say(f"{faults} to mend" if faults else "Everything works", "bad" if faults else "good")
+        self.verdict.say(
+            f"{faults} to mend" if faults else "Everything works", "bad" if faults else "good"
+        )
         self.report.setPlainText("\n\n".join(
             f"{'✔' if f.ok else '✖'} {f.check}: {f.detail}" + f"\n    To mend: {f.remedy}" * bool(f.remedy)
             for f in sorted(findings, key=lambda finding: finding.ok)
@@ -73,10 +93,19 @@ class DrillDialog(Dialog):
         super().__init__(parent, "Run a drill")
         self._desk, self.hazard = desk, QComboBox(accessibleName="Hazard")
         self.hazard.addItems(list(PRACTICES))
-        self.outputs = {o.id: QCheckBox(o.name.replace("&", "&&")) for o in desk.settings.outputs if o.enabled}
+        self.outputs = {
+            o.id: QCheckBox(o.name.replace("&", "&&")) for o in desk.settings.outputs if o.enabled
+        }
         words = "A practice alarm for your places, marked DRILL everywhere. It sounds here and lasts 15 minutes."
         sending = Label("Also send it to:" if self.outputs else "No outputs are set up.", "muted")
-        self.lay_out(Label(words), self.hazard, sending, *self.outputs.values(), action="Start drill", run=self._start)
+        self.lay_out(
+            Label(words),
+            self.hazard,
+            sending,
+            *self.outputs.values(),
+            action="Start drill",
+            run=self._start,
+        )
         self.main_button.setEnabled(bool(desk.station.coverage.targets))
 
     def _start(self) -> None:

@@ -37,7 +37,12 @@ class ForecastPage(QWidget):
         self.forecast = ProductReader("Forecast", missing)
         self.outlook = ProductReader("Hazardous weather outlook", missing)
         self._loading = Job(self, lambda error: self.forecast.note.say(error, "bad"))
-        column(row(Label("Place"), self.place, None), (row(self.forecast, self.outlook), 1), on=self, margin=10)
+        column(
+            row(Label("Place"), self.place, None),
+            (row(self.forecast, self.outlook), 1),
+            on=self,
+            margin=10,
+        )
         self.place.activated.connect(lambda: self._load())
         timer = QTimer(self, interval=30_000)
         timer.timeout.connect(self._load)
@@ -55,7 +60,9 @@ class ForecastPage(QWidget):
         station = self._desk.station
         if self.isVisible() and (target := station.coverage.targets.get(self.place.currentData())):
             kinds = (FORECASTS, _OUTLOOKS)
-            self._loading.run(lambda: [latest_for(station.archive, target, k) for k in kinds], self._show)
+            self._loading.run(
+                lambda: [latest_for(station.archive, target, k) for k in kinds], self._show
+            )
 
     def _show(self, products: list[Product | None]) -> None:
         self.forecast.show_product(products[0])

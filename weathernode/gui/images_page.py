@@ -4,8 +4,17 @@ from functools import partial
 
 from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import (
-    QColor, QFontDatabase, QHideEvent, QImage, QImageReader, QMouseEvent, QPainter, QPaintEvent, QPen,
-    QShowEvent, QWheelEvent,
+    QColor,
+    QFontDatabase,
+    QHideEvent,
+    QImage,
+    QImageReader,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QShowEvent,
+    QWheelEvent,
 )  # fmt: skip
 from PySide6.QtWidgets import QSlider, QWidget
 
@@ -40,7 +49,9 @@ def picture_of(product: Product | None) -> tuple[QImage, str]:
 
 def _plot(drawing: Drawing) -> QImage:
     scale = _GRAPHIC_WIDTH / max(drawing.width, drawing.height)
-    image = QImage(int(drawing.width * scale) + 1, int(drawing.height * scale) + 1, QImage.Format.Format_RGB32)
+    image = QImage(
+        int(drawing.width * scale) + 1, int(drawing.height * scale) + 1, QImage.Format.Format_RGB32
+    )
     image.fill(QColor("white"))
     font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
     font.setPixelSize(CHARACTER_HEIGHT)
@@ -102,16 +113,22 @@ class ImagesPage(QWidget):
         self.slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Time", maximum=0)
         self.play, self._loop = button("Loop", self._toggle), QTimer(self, interval=_FRAME_MS)
         self.play.setCheckable(True)
-        self._listing, self._framing, self._loading = (Job(self, self.caption.setText) for _ in range(3))
+        self._listing, self._framing, self._loading = (
+            Job(self, self.caption.setText) for _ in range(3)
+        )
         zooms = (("Zoom in", 1.5), ("Zoom out", 1 / 1.5), ("Fit", 0.0))
         buttons = [button(name, partial(self.view.zoom_by, factor)) for name, factor in zooms]
         viewer = column(self.caption, (self.view, 1), row(self.play, (self.slider, 1), *buttons))
         row(self.list, (viewer, 1), on=self, margin=10)
         self.list.currentRowChanged.connect(self._choose)
         self.slider.valueChanged.connect(self._load)
-        self._loop.timeout.connect(lambda: self.slider.setValue((self.slider.value() + 1) % max(len(self.frames), 1)))
+        self._loop.timeout.connect(
+            lambda: self.slider.setValue((self.slider.value() + 1) % max(len(self.frames), 1))
+        )
         self._refresh = QTimer(self, interval=60_000)
-        self._refresh.timeout.connect(lambda: self._listing.run(self._archive.picture_series, self._list))
+        self._refresh.timeout.connect(
+            lambda: self._listing.run(self._archive.picture_series, self._list)
+        )
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh.start()
@@ -127,7 +144,9 @@ class ImagesPage(QWidget):
 
     def _list(self, series: list[Entry]) -> None:
         if not series:
-            self.caption.setText("No images yet. They come by dish, ByteBlaster or the NWS file service.")
+            self.caption.setText(
+                "No images yet. They come by dish, ByteBlaster or the NWS file service."
+            )
         elif series != self._series:
             chosen = self.list.currentItem().text() if self._series else ""
             self._series, titles = series, [entry.title for entry in series]
@@ -138,7 +157,9 @@ class ImagesPage(QWidget):
     def _choose(self, number: int) -> None:
         if number >= 0:
             series = self._series[number].identifier
-            self._framing.run(lambda: self._archive.pictures(series, _LOOP_FRAMES), self._set_frames)
+            self._framing.run(
+                lambda: self._archive.pictures(series, _LOOP_FRAMES), self._set_frames
+            )
 
     def _set_frames(self, frames: list[Entry]) -> None:
         self.frames = frames
@@ -150,7 +171,9 @@ class ImagesPage(QWidget):
         """Frames are read as they are shown, so a loop holds only one in memory."""
         if 0 <= number < len(self.frames):
             entry = self.frames[number]
-            self._loading.run(lambda: picture_of(self._archive.product(entry.id)), partial(self._show, entry))
+            self._loading.run(
+                lambda: picture_of(self._archive.product(entry.id)), partial(self._show, entry)
+            )
 
     def _show(self, entry: Entry, picture: tuple[QImage, str]) -> None:
         self.view.show_image(picture[0])

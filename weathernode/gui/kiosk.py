@@ -6,7 +6,15 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from PySide6.QtCore import QRect, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QColor, QImage, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import (
+    QCloseEvent,
+    QColor,
+    QImage,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from weathernode.alerts import wording
@@ -81,7 +89,11 @@ class Kiosk(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__(windowTitle="WeatherNode", cursor=Qt.CursorShape.BlankCursor)
         self._desk, self._turn, self.page = desk, 0, "map"
-        self.header, self.poster, self.footer = Poster("Summary", 0.5), Poster("Main"), Poster("Status", 0.5)
+        self.header, self.poster, self.footer = (
+            Poster("Summary", 0.5),
+            Poster("Main"),
+            Poster("Status", 0.5),
+        )
         self.map, self.picture = AlertMap(desk, controls=False), PictureView()
         self.map.setEnabled(False)
         self._body = row((self.poster, 5), (self.map, 4), (self.picture, 1))
@@ -92,7 +104,10 @@ class Kiosk(QWidget):
         self._pin, self._pin_prompt = "", ""
         self._after_pin: Callable[[], None] | None = None
         self._loading, self._waking = Job(self), Job(self)
-        self._rotation, self._pin_timer = QTimer(self), QTimer(self, singleShot=True, interval=_PIN_PATIENCE_MS)
+        self._rotation, self._pin_timer = (
+            QTimer(self),
+            QTimer(self, singleShot=True, interval=_PIN_PATIENCE_MS),
+        )
         self._rotation.timeout.connect(self.turn_page)
         self._pin_timer.timeout.connect(lambda: self._ask_pin(None))
         awake = QTimer(self, interval=NUDGE_EVERY_S * 1000)
@@ -107,8 +122,17 @@ class Kiosk(QWidget):
         # Fetched a page ahead, and never while one is on show.
         if self.page not in ("forecast", "picture"):
             self._loading.run(self._fetch, self._take)
-        pages = ["map", "alerts", *["forecast"] * bool(self._forecast), *["picture"] * bool(self._caption)]
-        self.page = pages[(pages.index(self.page) + 1) % len(pages) if self._turn > 1 and self.page in pages else 0]
+        pages = [
+            "map",
+            "alerts",
+            *["forecast"] * bool(self._forecast),
+            *["picture"] * bool(self._caption),
+        ]
+        self.page = pages[
+            (pages.index(self.page) + 1) % len(pages)
+            if self._turn > 1 and self.page in pages
+            else 0
+        ]
         self.follow(self._desk.view)
 
     def follow(self, view: StationView) -> None:
@@ -118,9 +142,15 @@ class Kiosk(QWidget):
         if alert:
             self.poster.write(self._alarm_lines(alert, view, alerts), *colours_of(alert))
         elif page == "deaf":
-            causes = " ".join(f"{feed.label}: {feed.cause}." for feed in view.feeds) or "No feed is running."
+            causes = (
+                " ".join(f"{feed.label}: {feed.cause}." for feed in view.feeds)
+                or "No feed is running."
+            )
             advice = "Warnings cannot reach this display. Use another source."
-            self.poster.write([("⚠ NOT RECEIVING", 15, True), (advice, 7, True), (causes, 4, False)], *TROUBLE_COLOURS)
+            self.poster.write(
+                [("⚠ NOT RECEIVING", 15, True), (advice, 7, True), (causes, 4, False)],
+                *TROUBLE_COLOURS,
+            )
         else:
             lines = self._forecast if page == "forecast" else _alert_lines(alerts, view)
             self.poster.write(lines, theme.window, theme.text)
@@ -134,7 +164,9 @@ class Kiosk(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         unit, directions = min(self.width(), self.height()) / 100, QBoxLayout.Direction
-        self._body.setDirection(directions.LeftToRight if self.width() > self.height() else directions.TopToBottom)
+        self._body.setDirection(
+            directions.LeftToRight if self.width() > self.height() else directions.TopToBottom
+        )
         self.header.setFixedHeight(round(10 * unit))
         self.footer.setFixedHeight(round(8 * unit))
         self.map.size_factor = max(unit / 4.5, 1)
@@ -143,19 +175,26 @@ class Kiosk(QWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
         if self._after_pin and key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            action, right = self._after_pin, pin_matches(self._pin, self._desk.settings.kiosk.pin_hash)
+            action, right = (
+                self._after_pin,
+                pin_matches(self._pin, self._desk.settings.kiosk.pin_hash),
+            )
             self._ask_pin(None if right else action, "Wrong PIN. Try again")
             if right:
                 action()
         elif self._after_pin and (event.text().isdigit() or key == Qt.Key.Key_Backspace):
-            self._pin = (self._pin + event.text())[:12] if event.text().isdigit() else self._pin[:-1]
+            self._pin = (
+                (self._pin + event.text())[:12] if event.text().isdigit() else self._pin[:-1]
+            )
             self.follow(self._desk.view)
         elif key in (Qt.Key.Key_Escape, Qt.Key.Key_F11):
             self._guarded(self.leave_wanted.emit)
         elif key == Qt.Key.Key_Comma and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self._guarded(self.settings_wanted.emit)
         # With a PIN set, a passer-by must not be able to silence the room.
-        elif key == Qt.Key.Key_F9 and not event.isAutoRepeat() and (alarms := self._desk.view.alarms):
+        elif (
+            key == Qt.Key.Key_F9 and not event.isAutoRepeat() and (alarms := self._desk.view.alarms)
+        ):
             self._guarded(lambda: self._desk.station.acknowledge(alarms[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -165,7 +204,9 @@ class Kiosk(QWidget):
     def _guarded(self, action: Callable[[], None]) -> None:
         self._ask_pin(action) if self._desk.settings.kiosk.pin_hash else action()
 
-    def _ask_pin(self, action: Callable[[], None] | None, prompt: str = "Type the PIN and press Enter") -> None:
+    def _ask_pin(
+        self, action: Callable[[], None] | None, prompt: str = "Type the PIN and press Enter"
+    ) -> None:
         """In the footer rather than a dialog, and only for a while."""
         self._after_pin, self._pin, self._pin_prompt = action, "", prompt
         self._pin_timer.start() if action else self._pin_timer.stop()
@@ -177,9 +218,15 @@ class Kiosk(QWidget):
         alarms = [a for a in alarms if view.hearing or RANK[a.level] >= RANK["warning"]]
         recent = timedelta(seconds=self._desk.settings.kiosk.sound_s)
         # What is sounding now comes before what has been up for a while.
-        sounding = [a for a in alarms if a.alarm and a.unacknowledged and view.time - a.alarm.raised < recent]
+        sounding = [
+            a
+            for a in alarms
+            if a.alarm and a.unacknowledged and view.time - a.alarm.raised < recent
+        ]
         worst = [a for a in alarms if a.level == alarms[0].level]
-        turns = [a for a in sounding if a in worst][:1] or worst + [a for a in sounding if a not in worst]
+        turns = [a for a in sounding if a in worst][:1] or worst + [
+            a for a in sounding if a not in worst
+        ]
         return turns[self._turn % len(turns)] if turns else None
 
     def _alarm_lines(self, alert: Alert, view: StationView, alerts: list[Alert]) -> list[Line]:
@@ -195,18 +242,33 @@ class Kiosk(QWidget):
 
     def _write_edges(self, view: StationView, page: str, alerts: list[Alert]) -> None:
         theme, clock = self._desk.theme, wording.clock_time(view.time, view.time)
-        news = self._caption if page == "picture" else wording.heading(alerts[0]) if alerts else "No alerts"
+        news = (
+            self._caption
+            if page == "picture"
+            else wording.heading(alerts[0])
+            if alerts
+            else "No alerts"
+        )
         news = news if view.hearing else "NOT RECEIVING"
         calm = (theme.panel, theme.text)
         drill = "DRILL   ·   " * self._desk.station.drill
-        self.header.write([(f"{drill}{clock}   ·   {news}", 5.5, True)], *(calm if view.hearing else TROUBLE_COLOURS))
+        self.header.write(
+            [(f"{drill}{clock}   ·   {news}", 5.5, True)],
+            *(calm if view.hearing else TROUBLE_COLOURS),
+        )
         # Past faults wait for an operator; only present ones belong on a wall.
         past = {fault.message for fault in view.faults if fault.dismissible}
         lines = [line for line in troubles(view) if line not in past]
         if self._after_pin:
-            self.footer.write([(f"{self._pin_prompt}: {'●' * len(self._pin)}", 4, True)], theme.selection, theme.text)
+            self.footer.write(
+                [(f"{self._pin_prompt}: {'●' * len(self._pin)}", 4, True)],
+                theme.selection,
+                theme.text,
+            )
         elif lines:
-            self.footer.write([(f"⚠ {lines[self._turn % len(lines)]}", 3.6, True)], *TROUBLE_COLOURS)
+            self.footer.write(
+                [(f"⚠ {lines[self._turn % len(lines)]}", 3.6, True)], *TROUBLE_COLOURS
+            )
         else:
             places = [target.label for target in self._desk.station.coverage.targets.values()]
             state = "● Receiving" if view.hearing else "◌ Connecting"
@@ -216,24 +278,42 @@ class Kiosk(QWidget):
         station, wanted, now = self._desk.station, self._desk.settings.kiosk, self._desk.view.time
         lines: list[Line] = []
         targets = list(station.coverage.targets.values())
-        target = targets[self._turn // 4 % len(targets)] if targets and wanted.show_forecast else None
+        target = (
+            targets[self._turn // 4 % len(targets)] if targets and wanted.show_forecast else None
+        )
         product = target and latest_for(station.archive, target, FORECASTS)
         if target and product and product.issued and now - product.issued < _OLDEST_FORECAST:
             parts = _PERIOD.split(narrative("\n" + product.text))[1:7]
-            periods = [(f"{name.title()}: {words}", 4.8, False) for name, words in zip(parts[::2], parts[1::2], strict=True)]
+            periods = [
+                (f"{name.title()}: {words}", 4.8, False)
+                for name, words in zip(parts[::2], parts[1::2], strict=True)
+            ]
             lines = [(f"Forecast for {target.label}", 6.5, True), *periods] if periods else []
         series = station.archive.picture_series() if wanted.show_images else []
-        series = [e for e in series if e.title.startswith(("Radar", "Satellite")) and now - e.issued < _OLDEST_PICTURE]
+        series = [
+            e
+            for e in series
+            if e.title.startswith(("Radar", "Satellite")) and now - e.issued < _OLDEST_PICTURE
+        ]
         if not series:
             return lines, "", QImage()
         entry = series[self._turn // 4 % len(series)]
         image, _ = picture_of(station.archive.product(entry.id))
-        return lines, f"{entry.title}, {wording.clock_time(entry.issued, now)}" * (not image.isNull()), image
+        return (
+            lines,
+            f"{entry.title}, {wording.clock_time(entry.issued, now)}" * (not image.isNull()),
+            image,
+        )
 
     def _take(self, fetched: tuple[list[Line], str, QImage]) -> None:
         self._forecast, self._caption, image = fetched
         self.picture.show_image(image)
-        if self.page == "forecast" and not self._forecast or self.page == "picture" and not self._caption:
+        if (
+            (self.page == "forecast"
+            and not self._forecast)
+            or (self.page == "picture"
+            and not self._caption)
+        ):
             self.page = "map"
         self.follow(self._desk.view)
 
@@ -241,6 +321,13 @@ class Kiosk(QWidget):
 def _alert_lines(alerts: list[Alert], view: StationView) -> list[Line]:
     lines: list[Line] = []
     for alert in alerts[:4]:
-        lines += [(wording.heading(alert), 7, True), (f"{wording.listing(alert.places, 2)} {wording.period(alert, view.time)}", 4.5, False)]
+        lines += [
+            (wording.heading(alert), 7, True),
+            (f"{wording.listing(alert.places, 2)} {wording.period(alert, view.time)}", 4.5, False),
+        ]
     lines.append((f"and {len(alerts) - 4} more" * (len(alerts) > 4), 4.5, False))
-    return lines if alerts else [("No alerts", 14, True), ("for the places that this display watches", 5, False)]
+    return (
+        lines
+        if alerts
+        else [("No alerts", 14, True), ("for the places that this display watches", 5, False)]
+    )

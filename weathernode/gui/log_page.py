@@ -19,10 +19,16 @@ class LogPage(QWidget):
         super().__init__()
         self._journal = desk.station.journal
         self._lines: list[list[LogLine]] = []
-        self.alarms = Table("Alarms", "Time", "What", "Event", "Places", "Sounded", "Desk", "Rule or detail")
+        self.alarms = Table(
+            "Alarms", "Time", "What", "Event", "Places", "Sounded", "Desk", "Rule or detail"
+        )
         self.deliveries = Table("Deliveries", "Time", "Output", "Result", "Message", "Detail")
-        self.note = Label(f"The latest {_LINES_SHOWN} lines are shown. The export holds all of them.", "muted")
-        self._reading, self._writing = (Job(self, lambda error: self.note.say(error, "bad")) for _ in range(2))
+        self.note = Label(
+            f"The latest {_LINES_SHOWN} lines are shown. The export holds all of them.", "muted"
+        )
+        self._reading, self._writing = (
+            Job(self, lambda error: self.note.say(error, "bad")) for _ in range(2)
+        )
         tabs = QTabWidget(accessibleName="Logs")
         tabs.addTab(self.alarms, "Alarms")
         tabs.addTab(self.deliveries, "Deliveries")
@@ -43,16 +49,28 @@ class LogPage(QWidget):
 
     def _load(self) -> None:
         if self.isVisible():
-            self._reading.run(lambda: [self._journal.read_log(_LINES_SHOWN, d) for d in (False, True)], self._show)
+            self._reading.run(
+                lambda: [self._journal.read_log(_LINES_SHOWN, d) for d in (False, True)], self._show
+            )
 
     def _show(self, lines: list[list[LogLine]]) -> None:
         if lines != self._lines:
             self._lines = lines
             self.alarms.fill(
-                (_local(x), x.what.capitalize(), x.event, x.places, x.sounded, x.desk, x.detail or x.rule)
+                (
+                    _local(x),
+                    x.what.capitalize(),
+                    x.event,
+                    x.places,
+                    x.sounded,
+                    x.desk,
+                    x.detail or x.rule,
+                )
                 for x in lines[0]
             )
-            self.deliveries.fill((_local(x), x.output, x.what.capitalize(), x.event, x.detail) for x in lines[1])
+            self.deliveries.fill(
+                (_local(x), x.output, x.what.capitalize(), x.event, x.detail) for x in lines[1]
+            )
 
 
 def _local(line: LogLine) -> str:

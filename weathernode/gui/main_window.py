@@ -37,7 +37,11 @@ class MainWindow(QMainWindow):
         super().__init__(windowTitle="WeatherNode" + " — DRILL" * desk.station.drill)
         self._desk = desk
         self.banner, self.trouble, self.alerts = Banner(desk), TroubleStrip(desk), AlertsPage(desk)
-        self.products, self.forecast, self.images = ProductsPage(desk), ForecastPage(desk), ImagesPage(desk)
+        self.products, self.forecast, self.images = (
+            ProductsPage(desk),
+            ForecastPage(desk),
+            ImagesPage(desk),
+        )
         self.status, self.log = StatusPage(desk), LogPage(desk)
         self.pages = QTabWidget(accessibleName="Pages")
         for name, page in (
@@ -59,6 +63,8 @@ class MainWindow(QMainWindow):
         self._add_menus()
         self.tray = Tray(self, desk, self.surface, [self._acknowledge, self._quit])
         self.resize(self.screen().availableSize().boundedTo(_USUAL_SIZE))
+        if self.height() < _USUAL_SIZE.height():
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         desk.changed.connect(self._follow)
         desk.noticed.connect(self._notice)
         # A kiosk has the screen, and alarms are its business.
@@ -81,11 +87,15 @@ class MainWindow(QMainWindow):
 
     def _add_menus(self) -> None:
         desk, bar = self._desk, self.menuBar()
-        file, alarm, view, help_menu = (bar.addMenu(name) for name in ("&File", "&Alarm", "&View", "&Help"))
+        file, alarm, view, help_menu = (
+            bar.addMenu(name) for name in ("&File", "&Alarm", "&View", "&Help")
+        )
         self._action(file, "&Settings…", self.settings_wanted.emit, "Ctrl+,")
         self._action(file, "&Export the log…", self.log.export)
         self._quit = self._action(file, "&Quit…", self._ask_to_quit, "Ctrl+Q")
-        self._acknowledge = self._action(alarm, "&Acknowledge", self.banner.acknowledge, ACKNOWLEDGE_KEY)
+        self._acknowledge = self._action(
+            alarm, "&Acknowledge", self.banner.acknowledge, ACKNOWLEDGE_KEY
+        )
         self._acknowledge.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         self._acknowledge.setAutoRepeat(False)
         mute = alarm.addMenu("&Mute")
@@ -123,7 +133,9 @@ class MainWindow(QMainWindow):
         all_well = all(feed.state == "receiving" for feed in view.feeds)
         role = "bad" if not view.hearing else "good" if all_well else "caution"
         self.feeds.say("     ".join(states) or "✖ No feed", role)
-        self.clock.setText(f"{wording.clock_time(view.time, view.time)} {view.time.astimezone():%Z}")
+        self.clock.setText(
+            f"{wording.clock_time(view.time, view.time)} {view.time.astimezone():%Z}"
+        )
 
     def _notice(self, notice: Notice) -> None:
         alert, alarms = notice.alert, self._desk.view.alarms
@@ -134,5 +146,7 @@ class MainWindow(QMainWindow):
         QApplication.alert(self)
         self.tray.announce(alert)
         if self._desk.settings.display.zoom_to_alarm and alert.key == alarms[0].key:
-            self.pages.setCurrentWidget(self.alerts if alert.codes or alert.polygons else self.pages.currentWidget())
+            self.pages.setCurrentWidget(
+                self.alerts if alert.codes or alert.polygons else self.pages.currentWidget()
+            )
             self.alerts.select(alarms[0], zoom=True)

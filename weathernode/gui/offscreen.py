@@ -58,10 +58,24 @@ def _print(order: _Order, image: QImage | None) -> str:
         printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
         printer.setOutputFileName(order.pdf)
         print_page(printer, order.subject, order.text, image)
-        return "" if Path(order.pdf).exists() else f"the folder {Path(order.pdf).parent} cannot be written"
-    chosen = QPrinterInfo.printerInfo(order.printer) if order.printer else QPrinterInfo.defaultPrinter()
+        return (
+            ""
+            if Path(order.pdf).exists()
+            else f"the folder {Path(order.pdf).parent} cannot be written"
+        )
+    chosen = (
+        QPrinterInfo.printerInfo(order.printer) if order.printer else QPrinterInfo.defaultPrinter()
+    )
     if chosen.isNull():
-        return f"the printer {order.printer} was not found" if order.printer else "there is no default printer"
+        return (
+            f"the printer {order.printer} was not found"
+            if order.printer
+            else "there is no default printer"
+        )
     printer = QPrinter(chosen)
     print_page(printer, order.subject, order.text, image)
-    return "the printer reported an error" if printer.printerState() == QPrinter.PrinterState.Error else ""
+    return (
+        "the printer reported an error"
+        if printer.printerState() == QPrinter.PrinterState.Error
+        else ""
+    )

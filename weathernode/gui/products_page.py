@@ -12,7 +12,17 @@ from weathernode.alerts.wording import clock_time
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.printing import print_page
-from weathernode.gui.widgets import Label, Table, ask_save, button, column, holder, line_edit, product_text, row
+from weathernode.gui.widgets import (
+    Label,
+    Table,
+    ask_save,
+    button,
+    column,
+    holder,
+    line_edit,
+    product_text,
+    row,
+)
 from weathernode.products.model import Product
 from weathernode.store.archive import Entry, Query
 
@@ -45,7 +55,9 @@ class ProductReader(QWidget):
 
     def show_product(self, product: Product | None) -> None:
         self.product = product
-        text = product.text or "This is not text. Pictures are on the Images page." if product else ""
+        text = (
+            product.text or "This is not text. Pictures are on the Images page." if product else ""
+        )
         if text != self.text.toPlainText():
             self.text.setPlainText(text)
         self.note.say("; ".join(product.problems) if product else "", "caution")
@@ -63,7 +75,9 @@ class ProductReader(QWidget):
         if (product := self.product) is None:
             return
         is_text = product.kind == "text"
-        name = re.sub(r"[^\w.-]|^\.", "_", f"{product.awips_id or 'product'}.txt" if is_text else product.name)
+        name = re.sub(
+            r"[^\w.-]|^\.", "_", f"{product.awips_id or 'product'}.txt" if is_text else product.name
+        )
         if path := ask_save(self, "Save product", name):
             try:
                 path.write_bytes(product.text.encode() if is_text else product.data)
@@ -78,8 +92,13 @@ class ProductsPage(QWidget):
         super().__init__()
         self._desk = desk
         self.entries: list[Entry] = []
-        self.words = line_edit("Search", "Search words, \"a phrase\", an identifier such as AFDDMX, or a code")
-        self.kind, self.period = QComboBox(accessibleName="Kind"), QComboBox(accessibleName="Received")
+        self.words = line_edit(
+            "Search", 'Search words, "a phrase", an identifier such as AFDDMX, or a code'
+        )
+        self.kind, self.period = (
+            QComboBox(accessibleName="Kind"),
+            QComboBox(accessibleName="Received"),
+        )
         self.kind.addItems(list(_KINDS))
         self.period.addItems(list(_PERIODS))
         self.mine, self.count = QCheckBox("My places only"), Label(role="muted")
@@ -89,13 +108,24 @@ class ProductsPage(QWidget):
         self._searching = Job(self, lambda error: self.count.say(error, "bad"))
         self._loading = Job(self, lambda error: self.reader.note.say(error, "bad"))
         split = QSplitter(childrenCollapsible=False)
-        split.addWidget(holder(column(self.table, row((self.count, 1), button("Newest", self.search), self.older))))
+        split.addWidget(
+            holder(
+                column(self.table, row((self.count, 1), button("Newest", self.search), self.older))
+            )
+        )
         split.addWidget(self.reader)
         split.setSizes([1000, 1000])
-        column(row((self.words, 1), self.kind, self.period, self.mine), (split, 1), on=self, margin=10)
+        column(
+            row((self.words, 1), self.kind, self.period, self.mine), (split, 1), on=self, margin=10
+        )
         typing = QTimer(self, singleShot=True, interval=150)
         typing.timeout.connect(lambda: self.search())
-        for signal in (self.words.textChanged, self.kind.activated, self.period.activated, self.mine.toggled):
+        for signal in (
+            self.words.textChanged,
+            self.kind.activated,
+            self.period.activated,
+            self.mine.toggled,
+        ):
             signal.connect(lambda: typing.start())
         self.table.itemSelectionChanged.connect(self._open)
 
@@ -116,11 +146,15 @@ class ProductsPage(QWidget):
 
     def _list(self, entries: list[Entry]) -> None:
         self.entries, now, full = entries, self._desk.view.time, len(entries) == Query().most
-        self.table.fill((clock_time(e.issued, now), e.identifier or e.name, e.office, e.title) for e in entries)
+        self.table.fill(
+            (clock_time(e.issued, now), e.identifier or e.name, e.office, e.title) for e in entries
+        )
         self.count.say(f"{len(entries)} shown{', and there are more' * full}.", "muted")
         self.older.setEnabled(full)
 
     def _open(self) -> None:
         if 0 <= self.table.current_row < len(self.entries):
             product_id = self.entries[self.table.current_row].id
-            self._loading.run(lambda: self._desk.station.archive.product(product_id), self.reader.show_product)
+            self._loading.run(
+                lambda: self._desk.station.archive.product(product_id), self.reader.show_product
+            )

@@ -48,7 +48,10 @@ class _FeedCard(QFrame):
         self.name.setText(feed.label)
         self.state.say(f"{mark} {feed.state.capitalize()}: {feed.cause or age}", role)
         counts = [f"{feed.files:,} files", f"{feed.errors:,} errors", f"{feed.losses:,} lost"]
-        counts += [f"first with {feed.firsts:,} of {all_firsts:,} hazard products", *[age] * bool(feed.cause)]
+        counts += [
+            f"first with {feed.firsts:,} of {all_firsts:,} hazard products",
+            *[age] * bool(feed.cause),
+        ]
         last = f"\nLast error: {feed.last_error}" if feed.last_error not in ("", feed.cause) else ""
         self.counts.setText(" · ".join(counts) + last)
         self.graph.bars = feed.traffic
@@ -57,12 +60,21 @@ class _FeedCard(QFrame):
 
 class StatusPage(QScrollArea):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Status")
+        super().__init__(
+            widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Status"
+        )
         self._desk, self._feeds = desk, column()
         self.cards: list[_FeedCard] = []
         self.faults, self.sharing = Label(), Label()
-        sections = (Label("Feeds", scale=1.3), self._feeds, Label("This desk", scale=1.3), self.faults)
-        self.setWidget(holder(column(*sections, Label("Sharing", scale=1.3), self.sharing, None, margin=14)))
+        sections = (
+            Label("Feeds", scale=1.3),
+            self._feeds,
+            Label("This desk", scale=1.3),
+            self.faults,
+        )
+        self.setWidget(
+            holder(column(*sections, Label("Sharing", scale=1.3), self.sharing, None, margin=14))
+        )
         desk.changed.connect(self.follow)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -82,4 +94,6 @@ class StatusPage(QScrollArea):
         self.faults.say(faults or "● No faults.", "bad" if faults else "good")
         lines = [f"Messages waiting to be delivered: {view.waiting_messages}"]
         lines += [f"Relay clients: {view.relay_clients}"] * (view.relay_clients is not None)
-        self.sharing.setText("\n".join(lines + [f"Desk {name}: {state}" for name, state in view.desks]))
+        self.sharing.setText(
+            "\n".join(lines + [f"Desk {name}: {state}" for name, state in view.desks])
+        )

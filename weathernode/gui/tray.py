@@ -24,7 +24,9 @@ def application_icon() -> QIcon:
 
 
 class Tray(QSystemTrayIcon):
-    def __init__(self, window: QWidget, desk: Desk, show: Callable[[], None], actions: Sequence[QAction]) -> None:
+    def __init__(
+        self, window: QWidget, desk: Desk, show: Callable[[], None], actions: Sequence[QAction]
+    ) -> None:
         super().__init__(application_icon(), window)
         self._desk, self._state, menu = desk, "", QMenu(window)
         menu.addAction("Show WeatherNode", show)
@@ -55,6 +57,8 @@ class Tray(QSystemTrayIcon):
                 font.setBold(True)
                 painter.setFont(font)
                 painter.setPen(QColor(ink))
-                painter.drawText(0, 0, 64, 64, Qt.AlignmentFlag.AlignCenter, "!" if view.alarms else "?")
+                painter.drawText(
+                    0, 0, 64, 64, Qt.AlignmentFlag.AlignCenter, "!" if view.alarms else "?"
+                )
         self.setIcon(QIcon(picture))
         self.setToolTip(f"WeatherNode: {state}")

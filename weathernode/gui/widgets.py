@@ -123,7 +123,9 @@ def ask_save(parent: QWidget, title: str, suggestion: str) -> Path | None:
     return Path(name) if name else None
 
 
-def _filled(layout: QBoxLayout, parts: Sequence[Part], on: QWidget | None, margin: int) -> QBoxLayout:
+def _filled(
+    layout: QBoxLayout, parts: Sequence[Part], on: QWidget | None, margin: int
+) -> QBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(8)
     if on:

@@ -29,7 +29,7 @@ class SoundSettings(Section, frozen=True):
     enabled: Annotated[bool, _ask("Play alarm sounds on this computer")] = True
     speech: Annotated[bool, _ask("Say the hazard, place and end time after the tone")] = True
     # Empty is the system's default.
-    device: Annotated[str, _ask("Speaker", editor="speaker")] = ""
+    device: str = ""
     volume: Annotated[int, _ask("Volume", editor="%", ge=10, le=100)] = 100
     pause_s: Annotated[int, _ask("Pause between repeats", editor="s", ge=1, le=120)] = 3
     critical_file: Annotated[str, _ask("Critical", editor="sound")] = ""

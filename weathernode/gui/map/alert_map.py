@@ -57,7 +57,16 @@ class AlertMap(MapCanvas):
         desk, station = self._desk, self._desk.station
         reports = view.reports if desk.settings.display.storm_reports else ()
         minute = view.time.replace(second=0, microsecond=0)
-        inputs = (view.alerts, reports, self._selected, desk.theme, desk.settings, minute, self.size_factor, station.atlas)
+        inputs = (
+            view.alerts,
+            reports,
+            self._selected,
+            desk.theme,
+            desk.settings,
+            minute,
+            self.size_factor,
+            station.atlas,
+        )
         if inputs == self._inputs:
             return
         self._inputs, before, self._drawn = inputs, self._drawn, {}
@@ -67,9 +76,13 @@ class AlertMap(MapCanvas):
             self._drawn[alert.key] = (alert, mark, bounds)
         targets = tuple(station.coverage.targets.values())
         moved = [t.key for t in targets] != [t.key for t in self.scene.targets]
-        layers = tuple((station.home.layers / x.file, x.colour) for x in desk.settings.layers if x.visible)
+        layers = tuple(
+            (station.home.layers / x.file, x.colour) for x in desk.settings.layers if x.visible
+        )
         marks = tuple(mark for _, mark, _ in reversed(self._drawn.values()))
-        self.set_scene(Scene(desk.theme, marks, targets, reports, layers, self.size_factor), station.atlas)
+        self.set_scene(
+            Scene(desk.theme, marks, targets, reports, layers, self.size_factor), station.atlas
+        )
         if moved:
             self.go_home()
 
@@ -85,14 +98,31 @@ class AlertMap(MapCanvas):
         ]
 
     def describe(self, longitude: float, latitude: float) -> str:
-        atlas, now, point = self.paths.atlas, self._desk.view.time, shapely.Point(longitude, latitude)
-        lines = [f"{atlas.name(code)} ({code})" for code in atlas.codes((atlas.at(point, "county") or atlas.at(point, "zone"))[:1])]
-        lines += [f"{wording.heading(a)} {wording.period(a, now)}" for a in self.alerts_at(longitude, latitude)[:8]]
+        atlas, now, point = (
+            self.paths.atlas,
+            self._desk.view.time,
+            shapely.Point(longitude, latitude),
+        )
+        lines = [
+            f"{atlas.name(code)} ({code})"
+            for code in atlas.codes((atlas.at(point, "county") or atlas.at(point, "zone"))[:1])
+        ]
+        lines += [
+            f"{wording.heading(a)} {wording.period(a, now)}"
+            for a in self.alerts_at(longitude, latitude)[:8]
+        ]
         here = self.camera.pixel(longitude, latitude)
         for report in self.scene.reports:
-            if report.time and (self.camera.pixel(*report.point) - here).manhattanLength() < _HOVER_PIXELS:
-                size = f" {report.magnitude:g} {report.unit or ''}".lower() if report.magnitude else ""
-                lines.append(f"Report: {report.event}{size}, {report.place}, {wording.clock_time(report.time, now)}")
+            if (
+                report.time
+                and (self.camera.pixel(*report.point) - here).manhattanLength() < _HOVER_PIXELS
+            ):
+                size = (
+                    f" {report.magnitude:g} {report.unit or ''}".lower() if report.magnitude else ""
+                )
+                lines.append(
+                    f"Report: {report.event}{size}, {report.place}, {wording.clock_time(report.time, now)}"
+                )
         return "\n".join(lines[:14])
 
     def event(self, event: QEvent) -> bool:
@@ -106,8 +136,15 @@ class AlertMap(MapCanvas):
         super().paint_overlay(painter)
         size, theme, entries = self.scene.size, self.scene.theme, self._legend
         line = 20 * size
-        width = max((painter.fontMetrics().horizontalAdvance(name) for name, _ in entries), default=0)
-        box = QRectF(10, self.height() - 10 - line * (len(entries) + 0.5), width + 2 * line, line * (len(entries) + 0.5))
+        width = max(
+            (painter.fontMetrics().horizontalAdvance(name) for name, _ in entries), default=0
+        )
+        box = QRectF(
+            10,
+            self.height() - 10 - line * (len(entries) + 0.5),
+            width + 2 * line,
+            line * (len(entries) + 0.5),
+        )
         if entries:
             painter.fillRect(box, QColor(theme.panel))
         for number, (name, colour) in enumerate(entries):
@@ -128,18 +165,34 @@ class AlertMap(MapCanvas):
             if box and box[0] <= east and box[2] >= west and box[1] <= north and box[3] >= south
         }.items())  # fmt: skip
         if len(entries) > _MOST_LEGEND_LINES:
-            entries[_MOST_LEGEND_LINES - 1 :] = [(f"and {len(entries) - _MOST_LEGEND_LINES + 1} more", "")]
-        self._legend = entries + [("Your places", self.scene.theme.accent)] * bool(self.scene.targets)
+            entries[_MOST_LEGEND_LINES - 1 :] = [
+                (f"and {len(entries) - _MOST_LEGEND_LINES + 1} more", "")
+            ]
+        self._legend = entries + [("Your places", self.scene.theme.accent)] * bool(
+            self.scene.targets
+        )
 
     def _mark(self, alert: Alert) -> Mark:
         statement = alert.statement
         fire = uses_fire_zones(alert.hazard, statement.awips_id)
         tentative = statement.test or wording.is_upcoming(alert, self._desk.view.time)
         selected = alert.key == self._selected
-        return Mark(alert.colour, alert.polygons, alert.filled_codes, fire, statement.motion, selected, tentative)
+        return Mark(
+            alert.colour,
+            alert.polygons,
+            alert.filled_codes,
+            fire,
+            statement.motion,
+            selected,
+            tentative,
+        )
 
     def _pick(self, longitude: float, latitude: float) -> None:
         """Clicking again goes on to the next alert at that spot."""
         if alerts := self.alerts_at(longitude, latitude):
             keys = [alert.key for alert in alerts]
-            self.picked.emit(alerts[(keys.index(self._selected) + 1) % len(keys) if self._selected in keys else 0])
+            self.picked.emit(
+                alerts[
+                    (keys.index(self._selected) + 1) % len(keys) if self._selected in keys else 0
+                ]
+            )

@@ -5,7 +5,15 @@ from dataclasses import replace
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
-    QColor, QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QShowEvent,
+    QColor,
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QResizeEvent,
+    QShowEvent,
     QWheelEvent,
 )  # fmt: skip
 from PySide6.QtWidgets import QWidget
@@ -20,7 +28,12 @@ from weathernode.gui.widgets import button, column, plain_tip, row
 # Drawn beyond each edge, so that a short pan uncovers nothing.
 _MARGIN = 160
 _CLICK_SLOP = 4
-_ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+_ARROWS = {
+    Qt.Key.Key_Left: (1, 0),
+    Qt.Key.Key_Right: (-1, 0),
+    Qt.Key.Key_Up: (0, 1),
+    Qt.Key.Key_Down: (0, -1),
+}
 
 
 class MapCanvas(QWidget):
@@ -31,7 +44,9 @@ class MapCanvas(QWidget):
     def __init__(self, atlas: Atlas, scene: Scene, controls: bool = True) -> None:
         super().__init__()
         self.setAccessibleName("Map")
-        self.setAccessibleDescription("Arrow keys pan, plus and minus zoom, and Home shows your places.")
+        self.setAccessibleDescription(
+            "Arrow keys pan, plus and minus zoom, and Home shows your places."
+        )
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 140)
@@ -166,7 +181,9 @@ class MapCanvas(QWidget):
         column(row(None, *buttons), None, on=self, margin=10)
 
     def _redraw(self) -> None:
-        camera = replace(self.camera, width=self.width() + 2 * _MARGIN, height=self.height() + 2 * _MARGIN)
+        camera = replace(
+            self.camera, width=self.width() + 2 * _MARGIN, height=self.height() + 2 * _MARGIN
+        )
         asked, ratio = (self.scene, camera, self.paths), self.devicePixelRatioF()
         if self.isVisible() and asked != self._asked:
             self._asked = asked

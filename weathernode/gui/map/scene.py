@@ -21,8 +21,14 @@ from weathernode.gui.theme import Theme
 from weathernode.products.model import Motion, Point, StormReport
 
 # Pixels to a degree from which each detail appears.
-COUNTIES_FROM, _MOTION_FROM, _SITE_NAMES_FROM, _ZONES_FROM, _COUNTY_NAMES_FROM = 40, 70, 200, 220, 330
-_FILL_ALPHA = 105
+COUNTIES_FROM, _MOTION_FROM, _SITE_NAMES_FROM, _ZONES_FROM, _COUNTY_NAMES_FROM = (
+    40,
+    70,
+    200,
+    220,
+    330,
+)
+_FILL_ALPHA = 80
 _MOST_NAMED_SITES = 150
 _REPORT_MARKS = (("TORNADO", "T", "#C2121A"), ("HAIL", "H", "#157A3A"), ("WND", "W", "#1859C4"),
                  ("WIND", "W", "#1859C4"), ("FLOOD", "F", "#0B7C86"), ("SNOW", "S", "#6A4FB3"))  # fmt: skip
@@ -55,7 +61,9 @@ class Scene:
 
 
 def draw_scene(scene: Scene, camera: Camera, paths: RegionPaths, ratio: float = 1) -> QImage:
-    image = QImage(int(camera.width * ratio), int(camera.height * ratio), QImage.Format.Format_RGB32)
+    image = QImage(
+        int(camera.width * ratio), int(camera.height * ratio), QImage.Format.Format_RGB32
+    )
     image.setDevicePixelRatio(ratio)
     image.fill(QColor(scene.theme.water))
     with QPainter(image) as painter:
@@ -101,7 +109,9 @@ class _Artist:
         self._label_cities()
 
     def _regions(self, kind: RegionKind) -> list[QPainterPath]:
-        return [self._paths.get(index, self._cell) for index in self._atlas.within(self._bounds, kind)]
+        return [
+            self._paths.get(index, self._cell) for index in self._atlas.within(self._bounds, kind)
+        ]
 
     def _stroke(self, paths: list[QPainterPath], pen: QPen) -> None:
         # drawPath lets other threads run meanwhile, which strokePath does not.
@@ -125,9 +135,15 @@ class _Artist:
         for index, mark in top.items():
             if self._visible(tuple(self._atlas.bounds[index])):
                 colour = QColor(mark.colour)
-                share = (_FILL_ALPHA + 45 * mark.selected - 55 * mark.tentative) / 255
-                pairs = ((colour.red(), land.red()), (colour.green(), land.green()), (colour.blue(), land.blue()))
-                red, green, blue = (round(ours * share + ground * (1 - share)) for ours, ground in pairs)
+                share = (_FILL_ALPHA + 25 * mark.selected - 40 * mark.tentative) / 255
+                pairs = (
+                    (colour.red(), land.red()),
+                    (colour.green(), land.green()),
+                    (colour.blue(), land.blue()),
+                )
+                red, green, blue = (
+                    round(ours * share + ground * (1 - share)) for ours, ground in pairs
+                )
                 self._painter.fillPath(self._paths.get(index, self._cell), QColor(red, green, blue))
 
     def _draw_layers(self) -> None:
@@ -141,11 +157,17 @@ class _Artist:
             self._stroke([path_of_lines(shapes[~is_point], self._cell)], _pen(colour, 1))
             self._painter.setPen(_pen(colour, 6 * self._size))
             for x, y in shapely.get_coordinates(shapes[is_point])[:5000]:
-                self._painter.drawPoint(self._camera.transform.inverted()[0].map(self._camera.pixel(x, y)))
+                self._painter.drawPoint(
+                    self._camera.transform.inverted()[0].map(self._camera.pixel(x, y))
+                )
 
     def _draw_watched(self) -> None:
         for target in self._scene.targets:
-            if target.shape is not None and target.shape.area and self._visible(target.shape.bounds):
+            if (
+                target.shape is not None
+                and target.shape.area
+                and self._visible(target.shape.bounds)
+            ):
                 width = (1.5 if target.is_site or self._zoom < COUNTIES_FROM else 2.5) * self._size
                 cell = 0 if target.is_site else self._cell
                 self._stroke([path_of_shape(target.shape, cell)], _pen(self._theme.accent, width))
@@ -165,16 +187,24 @@ class _Artist:
 
     def _draw_points(self) -> None:
         painter, radius = self._painter, 5 * self._size
-        sites = [t for t in self._scene.targets if t.is_site and t.shape and self._visible(t.shape.bounds)]
+        sites = [
+            t
+            for t in self._scene.targets
+            if t.is_site and t.shape and self._visible(t.shape.bounds)
+        ]
         named = self._zoom >= _SITE_NAMES_FROM and len(sites) <= _MOST_NAMED_SITES
         for site in sites:
             assert site.shape
             centre = self._camera.pixel(site.shape.centroid.x, site.shape.centroid.y)
             painter.setPen(_pen(self._theme.panel, 1.5 * self._size))
             painter.setBrush(QColor(self._theme.accent))
-            painter.drawRect(QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius))
+            painter.drawRect(
+                QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius)
+            )
             if named:
-                self._label(site.label, centre + QPointF(0, 15 * self._size), self._theme.accent, 12, True)
+                self._label(
+                    site.label, centre + QPointF(0, 15 * self._size), self._theme.accent, 12, True
+                )
         for mark in self._scene.marks if self._zoom >= _MOTION_FROM else ():
             if mark.motion:
                 self._draw_motion(mark.motion)
@@ -201,7 +231,10 @@ class _Artist:
         for start in (self._camera.pixel(*point) for point in motion.points):
             tip = start + step(heading, length)
             path.addEllipse(start, 3 * self._size, 3 * self._size)
-            for end in (start, *(tip + step(heading + turn, 11 * self._size) for turn in (2.7, -2.7))):
+            for end in (
+                start,
+                *(tip + step(heading + turn, 11 * self._size) for turn in (2.7, -2.7)),
+            ):
                 path.moveTo(tip)
                 path.lineTo(end if motion.knots else tip)
         self._stroke([path], _pen(self._theme.text, 1.8 * self._size))
@@ -209,7 +242,12 @@ class _Artist:
     def _label_cities(self) -> None:
         names, places, people = cities()
         west, south, east, north = self._bounds
-        inside = (places[:, 0] > west) & (places[:, 0] < east) & (places[:, 1] > south) & (places[:, 1] < north)
+        inside = (
+            (places[:, 0] > west)
+            & (places[:, 0] < east)
+            & (places[:, 1] > south)
+            & (places[:, 1] < north)
+        )
         # By zoom alone, so that a town does not come and go while panning.
         inside &= people >= min(2.2e8 / self._zoom**2, 450_000)
         for index in np.flatnonzero(inside)[:300]:
@@ -218,9 +256,17 @@ class _Artist:
             if self._label(names[index], above, self._theme.text, 12 + large, large):
                 self._painter.setPen(_pen(self._theme.text, 4.5 * self._size))
                 self._painter.drawPoint(point)
-        for index in self._atlas.within(self._bounds, "county") if self._zoom >= _COUNTY_NAMES_FROM else ():
+        for index in (
+            self._atlas.within(self._bounds, "county") if self._zoom >= _COUNTY_NAMES_FROM else ()
+        ):
             name = self._atlas.regions[index].name.removesuffix(" County").upper()
-            self._label(name, self._camera.pixel(*self._atlas.label_points[index]), self._theme.muted, 10, False)
+            self._label(
+                name,
+                self._camera.pixel(*self._atlas.label_points[index]),
+                self._theme.muted,
+                10,
+                False,
+            )
 
     def _label(self, text: str, centre: QPointF, colour: str, pixels: int, bold: bool) -> bool:
         """Returns whether there was room."""

@@ -1,0 +1,124 @@
+"""Sets up a checkout, then opens the drill, runs the tests or runs the benchmarks.
+
+Needs only Python 3.11 or later. Further arguments go to the command.
+"""
+
+import argparse
+import ctypes.util
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+COMMANDS = {
+    "demo": ["-m", "weathernode", "--demo"],
+    "test": ["-m", "pytest"],
+    "bench": ["-m", "tests.benchmarks"],
+    "setup": ["-m", "weathernode", "--version"],
+}
+# What Qt's wheels leave to the system: library, and its Debian package.
+LIBRARIES = {
+    "EGL": "libegl1", "GL": "libgl1", "dbus-1": "libdbus-1-3", "fontconfig": "libfontconfig1",
+    "glib-2.0": "libglib2.0-0", "gssapi_krb5": "libgssapi-krb5-2", "pulse": "libpulse0",
+    "xcb-cursor": "libxcb-cursor0", "xcb-icccm": "libxcb-icccm4", "xcb-image": "libxcb-image0",
+    "xcb-keysyms": "libxcb-keysyms1", "xcb-randr": "libxcb-randr0", "xcb-shape": "libxcb-shape0",
+    "xcb-render-util": "libxcb-render-util0", "xkbcommon-x11": "libxkbcommon-x11-0",
+    "Xrandr": "libxrandr2", "cups": "libcups2",
+}  # fmt: skip
+# Program, and its Debian package.
+PROGRAMS = {"espeak-ng": "espeak-ng"}
+TEST_PROGRAMS = {
+    "mosquitto": "mosquitto", "prosody": "prosody", "pulseaudio": "pulseaudio",
+    "parec": "pulseaudio-utils", "pdftotext": "poppler-utils", "Xvfb": "xvfb", "makensis": "nsis",
+}  # fmt: skip
+
+
+def missing_packages(testing: bool) -> list[str]:
+    path = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin"])
+    programs = PROGRAMS | (TEST_PROGRAMS if testing else {})
+    missing = [package for name, package in LIBRARIES.items() if not ctypes.util.find_library(name)]
+    missing += [package for name, package in programs.items() if not shutil.which(name, path=path)]
+    missing += ["fonts-dejavu-core"] * (not any(Path("/usr/share/fonts").rglob("*.[ot]tf")))
+    try:
+        import ensurepip  # noqa: F401
+    except ImportError:
+        missing.append("python3-venv")
+    return missing
+
+
+def install_system_packages(testing: bool) -> None:
+    if sys.platform != "linux" or not (missing := missing_packages(testing)):
+        return
+    sudo = [] if os.geteuid() == 0 else ["sudo"]
+    apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+    print("Installing system packages:", *missing, flush=True)
+    if all(map(shutil.which, ["apt-get", *sudo])):
+        subprocess.run([*apt, "update"])
+        if not subprocess.run(
+            [*apt, "install", "-y", "--no-install-recommends", *missing]
+        ).returncode:
+            return
+    print("Install these yourself (the names are Debian's):", *missing, file=sys.stderr)
+
+
+def install_python_packages() -> None:
+    lock, stamp = ROOT / "requirements.lock", VENV / "installed.sha256"
+    wanted = hashlib.sha256(lock.read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Installing into {VENV}", flush=True)
+    if not PYTHON.exists():
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    pip = [PYTHON, "-m", "pip", "install", "--quiet"]
+    subprocess.run([*pip, "--requirement", lock], check=True)
+    subprocess.run([*pip, "--no-deps", "--no-build-isolation", "--editable", ROOT], check=True)
+    stamp.write_text(wanted)
+
+
+def install_peer(name: str, *requirement: str) -> None:
+    """A program that we measure against. Each has its own folder, and is no dependency of ours."""
+    folder = VENV / "peers" / name
+    if not folder.exists():
+        subprocess.run(
+            [PYTHON, "-m", "pip", "install", "--quiet", "--target", folder, *requirement],
+            check=True,
+        )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("command", choices=COMMANDS)
+    parser.add_argument("arguments", nargs=argparse.REMAINDER)
+    options = parser.parse_args()
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("WeatherNode needs Python 3.11 or later.")
+    install_system_packages(testing=options.command != "demo")
+    try:
+        install_python_packages()
+        if options.command != "demo":
+            install_peer(
+                "byteblaster",
+                "--no-deps",
+                "--no-compile",
+                "--ignore-requires-python",
+                "byte-blaster==1.0.0",
+            )
+        if options.command == "bench":
+            install_peer("pyiem", "pyiem==1.28.1")
+        return subprocess.run(
+            [PYTHON, *COMMANDS[options.command], *options.arguments], cwd=ROOT
+        ).returncode
+    except subprocess.CalledProcessError:
+        sys.exit("pip could not install the packages; its message is above.")
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main())

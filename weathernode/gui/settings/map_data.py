@@ -1,0 +1,126 @@
+"""The Map page: the user's own layers, and newer NWS boundaries."""
+
+import shutil
+from collections.abc import Callable
+from functools import partial
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QProgressBar
+
+from weathernode.geography.boundaries import import_boundaries, load_atlas
+from weathernode.geography.layers import import_layer
+from weathernode.geography.targets import retired_areas
+from weathernode.gui.background import Job, post
+from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.form import Form, choice_field, required, switch_field, text_field
+from weathernode.gui.settings.page import Draft, ItemList, Page
+from weathernode.gui.widgets import Label, ask_open, button, column, row
+from weathernode.store.settings import Layer
+
+_COLOURS = {
+    "Brown": "#B0783C",
+    "Purple": "#9A5FD0",
+    "Teal": "#1E9E9E",
+    "Grey": "#808890",
+    "Green": "#4C9A3C",
+}
+
+
+class MapPage(Page):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        self._home, self._percent = self.desk.station.home, -1
+        self.outcome, self.progress = (
+            Label(),
+            QProgressBar(visible=False, accessibleName="Progress"),
+        )
+        self._working = Job(self, lambda error: self._say(f"✖ {error}", "bad"))
+        self.layers = ItemList(
+            "Layers", draft.settings.layers, self._words, self._edit, self._changed
+        )
+        about = (
+            "The NWS redraws zones about twice a year. Get the zips (c_, z_, fz, mz or oz) from "
+            "weather.gov/gis/AWIPSShapefiles and load them here. They take effect at once."
+        )
+        self.load_button = button("Load an NWS zip…", self._load_boundaries)
+        column(
+            Label("Your own layers, such as roads or districts", scale=1.1), (self.layers, 1),
+            Label("County and zone boundaries", scale=1.1), Label(about, "muted"),
+            row(self.load_button, button("Use the built-in boundaries", self._reset), None),
+            self.progress, self.outcome, on=self,
+        )  # fmt: skip
+
+    def _words(self, layer: Layer) -> str:
+        missing = not (self._home.layers / layer.file).is_file()
+        return layer.name + " (hidden)" * (not layer.visible) + " — ✖ its file is missing" * missing
+
+    def _changed(self, layers: tuple[Layer, ...]) -> None:
+        self.draft.settings = replace(self.draft.settings, layers=layers)
+
+    def _edit(self, layer: Layer | None, done: Callable[[Layer], None]) -> None:
+        if layer:
+            dialog, form = Dialog(self, "Layer"), Form()
+            form.add("name", "Name", text_field())
+            form.add("colour", "Colour", choice_field(_COLOURS))
+            form.add("visible", "Show it", switch_field())
+            form.check("name", required)
+            form.show_values(layer)
+            dialog.accepted.connect(lambda: done(replace(layer, **form.values())))
+            dialog.lay_out(form, action="OK", run=lambda: form.is_valid() and dialog.done(1))
+            dialog.show()
+        elif path := ask_open(self, "Add a layer", "Map layers (*.geojson *.json *.zip *.shp)"):
+
+            def added(file: str) -> None:
+                self._say(f"✔ {path.name} was added.", "good")
+                done(Layer(path.stem, file))
+
+            self._working.run(partial(import_layer, path, self._home.layers, self._begin()), added)
+
+    def _load_boundaries(self) -> None:
+        if path := ask_open(self, "Load NWS boundaries", "NWS shapefiles (*.zip)"):
+            progress = self._begin()
+            self._adopt(
+                lambda: (
+                    f"{import_boundaries(path, self._home.boundaries, progress):,} shapes were loaded."
+                )
+            )
+
+    def _reset(self) -> None:
+        def remove() -> str:
+            shutil.rmtree(self._home.boundaries, ignore_errors=True)
+            return "The built-in boundaries are in use."
+
+        self._adopt(remove)
+
+    def _adopt(self, change: Callable[[], str]) -> None:
+        station = self.desk.station
+
+        def work() -> str:
+            words = change()
+            station.configure(station.settings, load_atlas(self._home.boundaries, station.faults))
+            return words
+
+        def done(words: str) -> None:
+            retired = ", ".join(retired_areas(station.atlas, self.draft.settings.areas))
+            warning = f" ⚠ You watch {retired}, now retired. Choose again under Places." * bool(
+                retired
+            )
+            self._say(f"✔ {words}{warning}", "caution" if retired else "good")
+            self.desk.refresh()
+
+        self._working.run(work, done)
+
+    def _begin(self) -> Callable[[float], None]:
+        self.outcome.say("Reading…", "muted")
+        self.progress.setValue(0)
+        self.progress.show()
+        return self._report
+
+    def _report(self, share: float) -> None:
+        if (percent := int(share * 100)) != self._percent:
+            self._percent = percent
+            post(self, lambda: self.progress.setValue(percent))
+
+    def _say(self, words: str, role: str) -> None:
+        self.progress.hide()
+        self.outcome.say(words, role)

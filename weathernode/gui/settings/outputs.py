@@ -1,0 +1,187 @@
+"""The Outputs page, and the editor of one output."""
+
+import uuid
+from collections.abc import Callable
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from weathernode.gui.background import Job
+from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.form import Form, required, text_field
+from weathernode.gui.settings.page import Draft, ItemList, Page
+from weathernode.gui.widgets import Label, button, column, row
+from weathernode.outputs.message import FIELDS, unknown_fields
+from weathernode.outputs.senders import DeliveryError, service_for
+from weathernode.outputs.services import SERVICES
+from weathernode.store.secrets import output_secret
+from weathernode.store.settings import Output, OutputKind
+
+_KEEP = "The saved address"
+_DEVICES: dict[str, OutputKind] = {
+    "Printer": "printer",
+    "Run a program": "program",
+    "Serial relay or sign": "relay",
+}
+_OWN_FIELDS = {
+    "message": ("length", "map_picture", "endings"),
+    "printer": ("printer", "pdf_folder", "endings"),
+    "program": ("program", "arguments", "endings"),
+    "relay": ("port", "baud", "signal", "on_bytes", "off_bytes", "hold"),
+}
+_SECRET_WORDS = ("password", "token", "key")
+
+
+def try_output(
+    draft: Draft, output: Output, secrets: dict[str, str], job: Job, result: Label
+) -> None:
+    result.say("Sending a test…", "muted")
+    job.run(
+        lambda: draft.desk.station.outputs.test(output, draft.trial_secrets(secrets)),
+        lambda _: result.say(f"✔ The test went to {output.name}.", "good"),
+    )
+
+
+class OutputDialog(Dialog):
+    def __init__(
+        self, parent: QWidget, draft: Draft, output: Output | None, done: Callable[[Output], None]
+    ) -> None:
+        super().__init__(parent, "Output", 860)
+        self._draft, self._done = draft, done
+        self._output = output or Output(uuid.uuid4().hex[:12], "", "message")
+        self.kind, self.outcome = QComboBox(accessibleName="Kind of output"), Label()
+        self.kind.addItems(
+            [*[_KEEP] * bool(output and output.kind == "message"), *SERVICES, *_DEVICES]
+        )
+        self.kind.setCurrentText(
+            next((n for n, kind in _DEVICES.items() if kind == self._output.kind), "")
+        )
+        self.common, self.address, self.own = Form(), Form(), Form()
+        self.common.add_declared(
+            self._output, ("name", "enabled", "lowest_level", "escalate_after_min", "feed_loss")
+        )
+        self._slot = column(self.address, self.own)
+        self._testing = Job(self, lambda error: self.outcome.say(f"✖ {error}", "bad"))
+        self.test_button = button("Send a test", self._test)
+        sides = row((column(self.kind, self._slot, None), 1), (column(self.common, None), 1))
+        sides.setSpacing(20)
+        self.lay_out(
+            sides, self.outcome, action="OK", run=self._accept, extra=row(self.test_button, None)
+        )
+        self.kind.currentIndexChanged.connect(lambda: self._build())
+        self._build()
+
+    def _build(self) -> None:
+        choice, address, own = self.kind.currentText(), Form(), Form()
+        kind, service = _DEVICES.get(choice, "message"), SERVICES.get(choice)
+        for title, example in service.questions if service else ():
+            address.add(
+                title,
+                title,
+                text_field(example, any(word in title.lower() for word in _SECRET_WORDS)),
+            )
+            if service and title not in service.optional:
+                address.check(title, required)
+        own.add_declared(self._output, _OWN_FIELDS[kind])
+        for name in {"program", "port"} & own.fields.keys():
+            own.check(name, required)
+        for name in {"on_bytes", "off_bytes"} & own.fields.keys():
+            own.check(name, lambda text: _check_bytes(text, own.fields["signal"].read() == "bytes"))
+        if choice.startswith("Text message"):
+            own.fields["length"].write("short")
+        for old, new in ((self.address, address), (self.own, own)):
+            self._slot.replaceWidget(old, new)
+            old.hide()
+            old.deleteLater()
+        self.address, self.own = address, own
+
+    def _result(self) -> tuple[Output, dict[str, str]] | None:
+        validity = [form.is_valid() for form in (self.common, self.own, self.address)]
+        if not all(validity):
+            return None
+        choice, secrets = self.kind.currentText(), {}
+        output = replace(
+            self._output,
+            kind=_DEVICES.get(choice, "message"),
+            **self.common.values(),
+            **self.own.values(),
+        )
+        if choice in SERVICES:
+            try:
+                url = secrets[output_secret(output.id)] = SERVICES[choice].url(
+                    *self.address.values().values()
+                )
+                service_for(url)
+            except (DeliveryError, ValueError) as error:
+                self.outcome.say(f"✖ Check the details: {error}.", "bad")
+                return None
+        return output, secrets
+
+    def _test(self) -> None:
+        if result := self._result():
+            try_output(self._draft, *result, self._testing, self.outcome)
+
+    def _accept(self) -> None:
+        if result := self._result():
+            self._draft.secrets |= result[1]
+            self._done(result[0])
+            self.accept()
+
+
+class OutputsPage(Page):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        self.outcome, self.templates = Label(), Form()
+        self._testing = Job(self, lambda error: self.outcome.say(f"✖ {error}", "bad"))
+        self.outputs = ItemList(
+            "Outputs", draft.settings.outputs, self._words,
+            lambda output, done: OutputDialog(self, draft, output, done).show(), self._changed,
+            button("Send a test", self._test),
+        )  # fmt: skip
+        self.templates.add_declared(draft.settings.templates, ("short", "long"))
+        for name in ("short", "long"):
+            self.templates.check(name, required)
+            self.templates.check(name, _check_template)
+        fields = Label("Messages can use " + " ".join(f"{{{name}}}" for name in FIELDS), "muted")
+        column((self.outputs, 1), self.outcome, self.templates, fields, on=self)
+
+    def commit(self) -> bool:
+        if valid := self.templates.is_valid():
+            templates = replace(self.draft.settings.templates, **self.templates.values())
+            self.draft.settings = replace(self.draft.settings, templates=templates)
+        return valid
+
+    def _words(self, output: Output) -> str:
+        wait, secret = output.escalate_after_min, output_secret(output.id)
+        known = (
+            output.kind != "message"
+            or secret in self.draft.secrets
+            or self.desk.station.secrets.has(secret)
+        )
+        when = f"{output.lowest_level} and worse" + f", if unanswered for {wait} min" * bool(wait)
+        return f"{output.name} — {when if output.enabled else 'off'}" + " — ✖ needs its address" * (
+            not known
+        )
+
+    def _changed(self, outputs: tuple[Output, ...]) -> None:
+        for gone in {o.id for o in self.draft.settings.outputs} - {o.id for o in outputs}:
+            self.draft.secrets[output_secret(gone)] = ""
+        self.draft.settings = replace(self.draft.settings, outputs=outputs)
+
+    def _test(self) -> None:
+        if output := self.outputs.current:
+            try_output(self.draft, output, {}, self._testing, self.outcome)
+
+
+def _check_template(template: str) -> None:
+    if unknown := unknown_fields(template):
+        raise ValueError(f"There is no field {{{unknown[0]}}}.")
+
+
+def _check_bytes(text: str, needed: bool) -> None:
+    try:
+        if bytes.fromhex(text) or not needed:
+            return
+    except ValueError:
+        pass
+    raise ValueError("Write pairs of hexadecimal digits, such as A0 01.")

@@ -1,0 +1,98 @@
+"""What the pages of the settings dialog have in common."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from PySide6.QtWidgets import QWidget
+
+from weathernode.gui.desk import Desk
+from weathernode.gui.widgets import Part, button, column, list_widget, row
+from weathernode.store.secrets import Secrets
+from weathernode.store.settings import Settings
+
+Item = TypeVar("Item")
+
+
+@dataclass(slots=True)
+class Draft:
+    """The edits so far. Nothing is saved or applied until the dialog is."""
+
+    desk: Desk
+    settings: Settings
+    secrets: dict[str, str] = field(default_factory=dict)
+
+    def trial_secrets(self, more: dict[str, str] | None = None) -> Secrets:
+        return Secrets(self.desk.station.home, self.secrets | (more or {}))
+
+
+class Page(QWidget):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__()
+        self.draft, self.desk = draft, draft.desk
+
+    def commit(self) -> bool:
+        """Put this page's fields into the draft. Returns False if one is at fault."""
+        return True
+
+
+class ItemList(QWidget, Generic[Item]):
+    """A list with Add, Edit and Remove. `edit` opens an editor that calls back with the result."""
+
+    def __init__(
+        self, name: str, items: tuple[Item, ...], words: Callable[[Item], str],
+        edit: Callable[[Item | None, Callable[[Item], None]], object],
+        changed: Callable[[tuple[Item, ...]], object], *more: Part, ordered: bool = False,
+    ) -> None:  # fmt: skip
+        super().__init__()
+        self.items, self._words, self._edit, self._changed = list(items), words, edit, changed
+        self.list = list_widget(name)
+        self.list.setWordWrap(True)
+        self.add_button = button(
+            "Add…", lambda: edit(None, lambda item: self.set([*self.items, item]))
+        )
+        self._on_one = [button("Edit…", self._edit_current), button("Remove", self._remove)]
+        if ordered:
+            self._on_one += [
+                button("Move up", lambda: self._move(-1)),
+                button("Move down", lambda: self._move(1)),
+            ]
+        row((self.list, 1), column(self.add_button, *self._on_one, *more, None), on=self)
+        self.list.itemActivated.connect(lambda: self._edit_current())
+        self.list.currentRowChanged.connect(self._enable)
+        self._fill(0)
+
+    @property
+    def current(self) -> Item | None:
+        return self.items[self.list.currentRow()] if self.list.currentRow() >= 0 else None
+
+    def set(self, items: list[Item], current: int | None = None) -> None:
+        self.items = list(dict.fromkeys(items))
+        self._fill(len(self.items) - 1 if current is None else current)
+        self._changed(tuple(self.items))
+
+    def _fill(self, current: int) -> None:
+        self.list.clear()
+        self.list.addItems([self._words(item) for item in self.items])
+        self.list.setCurrentRow(min(current, len(self.items) - 1))
+        self._enable()
+
+    def _enable(self) -> None:
+        for action in self._on_one:
+            action.setEnabled(self.list.currentRow() >= 0)
+
+    def _edit_current(self) -> None:
+        old, at = self.current, self.list.currentRow()
+        if old is not None:
+            self._edit(
+                old, lambda new: self.set([new if item == old else item for item in self.items], at)
+            )
+
+    def _remove(self) -> None:
+        self.set([item for item in self.items if item != self.current], self.list.currentRow())
+
+    def _move(self, step: int) -> None:
+        items, at = list(self.items), self.list.currentRow()
+        to = min(max(at + step, 0), len(items) - 1)
+        items.insert(to, items.pop(at))
+        self.set(items, to)

@@ -1,0 +1,60 @@
+"""A box that finds places as they are typed."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from weathernode.geography.search import Match
+from weathernode.gui.background import Job
+from weathernode.gui.desk import Desk
+from weathernode.gui.widgets import column, line_edit, list_widget
+
+
+class PlaceSearch(QWidget):
+    # The code of an area.
+    chosen = Signal(str)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self._finding, self._enter_pressed = desk, Job(self), False
+        self.matches: list[Match] = []
+        self.edit = line_edit("Find a place", "County, town, ZIP code, zone code or coordinates")
+        self.results = list_widget("Matching places")
+        column(self.edit, self.results, on=self)
+        self.edit.textChanged.connect(
+            lambda text: self._finding.run(lambda: desk.search.find(text), self._list)
+        )
+        self.results.itemClicked.connect(lambda: self._choose())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter takes the match, and does not reach the dialog's default button."""
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._enter_pressed = self._finding.busy
+            if not self._enter_pressed:
+                self._choose()
+        elif event.key() == Qt.Key.Key_Down:
+            self.results.setFocus()
+        else:
+            super().keyPressEvent(event)
+
+    def _list(self, matches: list[Match]) -> None:
+        self.matches = [match for match in matches if match.code]
+        self.results.clear()
+        for match in self.matches:
+            area = self._desk.station.atlas.name(match.code or "")
+            inside = match.kind in ("town", "zip", "point")
+            self.results.addItem(
+                f"{match.name} — in {area}"
+                if inside
+                else f"{match.name} — {match.kind} {match.code}"
+            )
+        if not self.matches and self.edit.text().strip():
+            self.results.addItem("Nothing matches. Try the county's name.")
+        self.results.setCurrentRow(0 if self.matches else -1)
+        if self._enter_pressed and not self._finding.busy:
+            self._enter_pressed = False
+            self._choose()
+
+    def _choose(self) -> None:
+        if 0 <= self.results.currentRow() < len(self.matches):
+            self.chosen.emit(self.matches[self.results.currentRow()].code)

@@ -1,0 +1,71 @@
+"""The Sharing page: the relay, the link to other desks, and the heartbeat."""
+
+from msgspec.structs import replace
+
+from weathernode.gui.settings.form import Form, text_field
+from weathernode.gui.settings.page import Draft, Page
+from weathernode.gui.widgets import Label, button, column, row
+from weathernode.outputs.mqtt import parse_broker
+from weathernode.runtime.network import split_address, without_password
+from weathernode.store.secrets import HEARTBEAT, login_secret
+
+
+class SharingPage(Page):
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        sharing, self.relay, self.desks, self.monitor = (
+            draft.settings.sharing,
+            Form(),
+            Form(),
+            Form(),
+        )
+        self.relay.add_declared(sharing, ("relay", "relay_compress"))
+        self.relay.check("relay", lambda text: text and split_address(text))
+        self.desks.add_declared(sharing, ("mqtt",))
+        self.desks.fields["mqtt"].widget.setProperty(
+            "placeholderText", "mqtts://USER@HOST:8883/room"
+        )
+        self.desks.add(
+            "password", "Password", text_field("Unchanged" * bool(sharing.mqtt), secret=True)
+        )
+        self.desks.check("mqtt", lambda text: text and parse_broker(text))
+        saved = self.desk.station.secrets.has(HEARTBEAT)
+        note = "Visited every minute while a feed works, so that an outside monitor can notice a dead desk."
+        self.monitor.add(
+            "url", "Heartbeat URL", text_field("Saved" if saved else "https://…"), note=note
+        )
+        self.monitor.check("url", _check_web_address)
+        stop = button("Stop the heartbeat", self._stop_heartbeat)
+        stop.setEnabled(saved)
+        column(
+            Label("Relay for other desks and EMWIN programs", scale=1.1), self.relay,
+            Label("One acknowledgement for the room", scale=1.1), self.desks,
+            Label("Outside monitor", scale=1.1), self.monitor, row(None, stop), None, on=self,
+        )  # fmt: skip
+
+    def commit(self) -> bool:
+        if not (self.relay.is_valid() and self.desks.is_valid() and self.monitor.is_valid()):
+            return False
+        draft, desks = self.draft, self.desks.values()
+        if desks["mqtt"] and (
+            password := desks["password"] or parse_broker(desks["mqtt"]).password
+        ):
+            broker = parse_broker(desks["mqtt"])
+            draft.secrets[login_secret(broker.user, broker.host)] = password
+        if url := self.monitor.values()["url"]:
+            draft.secrets[HEARTBEAT] = url
+        sharing = replace(
+            draft.settings.sharing, mqtt=without_password(desks["mqtt"]), **self.relay.values()
+        )
+        draft.settings = replace(draft.settings, sharing=sharing)
+        return True
+
+    def _stop_heartbeat(self) -> None:
+        self.draft.secrets[HEARTBEAT] = ""
+        self.monitor.fields["url"].write("")
+        self.monitor.fields["url"].widget.setProperty("placeholderText", "Off")
+
+
+def _check_web_address(text: str) -> None:
+    if text and not text.startswith(("http://", "https://")):
+        raise ValueError("It must start with https:// or http://.")
