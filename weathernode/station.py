@@ -56,9 +56,15 @@ _MOST_REPORTS = 2000
 
 class Station:
     def __init__(
-        self, home: Home, settings: Settings, *, secrets: Secrets | None = None,
-        faults: Faults | None = None, clock: Clock | None = None, drill: bool = False,
-    ) -> None:  # fmt: skip
+        self,
+        home: Home,
+        settings: Settings,
+        *,
+        secrets: Secrets | None = None,
+        faults: Faults | None = None,
+        clock: Clock | None = None,
+        drill: bool = False,
+    ) -> None:
         self.home, self.settings, self.drill = home, settings, drill
         self.secrets, self.faults = secrets or Secrets(home), faults or Faults()
         self.time = Timekeeper(clock or Clock())
@@ -347,5 +353,11 @@ class Station:
 def _clock_fault(ahead_s: float) -> str:
     gap = wording.duration(abs(ahead_s) + 30)
     if ahead_s < 0:
-        return f"This computer's clock is {gap} behind the feeds. Alerts will end late until it is set."
-    return f"This computer's clock is {gap} ahead of the feeds. Alerts follow the feeds' time; set the clock."
+        return (
+            f"This computer's clock is {gap} behind the feeds. "
+            "Alerts will end late until it is set."
+        )
+    return (
+        f"This computer's clock is {gap} ahead of the feeds. "
+        "Alerts follow the feeds' time; set the clock."
+    )

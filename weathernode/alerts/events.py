@@ -150,9 +150,13 @@ def _follow(held: Presence, fresh: Presence, statement: Statement) -> Presence:
 
 def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> tuple[Step, ...]:
     step = Step(
-        statement.issued, statement.action, statement.awips_id, statement.product, places,
+        statement.issued,
+        statement.action,
+        statement.awips_id,
+        statement.product,
+        places,
         statement.severity,
-    )  # fmt: skip
+    )
     # Another feed's copy differs only in its fingerprint.
     if any(replace(known, product=step.product) == step for known in history):
         return history

@@ -116,6 +116,15 @@ class FeedHealth:
         silent = f"silent: no data for {duration(quiet_s)}" if self._lost else "waiting for data"
         cause = "" if state == "receiving" else self._down_cause or self._useless or silent
         return FeedStatus(
-            url.text, url.label, state, cause, age_s, self.files, self.errors, self.losses,
-            self.firsts, self._last_error, traffic,
-        )  # fmt: skip
+            url.text,
+            url.label,
+            state,
+            cause,
+            age_s,
+            self.files,
+            self.errors,
+            self.losses,
+            self.firsts,
+            self._last_error,
+            traffic,
+        )

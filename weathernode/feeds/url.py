@@ -101,9 +101,15 @@ def parse_feed(text: str) -> FeedUrl:
     user, password = unquote(parts.username or ""), unquote(parts.password or "")
     hide(password)
     return FeedUrl(
-        without_password(text), kind, parts.hostname, port or 0, address if transport else "",
-        user, password, options,
-    )  # fmt: skip
+        without_password(text),
+        kind,
+        parts.hostname,
+        port or 0,
+        address if transport else "",
+        user,
+        password,
+        options,
+    )
 
 
 def _transports(kind: str) -> tuple[str, ...]:

@@ -71,9 +71,16 @@ def _site_target(atlas: Atlas, site: Site) -> Target:
     codes, fire_codes = _by_product(atlas, {k: set(atlas.codes(v)) for k, v in found.items()})
     in_reach = frozenset(code[:2] for code in atlas.codes(atlas.within(shape.bounds, "zone")))
     return Target(
-        site.name, site.name, True, codes, fire_codes, shape,
-        point=None if site.outline else centre, miles=site.miles, states_in_reach=in_reach,
-    )  # fmt: skip
+        site.name,
+        site.name,
+        True,
+        codes,
+        fire_codes,
+        shape,
+        point=None if site.outline else centre,
+        miles=site.miles,
+        states_in_reach=in_reach,
+    )
 
 
 def _by_product(

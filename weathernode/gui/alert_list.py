@@ -87,7 +87,8 @@ class AlertList(QListView):
     chosen = Signal(Alert)
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(uniformItemSizes=True, accessibleName="Alerts")
+        super().__init__(uniformItemSizes=True)
+        self.setAccessibleName("Alerts")
         self._desk, self._model = desk, _Model(desk)
         self._shown: tuple[object, ...] = ()
         self._filling = False

@@ -10,13 +10,20 @@ from weathernode.alerts.severity import title
 from weathernode.gui.alert_list import AlertList, places_of
 from weathernode.gui.desk import Desk
 from weathernode.gui.map.alert_map import AlertMap
-from weathernode.gui.widgets import Label, Table, column, holder, product_text
+from weathernode.gui.widgets import Label, Table, column, configured, holder, product_text
 from weathernode.view import StationView
 
 _ACTIONS = {
-    "NEW": "Issued", "CON": "Continued", "EXT": "Time changed", "EXA": "Area added",
-    "EXB": "Area added", "UPG": "Upgraded", "CAN": "Cancelled", "EXP": "Expiring", "COR": "Corrected",
-}  # fmt: skip
+    "NEW": "Issued",
+    "CON": "Continued",
+    "EXT": "Time changed",
+    "EXA": "Area added",
+    "EXB": "Area added",
+    "UPG": "Upgraded",
+    "CAN": "Cancelled",
+    "EXP": "Expiring",
+    "COR": "Corrected",
+}
 
 
 class AlertsPage(QSplitter):
@@ -25,13 +32,15 @@ class AlertsPage(QSplitter):
         self._desk = desk
         self.selected: Alert | None = None
         self.map, self.list = AlertMap(desk), AlertList(desk)
-        self.scope = QTabBar(expanding=False, drawBase=False, accessibleName="Which alerts")
+        self.scope = configured(
+            QTabBar(expanding=False, drawBase=False), accessibleName="Which alerts"
+        )
         for name in ("My places", "Everywhere"):
             self.scope.addTab(name)
         self.text, self.why = product_text("Product text"), Label(role="muted")
         self.text.setPlaceholderText("Choose an alert to read it.")
         self.history = Table("History", "Time", "Step", "Product", "Places")
-        details = QTabWidget(accessibleName="Alert details")
+        details = configured(QTabWidget(), accessibleName="Alert details")
         details.addTab(holder(column(self.why, self.text)), "Text")
         details.addTab(self.history, "History")
         side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)

@@ -34,7 +34,8 @@ def where_and_when(alert: Alert, view: StationView, most: int = 4) -> str:
 
 class Banner(QFrame):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(objectName="banner")
+        super().__init__()
+        self.setObjectName("banner")
         self._desk, self._displaced_s = desk, 0.0
         self.alert: Alert | None = None
         self.what, self.where = Label(scale=2.0), Label(scale=1.2)
@@ -72,8 +73,10 @@ class Banner(QFrame):
     def _restyle(self, alert: Alert) -> None:
         ground, ink = colours_of(alert)
         self.setStyleSheet(
-            f"#banner {{ background: {ground}; }} QLabel {{ color: {ink}; }} QPushButton {{ background:"
-            " white; color: black; font-weight: bold; padding: 14px 22px; border: 2px solid black; }"
+            f"#banner {{ background: {ground}; }} QLabel {{ "
+            f"color: {ink}; }} QPushButton {{ background:"
+            " white; color: black; font-weight: bold; padding: "
+            "14px 22px; border: 2px solid black; }"
         )
         self.setAccessibleName(f"Alarm: {wording.heading(alert)}, {self.where.text()}")
         QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))

@@ -10,12 +10,14 @@ from weathernode.alerts.practice import PRACTICES
 from weathernode.checkup import Finding, check_up
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
-from weathernode.gui.widgets import Label, Part, button, column, row
+from weathernode.gui.widgets import Label, Part, button, column, configured, row
 
 
 class Dialog(QDialog):
     def __init__(self, parent: QWidget | None, title: str, width: int = 480) -> None:
-        super().__init__(parent, windowTitle=title, minimumWidth=width)
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(width)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
     def lay_out(
@@ -60,7 +62,9 @@ class DoctorDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Check this desk", 680)
         self._desk, self.verdict = desk, Label(scale=1.2)
-        self.report = QPlainTextEdit(readOnly=True, minimumHeight=320, accessibleName="Findings")
+        self.report = configured(
+            QPlainTextEdit(readOnly=True), minimumHeight=320, accessibleName="Findings"
+        )
         self._checking = Job(self, self.verdict.setText)
         self.lay_out(
             self.verdict, self.report, action="Check again", run=self._check, cancel="Close"
@@ -82,21 +86,27 @@ class DoctorDialog(Dialog):
         self.verdict.say(
             f"{faults} to mend" if faults else "Everything works", "bad" if faults else "good"
         )
-        self.report.setPlainText("\n\n".join(
-            f"{'✔' if f.ok else '✖'} {f.check}: {f.detail}" + f"\n    To mend: {f.remedy}" * bool(f.remedy)
-            for f in sorted(findings, key=lambda finding: finding.ok)
-        ))  # fmt: skip
+        self.report.setPlainText(
+            "\n\n".join(
+                f"{'✔' if f.ok else '✖'} {f.check}: {f.detail}"
+                + f"\n    To mend: {f.remedy}" * bool(f.remedy)
+                for f in sorted(findings, key=lambda finding: finding.ok)
+            )
+        )
 
 
 class DrillDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Run a drill")
-        self._desk, self.hazard = desk, QComboBox(accessibleName="Hazard")
+        self._desk, self.hazard = desk, configured(QComboBox(), accessibleName="Hazard")
         self.hazard.addItems(list(PRACTICES))
         self.outputs = {
             o.id: QCheckBox(o.name.replace("&", "&&")) for o in desk.settings.outputs if o.enabled
         }
-        words = "A practice alarm for your places, marked DRILL everywhere. It sounds here and lasts 15 minutes."
+        words = (
+            "A practice alarm for your places, marked DRILL "
+            "everywhere. It sounds here and lasts 15 minutes."
+        )
         sending = Label("Also send it to:" if self.outputs else "No outputs are set up.", "muted")
         self.lay_out(
             Label(words),

@@ -10,7 +10,7 @@ from weathernode.alerts.coverage import Target
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.products_page import ProductReader
-from weathernode.gui.widgets import Label, column, row
+from weathernode.gui.widgets import Label, column, configured, row
 from weathernode.products.model import Product
 from weathernode.store.archive import Archive, Query
 
@@ -23,7 +23,7 @@ def latest_for(archive: Archive, target: Target, categories: tuple[str, ...]) ->
     places = (target.id[:2],) if target.whole_state else tuple(target.codes)
     entries = archive.search(Query(categories=categories, places=places, most=20))
     newest = max(entries, key=lambda entry: entry.issued, default=None)
-    if (product := newest and archive.product(newest.id)) is None:
+    if (product := archive.product(newest.id) if newest else None) is None:
         return None
     own = [segment.text.strip() for segment in product.segments if target.codes & set(segment.ugc)]
     return replace(product, text="\n\n".join(own)) if own else product
@@ -32,7 +32,10 @@ def latest_for(archive: Archive, target: Target, categories: tuple[str, ...]) ->
 class ForecastPage(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self.place = desk, QComboBox(accessibleName="Place", minimumWidth=280)
+        self._desk, self.place = (
+            desk,
+            configured(QComboBox(), accessibleName="Place", minimumWidth=280),
+        )
         missing = "None has arrived for this place yet. The alerts service carries no forecasts."
         self.forecast = ProductReader("Forecast", missing)
         self.outlook = ProductReader("Hazardous weather outlook", missing)

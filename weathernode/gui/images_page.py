@@ -15,13 +15,13 @@ from PySide6.QtGui import (
     QPen,
     QShowEvent,
     QWheelEvent,
-)  # fmt: skip
+)
 from PySide6.QtWidgets import QSlider, QWidget
 
 from weathernode.alerts.wording import clock_time
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
-from weathernode.gui.widgets import Label, button, column, list_widget, row
+from weathernode.gui.widgets import Label, button, column, configured, list_widget, row
 from weathernode.products.graphics import CHARACTER_HEIGHT
 from weathernode.products.model import Drawing, Product
 from weathernode.store.archive import Entry
@@ -110,7 +110,9 @@ class ImagesPage(QWidget):
         self.frames: list[Entry] = []
         self.list, self.view, self.caption = list_widget("Images"), PictureView(), Label(scale=1.1)
         self.list.setFixedWidth(300)
-        self.slider = QSlider(Qt.Orientation.Horizontal, accessibleName="Time", maximum=0)
+        self.slider = configured(
+            QSlider(Qt.Orientation.Horizontal), accessibleName="Time", maximum=0
+        )
         self.play, self._loop = button("Loop", self._toggle), QTimer(self, interval=_FRAME_MS)
         self.play.setCheckable(True)
         self._listing, self._framing, self._loading = (

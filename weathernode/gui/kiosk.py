@@ -87,7 +87,10 @@ class Kiosk(QWidget):
     settings_wanted = Signal()
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(windowTitle="WeatherNode", cursor=Qt.CursorShape.BlankCursor)
+        super().__init__(
+            windowTitle="WeatherNode",
+        )
+        self.setCursor(Qt.CursorShape.BlankCursor)
         self._desk, self._turn, self.page = desk, 0, "map"
         self.header, self.poster, self.footer = (
             Poster("Summary", 0.5),
@@ -308,11 +311,8 @@ class Kiosk(QWidget):
     def _take(self, fetched: tuple[list[Line], str, QImage]) -> None:
         self._forecast, self._caption, image = fetched
         self.picture.show_image(image)
-        if (
-            (self.page == "forecast"
-            and not self._forecast)
-            or (self.page == "picture"
-            and not self._caption)
+        if (self.page == "forecast" and not self._forecast) or (
+            self.page == "picture" and not self._caption
         ):
             self.page = "map"
         self.follow(self._desk.view)

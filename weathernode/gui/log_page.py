@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
-from weathernode.gui.widgets import Label, Table, ask_save, button, column, row
+from weathernode.gui.widgets import Label, Table, ask_save, button, column, configured, row
 from weathernode.store.journal import LogLine
 
 _LINES_SHOWN = 500
@@ -29,7 +29,7 @@ class LogPage(QWidget):
         self._reading, self._writing = (
             Job(self, lambda error: self.note.say(error, "bad")) for _ in range(2)
         )
-        tabs = QTabWidget(accessibleName="Logs")
+        tabs = configured(QTabWidget(), accessibleName="Logs")
         tabs.addTab(self.alarms, "Alarms")
         tabs.addTab(self.deliveries, "Deliveries")
         column(tabs, row((self.note, 1), button("Export CSV…", self.export)), on=self, margin=10)

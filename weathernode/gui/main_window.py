@@ -20,7 +20,7 @@ from weathernode.gui.products_page import ProductsPage
 from weathernode.gui.status_page import STATES, StatusPage
 from weathernode.gui.tray import Tray
 from weathernode.gui.trouble import TroubleStrip
-from weathernode.gui.widgets import Label, button, column, holder, row
+from weathernode.gui.widgets import Label, button, column, configured, holder, row
 from weathernode.view import StationView
 
 DRILL_WORDS = "DRILL: these alerts are invented. No real feed is being received."
@@ -34,7 +34,8 @@ class MainWindow(QMainWindow):
     quit_wanted = Signal()
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(windowTitle="WeatherNode" + " — DRILL" * desk.station.drill)
+        super().__init__()
+        self.setWindowTitle("WeatherNode" + " — DRILL" * desk.station.drill)
         self._desk = desk
         self.banner, self.trouble, self.alerts = Banner(desk), TroubleStrip(desk), AlertsPage(desk)
         self.products, self.forecast, self.images = (
@@ -43,11 +44,15 @@ class MainWindow(QMainWindow):
             ImagesPage(desk),
         )
         self.status, self.log = StatusPage(desk), LogPage(desk)
-        self.pages = QTabWidget(accessibleName="Pages")
+        self.pages = configured(QTabWidget(), accessibleName="Pages")
         for name, page in (
-            ("Alerts", self.alerts), ("Forecast", self.forecast), ("Products", self.products),
-            ("Images", self.images), ("Status", self.status), ("Log", self.log),
-        ):  # fmt: skip
+            ("Alerts", self.alerts),
+            ("Forecast", self.forecast),
+            ("Products", self.products),
+            ("Images", self.images),
+            ("Status", self.status),
+            ("Log", self.log),
+        ):
             self.pages.addTab(page, name)
         self.feeds, self.clock = Label(wrap=False), Label(role="muted", wrap=False)
         self.feeds.setMinimumWidth(100)

@@ -33,7 +33,7 @@ def render() -> int:
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     _application = QApplication([])
-    image = order.picture and _draw(order.picture)
+    image = _draw(order.picture) if order.picture else None
     if order.png:
         failure = "" if image and image.save(order.png) else f"{order.png} cannot be written"
     else:

@@ -18,6 +18,7 @@ from weathernode.gui.widgets import (
     ask_save,
     button,
     column,
+    configured,
     holder,
     line_edit,
     product_text,
@@ -96,8 +97,8 @@ class ProductsPage(QWidget):
             "Search", 'Search words, "a phrase", an identifier such as AFDDMX, or a code'
         )
         self.kind, self.period = (
-            QComboBox(accessibleName="Kind"),
-            QComboBox(accessibleName="Received"),
+            configured(QComboBox(), accessibleName="Kind"),
+            configured(QComboBox(), accessibleName="Received"),
         )
         self.kind.addItems(list(_KINDS))
         self.period.addItems(list(_PERIODS))

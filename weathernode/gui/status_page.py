@@ -19,7 +19,8 @@ STATES = {
 
 class _Graph(QFrame):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(accessibleName="Traffic in the last ten minutes")
+        super().__init__()
+        self.setAccessibleName("Traffic in the last ten minutes")
         self._desk = desk
         self.bars: tuple[int, ...] = ()
         self.setFixedSize(GRAPH_BARS * 5, 48)
@@ -35,7 +36,8 @@ class _Graph(QFrame):
 
 class _FeedCard(QFrame):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(objectName="card")
+        super().__init__()
+        self.setObjectName("card")
         self.setStyleSheet("#card { background: palette(base); border-radius: 6px; }")
         self.name, self.state, self.counts = Label(scale=1.1), Label(), Label(role="muted")
         self.graph = _Graph(desk)
@@ -60,9 +62,9 @@ class _FeedCard(QFrame):
 
 class StatusPage(QScrollArea):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(
-            widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Status"
-        )
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAccessibleName("Status")
         self._desk, self._feeds = desk, column()
         self.cards: list[_FeedCard] = []
         self.faults, self.sharing = Label(), Label()

@@ -29,13 +29,39 @@ class Theme:
 
 
 LIGHT = Theme(
-    "#EEF1F5", "#FFFFFF", "#C9D0DA", "#18202B", "#566173", "#1859C4", "#DCE8FB", "#15703A",
-    "#8A5300", "#B3151B", "#C5DAEC", "#FAF9F5", "#E6E5E0", "#CFCFC8", "#7C828C",
-)  # fmt: skip
+    "#EEF1F5",
+    "#FFFFFF",
+    "#C9D0DA",
+    "#18202B",
+    "#566173",
+    "#1859C4",
+    "#DCE8FB",
+    "#15703A",
+    "#8A5300",
+    "#B3151B",
+    "#C5DAEC",
+    "#FAF9F5",
+    "#E6E5E0",
+    "#CFCFC8",
+    "#7C828C",
+)
 DARK = Theme(
-    "#14181F", "#1E242E", "#39424F", "#E9EDF3", "#A0ABBB", "#74ADFF", "#263B5C", "#5FD38A",
-    "#FFC45E", "#FF8585", "#0D141D", "#272E38", "#1A2028", "#424B58", "#8A95A5",
-)  # fmt: skip
+    "#14181F",
+    "#1E242E",
+    "#39424F",
+    "#E9EDF3",
+    "#A0ABBB",
+    "#74ADFF",
+    "#263B5C",
+    "#5FD38A",
+    "#FFC45E",
+    "#FF8585",
+    "#0D141D",
+    "#272E38",
+    "#1A2028",
+    "#424B58",
+    "#8A95A5",
+)
 # Background and text, the same in both themes.
 LEVEL_COLOURS: dict[Level, tuple[str, str]] = {
     "critical": ("#7D0A6B", "#FFFFFF"),
@@ -46,7 +72,8 @@ LEVEL_COLOURS: dict[Level, tuple[str, str]] = {
 TROUBLE_COLOURS = ("#FFB347", "#1A1A1A")
 
 _STYLE = """
-QPushButton {{ background: {t.panel}; border: 1px solid {t.line}; border-radius: 5px; padding: 5px 12px; }}
+QPushButton {{ background: {t.panel}; border: 1px solid {t.line}; border-radius: 5px;
+    padding: 5px 12px; }}
 QPushButton:hover, QPushButton:checked {{ background: {t.selection}; }}
 QPushButton:focus {{ border: 2px solid {t.text}; padding: 4px 11px; }}
 QPushButton:default {{ background: {t.accent}; color: {t.panel}; font-weight: bold; }}
@@ -57,11 +84,13 @@ QLineEdit:focus, QPlainTextEdit:focus, QAbstractItemView:focus {{ border-color: 
 QListWidget::item {{ padding: 5px; }}
 QListWidget::item:selected {{ background: {t.selection}; color: {t.text}; }}
 QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{
-    border: 1px solid {t.muted}; border-radius: 2px; background: {t.panel}; width: 12px; height: 12px; }}
+    border: 1px solid {t.muted}; border-radius: 2px; background: {t.panel};
+    width: 12px; height: 12px; }}
 QHeaderView, QHeaderView::section {{ background: {t.window}; color: {t.muted}; border: 0; }}
 QHeaderView::section {{ padding: 5px; }}
 QTabWidget::pane {{ border: 0; border-top: 1px solid {t.line}; }}
-QTabBar::tab {{ padding: 9px 16px; border: 0; border-bottom: 3px solid transparent; color: {t.muted}; }}
+QTabBar::tab {{ padding: 9px 16px; border: 0; border-bottom: 3px solid transparent;
+    color: {t.muted}; }}
 QTabBar::tab:selected {{ border-bottom-color: {t.accent}; color: {t.text}; }}
 QTabBar::tab:focus {{ background: {t.selection}; }}
 QLabel[role="muted"] {{ color: {t.muted}; }}

@@ -32,7 +32,9 @@ class Tray(QSystemTrayIcon):
         menu.addAction("Show WeatherNode", show)
         menu.addActions(list(actions))
         self.setContextMenu(menu)
-        self.activated.connect(lambda reason: reason == self.ActivationReason.Trigger and show())
+        self.activated.connect(
+            lambda reason: show() if reason == self.ActivationReason.Trigger else None
+        )
         self.messageClicked.connect(show)
         desk.changed.connect(self._follow)
         if self.isSystemTrayAvailable():

@@ -24,7 +24,9 @@ def troubles(view: StationView) -> list[str]:
 
 class TroubleStrip(QFrame):
     def __init__(self, desk: Desk) -> None:
-        super().__init__(objectName="trouble", accessibleName="Faults")
+        super().__init__()
+        self.setObjectName("trouble")
+        self.setAccessibleName("Faults")
         ground, ink = TROUBLE_COLOURS
         self.setStyleSheet(f"#trouble {{ background: {ground}; }} QLabel {{ color: {ink}; }}")
         self._desk, self.words = desk, Label()

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFontDatabase
@@ -22,6 +23,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+Widget = TypeVar("Widget", bound=QWidget)
 # None is stretch; a pair gives the part's share of spare room.
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
@@ -62,6 +64,14 @@ class Table(QTreeWidget):
     @property
     def current_row(self) -> int:
         return self.currentIndex().row()
+
+
+def configured(widget: Widget, **properties: object) -> Widget:
+    """Sets Qt properties by name. The type stubs know only those of a class's own constructor."""
+    for name, value in properties.items():
+        if not widget.setProperty(name, value):
+            raise AttributeError(f"{type(widget).__name__} has no property {name}")
+    return widget
 
 
 def button(text: str, action: Callable[[], object]) -> QPushButton:

@@ -29,9 +29,14 @@ _HEALTH_EVERY_S = 30.0
 
 class Dispatch:
     def __init__(
-        self, journal: Journal, secrets: Secrets, faults: Faults, supervisor: Supervisor,
-        time: Timekeeper, on_acknowledgement: Callable[[Acknowledgement], None],
-    ) -> None:  # fmt: skip
+        self,
+        journal: Journal,
+        secrets: Secrets,
+        faults: Faults,
+        supervisor: Supervisor,
+        time: Timekeeper,
+        on_acknowledgement: Callable[[Acknowledgement], None],
+    ) -> None:
         self._journal, self._secrets, self._faults = journal, secrets, faults
         self._supervisor, self._time, self._on_acknowledgement = (
             supervisor,

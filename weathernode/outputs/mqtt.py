@@ -54,9 +54,14 @@ def parse_broker(url: str) -> Broker:
 
 class DeskLink:
     def __init__(
-        self, url: str, desk: str, identity: str, secrets: Secrets, faults: Faults,
+        self,
+        url: str,
+        desk: str,
+        identity: str,
+        secrets: Secrets,
+        faults: Faults,
         on_acknowledgement: Callable[[Acknowledgement], None],
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`identity` tells this desk from another of the same name."""
         self._url, self._desk, self._secrets, self._faults = url, desk, secrets, faults
         self._on_acknowledgement = on_acknowledgement

@@ -200,6 +200,11 @@ class Outbox:
     def _line(self, delivery: Delivery, outcome: str, detail: str) -> LogLine:
         output = self._outputs.get(delivery.output)
         return LogLine(
-            iso(self._now()) or "", outcome, delivery.message.subject, desk=self._settings.desk_name,
-            detail=detail, key=delivery.key, output=output.name if output else delivery.output,
-        )  # fmt: skip
+            iso(self._now()) or "",
+            outcome,
+            delivery.message.subject,
+            desk=self._settings.desk_name,
+            detail=detail,
+            key=delivery.key,
+            output=output.name if output else delivery.output,
+        )

@@ -21,7 +21,8 @@ _ABBREVIATIONS = {
 }  # fmt: skip
 _POWERSHELL = (
     "Add-Type -AssemblyName System.Speech; $v = New-Object Speech.Synthesis.SpeechSynthesizer; "
-    "$v.SetOutputToWaveFile($env:WEATHERNODE_WAVE); $v.Speak([Console]::In.ReadToEnd()); $v.Dispose()"
+    "$v.SetOutputToWaveFile($env:WEATHERNODE_WAVE); "
+    "$v.Speak([Console]::In.ReadToEnd()); $v.Dispose()"
 )
 
 

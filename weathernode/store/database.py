@@ -46,7 +46,7 @@ class Database:
         return self._queued_bytes > _QUEUE_BYTES // 8
 
     def submit(self, job: Job, size: int = 1000, durable: bool = False) -> None:
-        """Never blocks. A durable job is also flushed against a power cut, just after it commits."""
+        """Never blocks. A durable job is also flushed against a power cut once it commits."""
         with self._changed:
             if self._queued_bytes + size <= _QUEUE_BYTES:
                 self._jobs.append((job, size))

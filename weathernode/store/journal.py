@@ -87,9 +87,11 @@ class Journal:
         return values
 
     def save(
-        self, changes: Mapping[str, Mapping[str, object]], lines: Iterable[LogLine] = (),
+        self,
+        changes: Mapping[str, Mapping[str, object]],
+        lines: Iterable[LogLine] = (),
         durable: bool = False,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """By kind and key, all in one transaction. A value of None deletes."""
         rows = [astuple(line) for line in lines]
         if count := len(rows) + sum(map(len, changes.values())):

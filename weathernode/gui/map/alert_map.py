@@ -121,7 +121,8 @@ class AlertMap(MapCanvas):
                     f" {report.magnitude:g} {report.unit or ''}".lower() if report.magnitude else ""
                 )
                 lines.append(
-                    f"Report: {report.event}{size}, {report.place}, {wording.clock_time(report.time, now)}"
+                    f"Report: {report.event}{size}, {report.place}, "
+                    f"{wording.clock_time(report.time, now)}"
                 )
         return "\n".join(lines[:14])
 
@@ -159,11 +160,13 @@ class AlertMap(MapCanvas):
 
     def _update_legend(self) -> None:
         west, south, east, north = self.camera.bounds
-        entries = list({
-            f"{alert.event} (test)" if alert.statement.test else alert.event: alert.colour
-            for alert, _, box in self._drawn.values()
-            if box and box[0] <= east and box[2] >= west and box[1] <= north and box[3] >= south
-        }.items())  # fmt: skip
+        entries = list(
+            {
+                f"{alert.event} (test)" if alert.statement.test else alert.event: alert.colour
+                for alert, _, box in self._drawn.values()
+                if box and box[0] <= east and box[2] >= west and box[1] <= north and box[3] >= south
+            }.items()
+        )
         if len(entries) > _MOST_LEGEND_LINES:
             entries[_MOST_LEGEND_LINES - 1 :] = [
                 (f"and {len(entries) - _MOST_LEGEND_LINES + 1} more", "")

@@ -30,8 +30,14 @@ COUNTIES_FROM, _MOTION_FROM, _SITE_NAMES_FROM, _ZONES_FROM, _COUNTY_NAMES_FROM =
 )
 _FILL_ALPHA = 80
 _MOST_NAMED_SITES = 150
-_REPORT_MARKS = (("TORNADO", "T", "#C2121A"), ("HAIL", "H", "#157A3A"), ("WND", "W", "#1859C4"),
-                 ("WIND", "W", "#1859C4"), ("FLOOD", "F", "#0B7C86"), ("SNOW", "S", "#6A4FB3"))  # fmt: skip
+_REPORT_MARKS = (
+    ("TORNADO", "T", "#C2121A"),
+    ("HAIL", "H", "#157A3A"),
+    ("WND", "W", "#1859C4"),
+    ("WIND", "W", "#1859C4"),
+    ("FLOOD", "F", "#0B7C86"),
+    ("SNOW", "S", "#6A4FB3"),
+)
 
 
 @dataclass(frozen=True, slots=True)

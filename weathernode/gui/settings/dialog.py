@@ -14,7 +14,7 @@ from weathernode.gui.settings.places import PlacesPage
 from weathernode.gui.settings.rules import RulesPage
 from weathernode.gui.settings.sharing import SharingPage
 from weathernode.gui.settings.sounds import SoundsPage
-from weathernode.gui.widgets import Label, ask_open, ask_save, button, list_widget, row
+from weathernode.gui.widgets import Label, ask_open, ask_save, button, configured, list_widget, row
 from weathernode.store.settings import Settings
 from weathernode.store.settings_file import SettingsError, checked, export_settings, import_settings
 
@@ -57,8 +57,10 @@ class SettingsDialog(SavingDialog):
         self.sections = list_widget("Sections")
         self.sections.addItems(list(PAGES))
         self.sections.setFixedWidth(130)
-        self._area = QScrollArea(
-            widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Settings"
+        self._area = configured(
+            QScrollArea(widgetResizable=True),
+            frameShape=QFrame.Shape.NoFrame,
+            accessibleName="Settings",
         )
         files = row(
             button("Import…", self._import), button("Export…", self._export), (self.note, 1)

@@ -15,28 +15,61 @@ from weathernode.gui.background import Job
 from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form, port_field, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
-from weathernode.gui.widgets import Label, button, column, row
+from weathernode.gui.widgets import Label, button, column, configured, row
 from weathernode.runtime.clock import Timekeeper
 from weathernode.store.secrets import login_secret
 
 # Kind: its name, a word about it, and the title and usual value of its address.
 _KINDS = {
-    "api": ("NWS alerts service (internet)", "Alerts only, about every 30 seconds. No account.", "Address", NWS_ALERTS[4:]),
-    "tgftp": ("NWS file service (internet)", "Every product and image, one or two minutes late. No account.", "Address", NWS_FILES[6:]),
-    "byteblaster": ("ByteBlaster server, or another desk", "The live broadcast, from volunteers or a relay of your own.", "Server", "emwin.weathermessage.com:2211"),
-    "nwws": ("NWWS-OI (internet)", "All US text, within seconds. The NWS issues the account.", "Server", "nwws-oi.weather.gov"),
-    "folder": ("GOES dish folder", "The folder that goestools or SatDump fills. In SatDump, turn on “Save EMWIN text files”.", "Folder", ""),
-    "serial": ("Serial receiver", "A radio or satellite receiver on a serial port or USB adapter.", "Port", ""),
+    "api": (
+        "NWS alerts service (internet)",
+        "Alerts only, about every 30 seconds. No account.",
+        "Address",
+        NWS_ALERTS[4:],
+    ),
+    "tgftp": (
+        "NWS file service (internet)",
+        "Every product and image, one or two minutes late. No account.",
+        "Address",
+        NWS_FILES[6:],
+    ),
+    "byteblaster": (
+        "ByteBlaster server, or another desk",
+        "The live broadcast, from volunteers or a relay of your own.",
+        "Server",
+        "emwin.weathermessage.com:2211",
+    ),
+    "nwws": (
+        "NWWS-OI (internet)",
+        "All US text, within seconds. The NWS issues the account.",
+        "Server",
+        "nwws-oi.weather.gov",
+    ),
+    "folder": (
+        "GOES dish folder",
+        "The folder that goestools or SatDump fills. In SatDump, turn on “Save EMWIN text files”.",
+        "Folder",
+        "",
+    ),
+    "serial": (
+        "Serial receiver",
+        "A radio or satellite receiver on a serial port or USB adapter.",
+        "Port",
+        "",
+    ),
     "wx14": ("Zephyrus WX-14", "Its message port, usually 7002.", "Host and port", ""),
     "qbt": ("Plain QBT over TCP", "A serial server, or the WX-14's raw port.", "Host and port", ""),
-}  # fmt: skip
+}
 # Kind: option, title, hint.
 _OPTIONS = {
-    "api": (("contact", "Contact", "An email address, which the NWS asks for"), ("area", "States", "Those of your places; ALL is the country")),
+    "api": (
+        ("contact", "Contact", "An email address, which the NWS asks for"),
+        ("area", "States", "Those of your places; ALL is the country"),
+    ),
     "tgftp": (("images", "Images", "yes or no"),),
     "byteblaster": (("email", "Email", "Servers ask for one at logon"),),
     "serial": (("baud", "Baud rate", "9600"),),
-}  # fmt: skip
+}
 
 
 def describe_feed(text: str) -> str:
@@ -78,7 +111,7 @@ class FeedDialog(Dialog):
         with contextlib.suppress(ValueError):
             self._original = parse_feed(text or "")
         self.kind, self._about, self.outcome = (
-            QComboBox(accessibleName="Kind of feed"),
+            configured(QComboBox(), accessibleName="Kind of feed"),
             Label(role="muted"),
             Label(),
         )
@@ -165,10 +198,17 @@ class FeedsPage(Page):
             button("Test", self._test),
         )
         self.feeds = ItemList(
-            "Feeds", draft.settings.feeds, describe_feed,
-            lambda text, done: FeedDialog(self, draft, text, done).show(), self._changed, self.test_button,
-        )  # fmt: skip
-        advice = "All feeds run together, and a warning alarms once, from whichever is first. Use at least two."
+            "Feeds",
+            draft.settings.feeds,
+            describe_feed,
+            lambda text, done: FeedDialog(self, draft, text, done).show(),
+            self._changed,
+            self.test_button,
+        )
+        advice = (
+            "All feeds run together, and a warning alarms once, "
+            "from whichever is first. Use at least two."
+        )
         column(Label(advice, "muted"), (self.feeds, 1), self.outcome, on=self)
 
     def _changed(self, feeds: tuple[str, ...]) -> None:

@@ -8,7 +8,7 @@ from weathernode.gui.desk import Desk
 from weathernode.gui.settings.dialog import SavingDialog
 from weathernode.gui.settings.feeds import FeedDialog, describe_feed
 from weathernode.gui.settings.place_search import PlaceSearch
-from weathernode.gui.widgets import Label, button, row
+from weathernode.gui.widgets import Label, button, configured, row
 
 
 class FirstRun(SavingDialog):
@@ -16,8 +16,8 @@ class FirstRun(SavingDialog):
         super().__init__(parent, desk, "Welcome to WeatherNode", 600)
         self.search, self.place, self._own_feed = PlaceSearch(desk), Label(), ""
         self.search.results.setFixedHeight(125)
-        self.internet = QRadioButton(
-            "Two NWS internet services (no dish and no account needed)", checked=True
+        self.internet = configured(
+            QRadioButton("Two NWS internet services (no dish and no account needed)"), checked=True
         )
         self.other = QRadioButton("A dish, a receiver, ByteBlaster or NWWS-OI…")
         self.tone_button = button(
@@ -26,12 +26,20 @@ class FirstRun(SavingDialog):
         )
         self._speaker = Label(role="muted")
         self.lay_out(
-            Label("1. Where are you?", scale=1.25), self.search, self.place,
-            Label("2. How should warnings reach you?", scale=1.25), self.internet, self.other,
-            Label("3. Can you hear it?", scale=1.25), row(self.tone_button, (self._speaker, 1)), self.note,
-            action="Start watching", run=self._start, cancel="Later",
+            Label("1. Where are you?", scale=1.25),
+            self.search,
+            self.place,
+            Label("2. How should warnings reach you?", scale=1.25),
+            self.internet,
+            self.other,
+            Label("3. Can you hear it?", scale=1.25),
+            row(self.tone_button, (self._speaker, 1)),
+            self.note,
+            action="Start watching",
+            run=self._start,
+            cancel="Later",
             extra=(Label("Add more places and feeds later, in Settings.", "muted"), 1),
-        )  # fmt: skip
+        )
         self.search.chosen.connect(self._choose)
         self.other.clicked.connect(
             lambda: FeedDialog(self, self.draft, self._own_feed, self._set_feed).show()

@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
     QSpinBox,
     QWidget,
-)  # fmt: skip
+)
 
 from weathernode.feeds.serial_port import serial_ports
-from weathernode.gui.widgets import Label, ask_open, button, column, holder, row
+from weathernode.gui.widgets import Label, ask_open, button, column, configured, holder, row
 from weathernode.store.settings_file import SettingsError, checked
 
 Check = Callable[[Any], object]
@@ -180,15 +180,13 @@ def _field_for(kind: Any, meta: Meta, editor: str) -> Field:
     if kind is bool:
         return switch_field()
     if kind is int:
-        spin = QSpinBox(
-            minimum=int(meta.ge or 0),
-            maximum=int(meta.le or 0),
-            suffix=f" {editor}",
+        spin = configured(
+            QSpinBox(minimum=int(meta.ge or 0), maximum=int(meta.le or 0), suffix=f" {editor}"),
             minimumWidth=120,
         )
         return Field(spin, spin.value, spin.setValue)
     if get_origin(kind) is tuple or editor == "text":
-        edit = QPlainTextEdit(tabChangesFocus=True, maximumHeight=110)
+        edit = configured(QPlainTextEdit(tabChangesFocus=True), maximumHeight=110)
         if editor == "text":
             return Field(edit, edit.toPlainText, edit.setPlainText)
         return Field(

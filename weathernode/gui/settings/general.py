@@ -52,7 +52,10 @@ class KioskPage(Page):
         )
         self.form.fields["locked"].write(bool(kiosk.pin_hash))
         self.form.check("pin", self._check_pin)
-        keys = "F11 enters the kiosk. In it, Esc leaves, F9 acknowledges, and Ctrl+comma opens these settings."
+        keys = (
+            "F11 enters the kiosk. In it, Esc leaves, F9 acknowledges, "
+            "and Ctrl+comma opens these settings."
+        )
         column(Label(keys, "muted"), self.form, None, on=self)
 
     def commit(self) -> bool:

@@ -14,7 +14,7 @@ from weathernode.gui.background import Job, post
 from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form, choice_field, required, switch_field, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
-from weathernode.gui.widgets import Label, ask_open, button, column, row
+from weathernode.gui.widgets import Label, ask_open, button, column, configured, row
 from weathernode.store.settings import Layer
 
 _COLOURS = {
@@ -32,7 +32,7 @@ class MapPage(Page):
         self._home, self._percent = self.desk.station.home, -1
         self.outcome, self.progress = (
             Label(),
-            QProgressBar(visible=False, accessibleName="Progress"),
+            configured(QProgressBar(), visible=False, accessibleName="Progress"),
         )
         self._working = Job(self, lambda error: self._say(f"✖ {error}", "bad"))
         self.layers = ItemList(
@@ -44,11 +44,15 @@ class MapPage(Page):
         )
         self.load_button = button("Load an NWS zip…", self._load_boundaries)
         column(
-            Label("Your own layers, such as roads or districts", scale=1.1), (self.layers, 1),
-            Label("County and zone boundaries", scale=1.1), Label(about, "muted"),
+            Label("Your own layers, such as roads or districts", scale=1.1),
+            (self.layers, 1),
+            Label("County and zone boundaries", scale=1.1),
+            Label(about, "muted"),
             row(self.load_button, button("Use the built-in boundaries", self._reset), None),
-            self.progress, self.outcome, on=self,
-        )  # fmt: skip
+            self.progress,
+            self.outcome,
+            on=self,
+        )
 
     def _words(self, layer: Layer) -> str:
         missing = not (self._home.layers / layer.file).is_file()
@@ -66,7 +70,9 @@ class MapPage(Page):
             form.check("name", required)
             form.show_values(layer)
             dialog.accepted.connect(lambda: done(replace(layer, **form.values())))
-            dialog.lay_out(form, action="OK", run=lambda: form.is_valid() and dialog.done(1))
+            dialog.lay_out(
+                form, action="OK", run=lambda: dialog.accept() if form.is_valid() else None
+            )
             dialog.show()
         elif path := ask_open(self, "Add a layer", "Map layers (*.geojson *.json *.zip *.shp)"):
 
@@ -81,7 +87,8 @@ class MapPage(Page):
             progress = self._begin()
             self._adopt(
                 lambda: (
-                    f"{import_boundaries(path, self._home.boundaries, progress):,} shapes were loaded."
+                    f"{import_boundaries(path, self._home.boundaries, progress):,} "
+                    "shapes were loaded."
                 )
             )
 

@@ -10,7 +10,7 @@ from weathernode.gui.background import Job
 from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
-from weathernode.gui.widgets import Label, button, column, row
+from weathernode.gui.widgets import Label, button, column, configured, row
 from weathernode.outputs.message import FIELDS, unknown_fields
 from weathernode.outputs.senders import DeliveryError, service_for
 from weathernode.outputs.services import SERVICES
@@ -49,7 +49,7 @@ class OutputDialog(Dialog):
         super().__init__(parent, "Output", 860)
         self._draft, self._done = draft, done
         self._output = output or Output(uuid.uuid4().hex[:12], "", "message")
-        self.kind, self.outcome = QComboBox(accessibleName="Kind of output"), Label()
+        self.kind, self.outcome = configured(QComboBox(), accessibleName="Kind of output"), Label()
         self.kind.addItems(
             [*[_KEEP] * bool(output and output.kind == "message"), *SERVICES, *_DEVICES]
         )
@@ -134,10 +134,13 @@ class OutputsPage(Page):
         self.outcome, self.templates = Label(), Form()
         self._testing = Job(self, lambda error: self.outcome.say(f"✖ {error}", "bad"))
         self.outputs = ItemList(
-            "Outputs", draft.settings.outputs, self._words,
-            lambda output, done: OutputDialog(self, draft, output, done).show(), self._changed,
+            "Outputs",
+            draft.settings.outputs,
+            self._words,
+            lambda output, done: OutputDialog(self, draft, output, done).show(),
+            self._changed,
             button("Send a test", self._test),
-        )  # fmt: skip
+        )
         self.templates.add_declared(draft.settings.templates, ("short", "long"))
         for name in ("short", "long"):
             self.templates.check(name, required)

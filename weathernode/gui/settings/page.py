@@ -40,10 +40,15 @@ class ItemList(QWidget, Generic[Item]):
     """A list with Add, Edit and Remove. `edit` opens an editor that calls back with the result."""
 
     def __init__(
-        self, name: str, items: tuple[Item, ...], words: Callable[[Item], str],
+        self,
+        name: str,
+        items: tuple[Item, ...],
+        words: Callable[[Item], str],
         edit: Callable[[Item | None, Callable[[Item], None]], object],
-        changed: Callable[[tuple[Item, ...]], object], *more: Part, ordered: bool = False,
-    ) -> None:  # fmt: skip
+        changed: Callable[[tuple[Item, ...]], object],
+        *more: Part,
+        ordered: bool = False,
+    ) -> None:
         super().__init__()
         self.items, self._words, self._edit, self._changed = list(items), words, edit, changed
         self.list = list_widget(name)

@@ -18,7 +18,7 @@ from weathernode.gui.map.scene import Scene
 from weathernode.gui.settings.form import Form, required, text_field
 from weathernode.gui.settings.page import Draft, Page
 from weathernode.gui.settings.place_search import PlaceSearch
-from weathernode.gui.widgets import Label, ask_open, button, column, list_widget, row
+from weathernode.gui.widgets import Label, ask_open, button, column, configured, list_widget, row
 
 _CLICKS = {
     "Click to add or remove a county": "county",
@@ -78,7 +78,7 @@ class PlacesPage(Page):
             self._atlas,
             Scene(self.desk.theme, targets=tuple(self.desk.station.coverage.targets.values())),
         )
-        self.clicking = QComboBox(accessibleName="What a click on the map does")
+        self.clicking = configured(QComboBox(), accessibleName="What a click on the map does")
         self.clicking.addItems(list(_CLICKS))
         self.finish = button("Finish shape", self._finish_shape)
         self._drawing, self._reading = (

@@ -24,10 +24,20 @@ from weathernode.gui.settings.form import (
     required,
     switch_field,
     text_field,
-)  # fmt: skip
+)
 from weathernode.gui.settings.page import Draft, ItemList, Page
 from weathernode.gui.settings.sounds import check_quiet_hours, check_sound_file
-from weathernode.gui.widgets import Label, Table, ask_open, button, column, holder, list_widget, row
+from weathernode.gui.widgets import (
+    Label,
+    Table,
+    ask_open,
+    button,
+    column,
+    configured,
+    holder,
+    list_widget,
+    row,
+)
 from weathernode.products.hazards import KNOWN
 from weathernode.station import Station
 from weathernode.store.archive import Query
@@ -110,7 +120,7 @@ class RuleDialog(Dialog):
             Label(role="muted"),
         )
         self._trying = Job(self, lambda error: self.outcome.say(error, "bad"))
-        self.tabs = QTabWidget(accessibleName="Parts of the rule")
+        self.tabs = configured(QTabWidget(), accessibleName="Parts of the rule")
         hint = Label(
             "Every part that you fill in must match. Leave a part empty to match anything.", "muted"
         )
@@ -194,7 +204,8 @@ class RuleDialog(Dialog):
     def _show(self, notices: list[Notice]) -> None:
         now = self._draft.desk.view.time
         self.outcome.say(
-            f"It would have raised {len(notices)}, from the latest {_TRIAL_PRODUCTS:,} products that could match."
+            f"It would have raised {len(notices)}, from the latest "
+            f"{_TRIAL_PRODUCTS:,} products that could match."
         )
         self.trial.fill(
             (
@@ -217,11 +228,16 @@ class RulesPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         self.rules = ItemList(
-            "Rules", draft.settings.rules, lambda rule: rule.name + " (off)" * (not rule.enabled),
-            lambda rule, done: RuleDialog(self, draft, rule, done).show(), self._changed, ordered=True,
-        )  # fmt: skip
+            "Rules",
+            draft.settings.rules,
+            lambda rule: rule.name + " (off)" * (not rule.enabled),
+            lambda rule, done: RuleDialog(self, draft, rule, done).show(),
+            self._changed,
+            ordered=True,
+        )
         advice = (
-            "With no rules, warnings sound until acknowledged, watches sound once, and advisories are "
+            "With no rules, warnings sound until acknowledged, "
+            "watches sound once, and advisories are "
             "listed. Add a rule to change that. The first rule that matches decides."
         )
         column(Label(advice, "muted"), (self.rules, 1), on=self)

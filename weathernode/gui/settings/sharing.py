@@ -30,7 +30,10 @@ class SharingPage(Page):
         )
         self.desks.check("mqtt", lambda text: text and parse_broker(text))
         saved = self.desk.station.secrets.has(HEARTBEAT)
-        note = "Visited every minute while a feed works, so that an outside monitor can notice a dead desk."
+        note = (
+            "Visited every minute while a feed works, so that "
+            "an outside monitor can notice a dead desk."
+        )
         self.monitor.add(
             "url", "Heartbeat URL", text_field("Saved" if saved else "https://…"), note=note
         )
@@ -38,10 +41,16 @@ class SharingPage(Page):
         stop = button("Stop the heartbeat", self._stop_heartbeat)
         stop.setEnabled(saved)
         column(
-            Label("Relay for other desks and EMWIN programs", scale=1.1), self.relay,
-            Label("One acknowledgement for the room", scale=1.1), self.desks,
-            Label("Outside monitor", scale=1.1), self.monitor, row(None, stop), None, on=self,
-        )  # fmt: skip
+            Label("Relay for other desks and EMWIN programs", scale=1.1),
+            self.relay,
+            Label("One acknowledgement for the room", scale=1.1),
+            self.desks,
+            Label("Outside monitor", scale=1.1),
+            self.monitor,
+            row(None, stop),
+            None,
+            on=self,
+        )
 
     def commit(self) -> bool:
         if not (self.relay.is_valid() and self.desks.is_valid() and self.monitor.is_valid()):

@@ -1,0 +1,103 @@
+import contextlib
+import itertools
+import os
+import socket
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support import servers
+from tests.support.rig import FakeClock, Rig
+from weathernode.geography.atlas import Atlas
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
+os.environ["PULSE_SERVER"] = "unix:/nonexistent"
+os.environ["no_proxy"] = "*"
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch, tmp_path):
+    """No test may reach a real feed host, or the user's own settings."""
+    look_up = socket.getaddrinfo
+
+    def local(host, *rest, **named):
+        if host not in ("127.0.0.1", "localhost", b"localhost", None):
+            raise socket.gaierror(socket.EAI_NONAME, "tests stay on loopback")
+        return look_up(host, *rest, **named)
+
+    monkeypatch.setattr(socket, "getaddrinfo", local)
+    for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / name))
+
+
+@pytest.fixture
+def own():
+    """Closes what it is given when the test ends."""
+    with contextlib.ExitStack() as stack:
+        yield lambda thing: stack.enter_context(contextlib.closing(thing))
+
+
+@pytest.fixture
+def rigs(tmp_path, own):
+    numbers = itertools.count()
+    with contextlib.ExitStack() as stack:
+
+        def make(folder=None, **details):
+            made = Rig(folder or tmp_path / f"home{next(numbers)}", **details)
+            stack.callback(made.station.stop)
+            return made
+
+        yield make
+
+
+@pytest.fixture
+def rig(rigs):
+    return rigs(clock=FakeClock())
+
+
+@pytest.fixture
+def web(own):
+    return own(servers.WebServer())
+
+
+@pytest.fixture
+def terminal():
+    """A pseudo-terminal: the descriptor of its far end, and the name of its port."""
+    tty = pytest.importorskip("tty")
+    far, near = os.openpty()
+    tty.setraw(near)
+    yield far, os.ttyname(near)
+    for descriptor in (far, near):
+        os.close(descriptor)
+
+
+@pytest.fixture
+def pulse(monkeypatch):
+    # A socket's path must be short.
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        contextlib.closing(servers.pulseaudio(folder)) as daemon,
+    ):
+        monkeypatch.setenv("PULSE_SERVER", daemon.address)
+        yield daemon
+
+
+@pytest.fixture(scope="session")
+def atlas():
+    return Atlas()
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """Real products, which are not part of the project."""
+    folder = Path(
+        os.environ.get("WEATHERNODE_CORPUS") or Path(__file__).parents[2] / "shared/corpus"
+    )
+    if not folder.is_dir():
+        pytest.skip("no corpus of real products; set WEATHERNODE_CORPUS")
+    return folder

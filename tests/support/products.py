@@ -1,0 +1,130 @@
+"""Products written for the tests."""
+
+import io
+import zipfile
+from datetime import UTC, datetime, timedelta
+
+from weathernode.products.decode import decode_file
+from weathernode.wire.byteblaster import invert
+from weathernode.wire.files import File
+from weathernode.wire.frames import write_frames
+
+T0 = datetime(2026, 5, 4, 22, 10, tzinfo=UTC)
+# Over Ames, in Story County, Iowa.
+AMES = "4195 9370 4210 9370 4210 9350 4195 9350"
+EMERGENCY = "TORNADO...OBSERVED\nTORNADO DAMAGE THREAT...CATASTROPHIC"
+
+
+def minutes(count):
+    return timedelta(minutes=count)
+
+
+def now():
+    return datetime.now(UTC).replace(second=0, microsecond=0)
+
+
+def segment(
+    ugc="IAC169",
+    action="NEW",
+    hazard="TO.W",
+    etn=12,
+    begin=None,
+    end=T0 + minutes(35),
+    office="KDMX",
+    kind="O",
+    polygon=AMES,
+    tags="TORNADO...RADAR INDICATED",
+    words="A storm is near Ames.",
+    more="",
+):
+    times = "-".join(f"{time:%y%m%dT%H%MZ}" if time else "000000T0000Z" for time in (begin, end))
+    vtec = f"/{kind}.{action}.{office}.{hazard}.{etn:04}.{times}/\n" if hazard else ""
+    shape = f"LAT...LON {polygon}\n" if polygon else ""
+    return (
+        f"{ugc}-{end or T0 + minutes(60):%d%H%M}-\n{vtec}{more}\n{words}\n\n"
+        "PRECAUTIONARY/PREPAREDNESS ACTIONS...\n\nGo to a "
+        f"basement.\n\n&&\n\n{shape}{tags}\n\n$$\n\n"
+    )
+
+
+def bulletin(*segments, at=T0, awips="TORDMX", office="KDMX", title="Tornado Warning", bbb=""):
+    return (
+        f"WFUS53 {office} {at:%d%H%M} {bbb}".rstrip() + f"\n{awips}\n\n{title}\n"
+        f"National Weather Service Des Moines IA\n{at:%H%M} UTC {at:%a %b} {at.day} {at.year}\n\n"
+        + "".join(segments)
+    )
+
+
+def warning(at=T0, awips="TORDMX", title="Tornado Warning", bbb="", **details):
+    details.setdefault("end", T0 + minutes(35) if abs(at - T0) < minutes(120) else at + minutes(35))
+    office = details.get("office", "KDMX")
+    return bulletin(segment(**details), at=at, awips=awips, office=office, title=title, bbb=bbb)
+
+
+def zone_event(hazard="WS.W", ugc="IAZ048", **details):
+    return warning(
+        hazard=hazard, ugc=ugc, **{"polygon": "", "tags": "", "awips": "WSWDMX", **details}
+    )
+
+
+def civil(category="CEM", words="Boil your water.", **details):
+    return zone_event(
+        "",
+        **{
+            "ugc": "IAC169",
+            "awips": f"{category}DMX",
+            "title": "Message",
+            "words": words,
+            **details,
+        },
+    )
+
+
+def routine(at, number=0, lines=1):
+    return bulletin(
+        f"Discussion number {number}.\n" * lines + "\n$$\n",
+        at=at,
+        awips="AFDDMX",
+        title="Discussion",
+    )
+
+
+def web_alert(at=T0, etn=12, action="NEW", **changes):
+    end = at + minutes(35)
+    properties = {
+        "id": f"urn:oid:{etn}.{action}",
+        "event": "Tornado Warning",
+        "status": "Actual",
+        "messageType": "Alert",
+        "sent": at.isoformat(),
+        "expires": end.isoformat(),
+        "geocode": {"UGC": ["IAC169"], "SAME": ["019169"]},
+        "description": "A storm is near Ames.",
+        "parameters": {
+            "AWIPSidentifier": ["TORDMX"],
+            "WMOidentifier": [f"WFUS53 KDMX {at:%d%H%M}"],
+            "VTEC": [f"/O.{action}.KDMX.TO.W.{etn:04}.{at:%y%m%dT%H%MZ}-{end:%y%m%dT%H%MZ}/"],
+            "tornadoDetection": ["RADAR INDICATED"],
+        },
+    }
+    return {"type": "Feature", "geometry": None, "properties": properties | changes}
+
+
+def decode(text, received=None):
+    data = text if isinstance(text, bytes) else text.encode()
+    (product,) = decode_file(File("TEST.TXT", data), received)
+    return product
+
+
+def frames(text, name="TORDMXIA.TXT", stamp=None, compress=False, inverted=False):
+    data = text if isinstance(text, bytes) else text.replace("\n", "\r\r\n").encode()
+    stream = b"".join(write_frames(name, data, stamp or datetime.now(UTC), compress))
+    return invert(stream) if inverted else stream
+
+
+def zipped(members):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()

@@ -1,0 +1,199 @@
+"""Real servers on loopback."""
+
+import contextlib
+import http.server
+import os
+import shutil
+import socket
+import subprocess
+import threading
+
+import pytest
+import trustme
+
+from tests.support.rig import until
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def need(program):
+    found = shutil.which(program, path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+    return found
+
+
+def accepts(port):
+    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port), 1):
+        return True
+    return False
+
+
+def certificates(folder):
+    authority = trustme.CA()
+    issued = authority.issue_cert("localhost", "127.0.0.1")
+    authority.cert_pem.write_to_path(folder / "ca.pem")
+    issued.cert_chain_pems[0].write_to_path(folder / "server.pem")
+    issued.private_key_pem.write_to_path(folder / "server.key")
+    return folder / "ca.pem"
+
+
+class Daemon:
+    def __init__(self, command, is_up, environment=None):
+        self._command, self._is_up, self._environment = command, is_up, environment
+        self.start()
+
+    def start(self):
+        quiet = subprocess.DEVNULL
+        self.process = subprocess.Popen(
+            self._command, stdout=quiet, stderr=quiet, env=self._environment
+        )
+        until(self._is_up, f"{self._command[0]} starting")
+
+    def close(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class StreamServer:
+    def __init__(self, port=0):
+        self._socket = socket.create_server(("127.0.0.1", port))
+        self._socket.settimeout(30)
+        self.port, self.client = self._socket.getsockname()[1], None
+
+    def accept(self):
+        self.client = self._socket.accept()[0]
+        self.client.settimeout(30)
+        self.client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return self.client
+
+    def close(self):
+        self._socket.close()
+        if self.client:
+            self.client.close()
+
+
+class WebServer:
+    """`replies` maps the end of a path to (status, body, headers), "cut" or "silent"."""
+
+    def __init__(self, port=0):
+        self.replies, self.requests, self.release = {}, [], threading.Event()
+        outer = self
+
+        class Handler(http.server.BaseHTTPRequestHandler):
+            def do_GET(self):
+                body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+                reply = outer.replies.get(
+                    self.path.partition("?")[0].rpartition("/")[2], (404, b"", {})
+                )
+                if reply == "silent":
+                    outer.release.wait(60)
+                    return
+                status, content, headers = (
+                    (200, b"{", {"Content-Length": "9000"}) if reply == "cut" else reply
+                )
+                tag = f'"{hash(content)}"'
+                if status == 200 and self.headers.get("If-None-Match") == tag:
+                    status, content = 304, b""
+                outer.requests.append((self.path, self.headers, body, status))
+                self.send_response_only(status)
+                usual = {
+                    "Date": self.date_time_string(),
+                    "ETag": tag,
+                    "Content-Length": len(content),
+                }
+                for name, value in (usual | headers).items():
+                    self.send_header(name, str(value))
+                self.end_headers()
+                self.wfile.write(content)
+
+            do_POST = do_GET
+
+        self._server = http.server.ThreadingHTTPServer(("127.0.0.1", port), Handler)
+        self._server.handle_error = lambda *_: None
+        self.port = self._server.server_port
+        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+
+    def answered(self, status):
+        return [request for request in self.requests if request[3] == status]
+
+    def close(self):
+        self.release.set()
+        self._server.shutdown()
+        self._server.server_close()
+
+
+def mosquitto(folder):
+    """With TLS, and the user desk whose password is sesame-1."""
+    port, passwords = free_port(), folder / "passwords"
+    subprocess.run(
+        [need("mosquitto_passwd"), "-b", "-c", passwords, "desk", "sesame-1"], check=True
+    )
+    authority = certificates(folder)
+    (folder / "mosquitto.conf").write_text(
+        f"user root\nlistener {port} 127.0.0.1\npassword_file {passwords}\n"
+        f"certfile {folder}/server.pem\nkeyfile {folder}/server.key\n"
+    )
+    daemon = Daemon([need("mosquitto"), "-c", folder / "mosquitto.conf"], lambda: accepts(port))
+    daemon.url = f"mqtts://desk:sesame-1@localhost:{port}/room?ca={authority}"
+    return daemon
+
+
+def prosody(folder):
+    """With TLS, and the users desk and nws whose password is sesame-1."""
+    port, authority, accounts = free_port(), certificates(folder), folder / "localhost/accounts"
+    accounts.mkdir(parents=True)
+    for user in ("desk", "nws"):
+        (accounts / f"{user}.dat").write_text('return { ["password"] = "sesame-1"; };')
+    (folder / "prosody.cfg.lua").write_text(f"""
+run_as_root = true
+data_path = "{folder}"
+certificates = "{folder}"
+c2s_ports = {{ {port} }}
+c2s_interfaces = {{ "127.0.0.1" }}
+modules_enabled = {{ "saslauth", "tls", "disco" }}
+modules_disabled = {{ "s2s", "s2s_auth_certs" }}
+authentication = "internal_plain"
+ssl = {{ certificate = "{folder}/server.pem", key = "{folder}/server.key" }}
+VirtualHost "localhost"
+Component "conference.localhost" "muc"
+muc_room_locking = false
+""")
+    daemon = Daemon(
+        [need("prosody"), "-F", "--config", folder / "prosody.cfg.lua"], lambda: accepts(port)
+    )
+    daemon.port, daemon.authority = port, authority
+    return daemon
+
+
+def pulseaudio(folder):
+    """With one null sink, called desk."""
+    address = f"unix:{folder}/pulse"
+    command = [
+        need("pulseaudio"),
+        "-n",
+        "--exit-idle-time=-1",
+        "--disable-shm",
+        "--use-pid-file=no",
+        "-L",
+        f"module-native-protocol-unix socket={folder}/pulse auth-anonymous=1",
+        "-L",
+        "module-null-sink sink_name=desk norewinds=1",
+    ]
+
+    def has_sink():
+        return (
+            b"desk"
+            in subprocess.run(
+                ["pactl", "-s", address, "list", "short", "sinks"], capture_output=True
+            ).stdout
+        )
+
+    daemon = Daemon(
+        command, has_sink, os.environ | {"HOME": str(folder), "XDG_RUNTIME_DIR": str(folder)}
+    )
+    daemon.address = address
+    return daemon

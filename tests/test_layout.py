@@ -1,0 +1,71 @@
+"""Imports point one way, and the deciding code knows no Qt, socket, file or clock."""
+
+import ast
+import re
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parents[1] / "weathernode"
+# Each may import only those before it.
+ORDER = [
+    "",
+    "limits",
+    "bundled",
+    "wire",
+    "products",
+    "alerts",
+    "runtime",
+    "geography",
+    "store",
+    "feeds",
+    "outputs",
+    "view",
+    "station",
+    "checkup",
+    "gui",
+    "cli",
+]
+IMPURE = {
+    "PySide6",
+    "socket",
+    "ssl",
+    "os",
+    "pathlib",
+    "time",
+    "threading",
+    "sqlite3",
+    "serial",
+    "logging",
+    "subprocess",
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("part", ORDER[1:])
+def test_imports_point_one_way(part):
+    paths = [*PACKAGE.glob(f"{part}/**/*.py"), *PACKAGE.glob(f"{part}.py")]
+    used = {
+        name.split(".")[1]
+        for path in paths
+        for name in imports(path)
+        if name.startswith("weathernode.")
+    }
+    assert paths and used - {"__version__"} <= set(ORDER[: ORDER.index(part) + 1])
+
+
+@pytest.mark.parametrize("part", ["wire", "products", "alerts"])
+def test_the_deciding_code_is_pure(part):
+    for path in PACKAGE.glob(f"{part}/*.py"):
+        assert not {name.split(".")[0] for name in imports(path)} & IMPURE, path
+        assert not re.search(
+            r"\.(now|today|utcnow)\(|(?<![.\w])(?<!def )open\(|weathernode.bundled",
+            path.read_text("utf-8"),
+        ), path
