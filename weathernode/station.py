@@ -327,7 +327,7 @@ class Station:
         if alert.key == DEAF:
             self._announce(self._feeds.acknowledge(desk, now))
         elif notices := self._tracker.acknowledge(
-            alert.key, desk, now, alert.alarm and alert.alarm.number
+            alert.key, desk, now, alert.alarm.number if alert.alarm else None
         ):
             self._announce(notices)
             if self.outputs.desks and (shared := self._tracker.share(alert.key, desk)):

@@ -10,6 +10,7 @@ from weathernode.wire.files import File
 from weathernode.wire.frames import write_frames
 
 T0 = datetime(2026, 5, 4, 22, 10, tzinfo=UTC)
+END = T0 + timedelta(minutes=35)
 # Over Ames, in Story County, Iowa.
 AMES = "4195 9370 4210 9370 4210 9350 4195 9350"
 EMERGENCY = "TORNADO...OBSERVED\nTORNADO DAMAGE THREAT...CATASTROPHIC"
@@ -29,7 +30,7 @@ def segment(
     hazard="TO.W",
     etn=12,
     begin=None,
-    end=T0 + minutes(35),
+    end=END,
     office="KDMX",
     kind="O",
     polygon=AMES,

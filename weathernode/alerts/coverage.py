@@ -55,7 +55,7 @@ class Coverage:
             if target.whole_state:
                 self._whole_states[target.id[:2]].append(target)
         self._drawn = [target for target in self.targets.values() if target.shape is not None]
-        self._tree = shapely.STRtree([target.shape for target in self._drawn])
+        self._tree = shapely.STRtree([t.shape for t in self._drawn if t.shape is not None])
 
     @property
     def states(self) -> list[str]:

@@ -123,7 +123,7 @@ def advance(event: Event, statement: Statement, codes: tuple[str, ...], now: dat
         ending=ENDINGS.get(statement.action),
         expiring=statement.action == "EXP",
     )
-    changes = {}
+    changes: dict[str, Presence] = {}
     for code in codes:
         held = event.places.get(code)
         if held is None and len(event.places) + len(changes) < _MOST_PLACES:

@@ -39,8 +39,8 @@ def ring_shape(ring: tuple[Point, ...]) -> BaseGeometry:
     shape = shapely.Polygon([(western(x), y) for x, y in ring])
     if shape.is_valid:
         return shape
-    lobes = shapely.polygonize(shapely.get_parts(shapely.node(shape.exterior)))
-    return shape.convex_hull if lobes.is_empty else shapely.union_all(shapely.get_parts(lobes))
+    lobes = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(shape.exterior))))
+    return shapely.union_all(lobes) if len(lobes) else shape.convex_hull
 
 
 def circle(centre: Point, miles: float) -> BaseGeometry:

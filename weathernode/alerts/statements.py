@@ -100,7 +100,7 @@ def _hazards_without_vtec(product: Product, segment: Segment) -> list[str]:
         return [] if product.test else [category or "CEM"]
     if category not in _NAMED_BY_HEADLINE:
         return []
-    found = {}
+    found: dict[str, None] = {}
     for headline in body.headlines(segment.text[:_LONGEST_TEXT]):
         names = [h for h in KNOWN.values() if "." in h.code and h.name.upper() in headline.upper()]
         if names and not _OVER.search(headline):

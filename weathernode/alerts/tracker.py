@@ -216,8 +216,8 @@ class Tracker:
     def _notices(
         self, key: str, verdict: Verdict, shown: Alert | None, covers: bool, now: datetime
     ) -> list[Notice]:
-        if verdict.change == "ended":
-            return [Notice(now, "ended", shown, reason=verdict.standing and verdict.standing.ended)]
+        if verdict.standing and verdict.change == "ended":
+            return [Notice(now, "ended", shown, reason=verdict.standing.ended)]
         resumed = covers and key in self._resuming and verdict.change not in RAISING
         change = "resumed" if resumed else verdict.change
         if change is None:

@@ -52,7 +52,10 @@ class Atlas:
             return self._index.get(("county", code))
         kinds: tuple[RegionKind, ...] = ("fire", "zone") if fire else ("zone", "fire")
         found = [self._index[kind, code] for kind in kinds if (kind, code) in self._index]
-        return min(found, key=lambda index: self.regions[index].retired, default=None)
+        # A retired code may live on in the other table, for quite different ground.
+        if len(found) == 2 and self.regions[found[0]].retired > self.regions[found[1]].retired:
+            return found[int(np.abs(self.bounds[found[0]] - self.bounds[found[1]]).max() > 0.1)]
+        return next(iter(found), None)
 
     def rings(self, index: int) -> tuple[Points, NDArray[np.int32]]:
         pack, position = self._sources[index]

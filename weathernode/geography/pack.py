@@ -80,7 +80,7 @@ def write_pack(path: Path, entries: Sequence[tuple[Region, BaseGeometry]]) -> No
 def on_grid(shape: BaseGeometry) -> BaseGeometry:
     """Valid, in western longitudes, on the grid, and never rounded away to nothing."""
     valid = polygons_of(shapely.make_valid(to_western(shape)))
-    gridded = shapely.set_precision(valid, 1 / GRID)
+    gridded: BaseGeometry = shapely.set_precision(valid, 1 / GRID)
     if gridded.is_empty:
         gridded = shapely.set_precision(valid.buffer(0.8 / GRID), 1 / GRID)
     return shapely.set_precision(gridded, 0).simplify(1e-6)

@@ -22,6 +22,8 @@ _STATES |= {letters.lower(): letters for letters in states.LAND}
 _LONGEST_QUERY = 200
 # A county with no population of its own in the pack ranks like a town of this size.
 _COUNTY_WEIGHT = 20_000
+# People say Boise for Boise City.
+_LARGE_CITY = 100_000
 
 
 class NoSuchArea(ValueError):
@@ -161,7 +163,11 @@ class Search:
 
     def _by_key(self, key: str, state: str | None, most: int) -> list[_Candidate]:
         found: list[_Candidate] = [
-            (place_key == key, place.population + 2, place)
+            (
+                place_key in (key, f"{key}city" * (place.population > _LARGE_CITY)),
+                place.population + 2,
+                place,
+            )
             for place_key, place in gazetteer().starting_with(key, state, most)
         ]
         for full, short, index in self._keys():

@@ -50,7 +50,8 @@ class Label(QLabel):
 
 class Table(QTreeWidget):
     def __init__(self, name: str, *columns: str) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True, alternatingRowColors=True)
+        super().__init__()
+        configured(self, rootIsDecorated=False, uniformRowHeights=True, alternatingRowColors=True)
         self.setHeaderLabels(list(columns))
         self.setAccessibleName(name)
 

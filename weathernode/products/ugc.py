@@ -12,6 +12,7 @@ _LINE = re.compile(r"[A-Za-z0-9> \t-]{1,4000}(?=\n)")
 _CONTINUES = re.compile(r"[ \t]*[->]?(?:(?:[A-Z]{2}[CZ])?(?:\d{3}|ALL) ?[->\n]|\d{6}-?\n)", re.I)
 # [SSF]NNN[>[SSF]NNN]
 _GROUP = re.compile(r"([A-Z]{2}[CZ])?(?:(\d{3}|ALL)((?:>(?:[A-Z]{2}[CZ])?\d{3})*))?")
+_ENDS_WITH_PURGE = re.compile(r"\d{6}[- ]*$")
 # MI076, for MIZ076
 _WITHOUT_KIND = re.compile(r"[A-Z]{2}\d{3}")
 _NO_PURGE = ("000000", "123456")
@@ -55,7 +56,7 @@ def _gather(text: str, position: int) -> tuple[str, int]:
         lines.append(line[0])
         end = line.end()
         position = end + 1
-        if line[0].rstrip("- ")[-6:].isdigit():
+        if _ENDS_WITH_PURGE.search(line[0][-12:]):
             break
         position += text.startswith("\n", position)
         if not _CONTINUES.match(text, position):

@@ -4,7 +4,7 @@ import contextlib
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from msgspec.structs import replace
@@ -16,6 +16,7 @@ from weathernode.runtime.network import without_password
 from weathernode.store.home import Home, set_aside, write_atomically
 from weathernode.store.settings import SETTINGS_VERSION, Settings
 
+Value = TypeVar("Value")
 _LARGEST_FILE = 8 * limits.MEGABYTE
 
 
@@ -41,7 +42,7 @@ def read_settings(path: Path) -> Settings:
     return checked(table, Settings)
 
 
-def checked(value: Any, kind: type[Any]) -> Any:
+def checked(value: Any, kind: type[Value]) -> Value:
     try:
         return msgspec.convert(msgspec.to_builtins(value), kind)
     except msgspec.ValidationError as error:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from msgspec import Meta, Struct
@@ -72,9 +73,7 @@ class Form(QWidget):
             extras += [beside[name]] if beside and name in beside else []
             self.add(name, meta.title or name, field, *extras, note=meta.description or "")
             field.write(getattr(section, name))
-            self.check(
-                name, lambda value, hint=hint, editor=editor: check_declared(value, hint, editor)
-            )  # type: ignore[misc]
+            self.check(name, partial(check_declared, hint=hint, editor=editor))
 
     def check(self, name: str, check: Check) -> None:
         """A check raises ValueError with the words to show."""
@@ -171,7 +170,9 @@ def port_field() -> Field:
     box = QComboBox(editable=True)
     box.addItems([device for device, _ in serial_ports()])
     return Field(
-        box, lambda: box.currentText().strip(), lambda port: port and box.setCurrentText(port)
+        box,
+        lambda: box.currentText().strip(),
+        lambda port: box.setCurrentText(port or box.currentText()),
     )
 
 

@@ -1,0 +1,221 @@
+import email.policy
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from aiosmtpd.controller import Controller
+
+from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
+from tests.support.rig import FakeClock
+from tests.support.servers import free_port, need
+from weathernode.alerts.rules import Rule
+from weathernode.outputs.heartbeat import visit
+from weathernode.outputs.senders import service_for
+from weathernode.outputs.services import SERVICES
+from weathernode.store.secrets import output_secret
+from weathernode.store.settings import Output
+
+NASTY = "<b>\"Run\"</b> & 'hide'; $(touch x) `id` {title} %s \\n *now*"
+WARNING = warning(words=f"{NASTY}\nBcc: someone@example.org")
+OK = (200, b"{}", {})
+
+
+@pytest.fixture
+def hooked(rigs, web):
+    """A station whose outputs are webhooks, each named by its path."""
+
+    def make(*outputs, clock=None, folder=None, **settings):
+        secrets = {output_secret(o.id): f"json://127.0.0.1:{web.port}/{o.id}" for o in outputs}
+        return rigs(
+            folder, clock=clock or FakeClock(), outputs=outputs, secrets=secrets, **settings
+        )
+
+    return make
+
+
+def hook(name, **details):
+    return Output(name, name, "message", **{"map_picture": False, **details})
+
+
+def titles(web, path):
+    return [
+        json.loads(body)["title"] for where, _, body, _ in web.answered(200) if where == f"/{path}"
+    ]
+
+
+def test_email_is_plain_text_with_a_map(rigs):
+    mail, port = [], free_port()
+
+    class Mailbox:
+        async def handle_DATA(self, _server, _session, envelope):
+            mail.append(
+                (
+                    envelope.rcpt_tos,
+                    email.message_from_bytes(envelope.content, policy=email.policy.default),
+                )
+            )
+            return "250 OK"
+
+    server = Controller(Mailbox(), "127.0.0.1", port)
+    server.start()
+    url = SERVICES["Email"].url(f"127.0.0.1:{port}", "", "", "desk@example.org", "duty@example.org")
+    rig = rigs(
+        clock=FakeClock(),
+        outputs=(Output("m", "Mail", "message"),),
+        secrets={output_secret("m"): url},
+    )
+    rig.receive(WARNING)
+    ((recipients, message),) = rig.until(lambda: mail)
+    server.stop()
+    assert (recipients, message["Subject"]) == (
+        ["duty@example.org"],
+        "Tornado Warning for Story County, IA",
+    )
+    assert NASTY in message.get_body(("plain",)).get_content()
+    assert [part.get_content()[:4] for part in message.iter_attachments()] == [b"\x89PNG"]
+
+
+def test_a_program_gets_json_and_a_printer_gets_text(rigs, tmp_path):
+    copy = (
+        "-c",
+        "import sys, os; open('%s.new' % sys.argv[1], 'w').write(input()); "
+        "os.rename('%s.new' % sys.argv[1], sys.argv[1])",
+        str(tmp_path / "got; x"),
+    )
+    outputs = (
+        Output("r", "Run", "program", program=sys.executable, arguments=copy),
+        Output("p", "Print", "printer", pdf_folder=str(tmp_path)),
+    )
+    rig = rigs(clock=FakeClock(), outputs=outputs)
+    rig.receive(WARNING)
+    rig.until(lambda: rig.view.waiting_messages == 0)
+    record = json.loads((tmp_path / "got; x").read_text())
+    assert (record["event"], NASTY in record["text"]) == ("Tornado Warning", True)
+    printed = subprocess.check_output(
+        [need("pdftotext"), "-layout", *tmp_path.glob("*.pdf"), "-"], text=True
+    )
+    assert NASTY.replace(" ", "") in printed.replace(" ", "")
+
+
+def test_a_delivery_is_retried_survives_a_restart_and_is_logged(hooked, web):
+    web.replies["a"] = (500, b"", {})
+    rig = hooked(hook("a"))
+    rig.receive(WARNING)
+    rig.until(lambda: rig.fault("could not be reached"))
+    rig.station.stop()
+    web.replies["a"] = OK
+    rig.clock.advance(10)
+    rig = hooked(hook("a"), clock=rig.clock, folder=rig.home.folder)
+    rig.until(lambda: len(rig.station.journal.read_log(deliveries=True)) == 2)
+    assert [line.what for line in rig.station.journal.read_log(deliveries=True)] == [
+        "delivered",
+        "failed",
+    ]
+    assert [NASTY in json.loads(body)["message"] for _, _, body, _ in web.answered(200)] == [True]
+
+
+def test_an_expired_delivery_is_dropped_and_shown(hooked, web):
+    rig = hooked(hook("missing"))
+    rig.receive(WARNING)
+    rig.until(lambda: rig.fault("could not be reached"))
+    rig.advance(36 * 60)
+    rig.until(lambda: rig.fault("never got") and not rig.view.waiting_messages)
+
+
+def test_a_stuck_output_delays_no_other_and_rules_choose(hooked, web):
+    web.replies = {"stuck": "silent", "a": OK, "b": OK}
+    rule = Rule("Frost", hazards=("FR.Y",), choose_outputs=True, outputs=("b",))
+    rig = hooked(hook("stuck"), hook("a"), hook("b", lowest_level="critical"), rules=(rule,))
+    rig.receive(warning(kind="T"), zone_event("FR.Y"), WARNING)
+    rig.until(lambda: len(web.answered(200)) == 2 and rig.view.waiting_messages == 1)
+    assert (titles(web, "a")[0][:15], titles(web, "b")[0][:14]) == (
+        "Tornado Warning",
+        "Frost Advisory",
+    )
+
+
+def test_only_an_unanswered_alarm_escalates(hooked, web):
+    web.replies["chief"] = OK
+    rig = hooked(hook("chief", escalate_after_min=5))
+    rig.receive(WARNING)
+    rig.advance(240)
+    rig.acknowledge()
+    assert rig.view.waiting_messages == 0
+    rig.receive(warning(at=T0 + minutes(4), action="CON", tags=EMERGENCY))
+    rig.advance(300)
+    assert rig.until(lambda: titles(web, "chief")) == [
+        "NOT ACKNOWLEDGED: Tornado Emergency for Story County, IA"
+    ]
+
+
+def test_a_drill_reaches_only_the_chosen_outputs(hooked, web):
+    web.replies = {"a": OK, "b": OK}
+    rig = hooked(hook("a"), hook("b"))
+    rig.station.practise("Tornado Watch", ("b",))
+    rig.until(lambda: web.requests and not rig.view.waiting_messages)
+    assert (titles(web, "a"), titles(web, "b")) == (
+        [],
+        ["DRILL: Tornado Watch for Story County, IA"],
+    )
+
+
+@pytest.mark.parametrize(
+    "hold, after_acknowledging", [("unacknowledged", b"\x00\x01\x00"), ("in force", b"\x00\x01")]
+)
+def test_a_serial_relay(rigs, terminal, hold, after_acknowledging):
+    far, port = terminal
+    output = Output(
+        "s", "Strobe", "relay", port=port, signal="bytes", on_bytes="01", off_bytes="00", hold=hold
+    )
+    rig, heard = rigs(clock=FakeClock(), outputs=(output,)), os.read(far, 1)
+    rig.receive(WARNING)
+    heard += os.read(far, 1)
+    rig.acknowledge()
+    if hold == "in force":
+        rig.advance(36 * 60)
+    assert (heard + os.read(far, 1)).startswith(after_acknowledging)
+
+
+@pytest.mark.parametrize(
+    "name, answers",
+    [
+        (
+            "Email",
+            (
+                "mail.example.org:587",
+                "me",
+                "p@ss/word",
+                "a@example.org",
+                "b@example.org; c@example.org",
+            ),
+        ),
+        ("Text message (Twilio)", ("AC" + "a" * 32, "b" * 32, "+1 515 555 0100", "1 515 555 0101")),
+        (
+            "Microsoft Teams",
+            (
+                "https://prod-1.westus.logic.azure.com:443/workflows/abc123/triggers/manual/paths/invoke?api-version=2016-06-01&sig=abc",
+            ),
+        ),
+        ("Slack", ("https://hooks.slack.com/services/T1/B2/C3abc",)),
+        ("ntfy", ("https://ntfy.example.org", "storms")),
+        ("Pushover", ("u" * 30, "t" * 30)),
+        ("Webhook (JSON)", ("https://example.org/hook?key=1",)),
+    ],
+)
+def test_each_form_makes_an_address_that_apprise_takes(name, answers):
+    assert service_for(SERVICES[name].url(*answers)).secure or name in (
+        "Text message (Twilio)",
+        "Microsoft Teams",
+        "Slack",
+        "Pushover",
+    )
+
+
+def test_the_heartbeat_names_a_failure_but_not_its_url(web):
+    web.replies["alive"] = OK
+    assert [visit(f"http://127.0.0.1:{web.port}/{path}") for path in ("alive", "token")] == [
+        None,
+        "the monitor answered HTTP 404",
+    ]

@@ -1,0 +1,73 @@
+from datetime import UTC
+
+import psutil
+import pytest
+
+from tests.support.audio import Recorder
+from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
+from tests.support.rig import FakeClock
+from weathernode.outputs.speech import sentence
+from weathernode.store.settings import SoundSettings
+
+TONES_ONLY = SoundSettings(speech=False, pause_s=1)
+
+
+@pytest.fixture
+def ear(pulse, own):
+    return own(Recorder(pulse.address))
+
+
+def test_the_tone_plays_repeats_and_stops_on_acknowledgement(rigs, ear):
+    rig = rigs(clock=FakeClock(), sound=TONES_ONLY)
+    rig.receive(warning())
+    rig.until(lambda: len(ear.bursts()) >= 2)
+    rig.acknowledge()
+    rig.until(lambda: ear.quiet_for(2.5))
+    assert {1300, 1000, 700} <= set(ear.bursts()[0]) and not rig.fault("heard")
+
+
+def test_a_watch_sounds_once_and_is_then_spoken(rigs, ear):
+    rig = rigs(clock=FakeClock(), sound=SoundSettings(pause_s=1))
+    rig.receive(zone_event("TO.A"))
+    rig.until(lambda: ear.bursts() and ear.quiet_for(2.5))
+    # The tone lasts 1.2 s and has three pitches. A voice goes on longer, and wanders.
+    heard = [pitch for burst in ear.bursts() for pitch in burst]
+    assert len(heard) > 300 and len(set(heard[125:])) > 6
+
+
+def test_a_mute_is_timed_and_lets_a_new_critical_alarm_through(rigs, ear):
+    rig = rigs(clock=FakeClock(), sound=TONES_ONLY)
+    rig.station.mute(5)
+    rig.receive(warning())
+    rig.until(lambda: rig.station.outputs.sounder.speakers and ear.quiet_for(2))
+    assert not ear.bursts() and rig.view.muted_until == T0 + minutes(5)
+    rig.receive(warning(etn=13, tags=EMERGENCY))
+    rig.until(lambda: ear.bursts() and max(ear.bursts()[0]) > 1500)
+    rig.acknowledge()
+    rig.advance(301)
+    rig.until(lambda: any(700 in burst for burst in ear.bursts()))
+
+
+def test_a_killed_sound_process_and_a_lost_speaker_are_survived(rigs, pulse, own):
+    rig = rigs(
+        clock=FakeClock(), sound=SoundSettings(speech=False, pause_s=1, warning_file=__file__)
+    )
+    rig.until(lambda: rig.station.outputs.sounder.speakers)
+    (helper,) = (child for child in psutil.Process().children() if "helper" in child.cmdline())
+    helper.kill()
+    pulse.close()
+    rig.receive(warning())
+    rig.until(lambda: rig.fault("Alarms cannot be heard"))
+    pulse.start()
+    ear = own(Recorder(pulse.address))
+    rig.until(lambda: ear.bursts() and not rig.fault("Alarms cannot be heard"))
+    assert rig.fault("A built-in tone is used")
+
+
+def test_speech_spells_things_out(rigs):
+    rig = rigs(clock=FakeClock(), areas=("MOC189",))
+    rig.receive(warning(ugc="MOC189"))
+    assert (
+        sentence(rig.view.mine[0], T0, UTC)
+        == "Tornado Warning for Saint Louis County, Missouri, until 10:45 P M."
+    )
