@@ -1,6 +1,7 @@
 import email.policy
 import json
 import os
+import select
 import subprocess
 import sys
 
@@ -161,10 +162,8 @@ def test_a_drill_reaches_only_the_chosen_outputs(hooked, web):
     )
 
 
-@pytest.mark.parametrize(
-    "hold, after_acknowledging", [("unacknowledged", b"\x00\x01\x00"), ("in force", b"\x00\x01")]
-)
-def test_a_serial_relay(rigs, terminal, hold, after_acknowledging):
+@pytest.mark.parametrize("hold", ["unacknowledged", "in force"])
+def test_a_serial_relay(rigs, terminal, hold):
     far, port = terminal
     output = Output(
         "s", "Strobe", "relay", port=port, signal="bytes", on_bytes="01", off_bytes="00", hold=hold
@@ -174,8 +173,9 @@ def test_a_serial_relay(rigs, terminal, hold, after_acknowledging):
     heard += os.read(far, 1)
     rig.acknowledge()
     if hold == "in force":
+        assert select.select([far], [], [], 0.3)[0] == []
         rig.advance(36 * 60)
-    assert (heard + os.read(far, 1)).startswith(after_acknowledging)
+    assert heard + os.read(far, 1) == b"\x00\x01\x00"
 
 
 @pytest.mark.parametrize(
@@ -195,7 +195,8 @@ def test_a_serial_relay(rigs, terminal, hold, after_acknowledging):
         (
             "Microsoft Teams",
             (
-                "https://prod-1.westus.logic.azure.com:443/workflows/abc123/triggers/manual/paths/invoke?api-version=2016-06-01&sig=abc",
+                "https://prod-1.westus.logic.azure.com:443/workflows/abc123/"
+                "triggers/manual/paths/invoke?api-version=2016-06-01&sig=abc",
             ),
         ),
         ("Slack", ("https://hooks.slack.com/services/T1/B2/C3abc",)),
@@ -205,12 +206,9 @@ def test_a_serial_relay(rigs, terminal, hold, after_acknowledging):
     ],
 )
 def test_each_form_makes_an_address_that_apprise_takes(name, answers):
-    assert service_for(SERVICES[name].url(*answers)).secure or name in (
-        "Text message (Twilio)",
-        "Microsoft Teams",
-        "Slack",
-        "Pushover",
-    )
+    service = service_for(SERVICES[name].url(*answers))
+    renamed = {"Email": "E-Mail", "Microsoft Teams": "Power Automate / Workflows (for MSTeams)"}
+    assert str(service.service_name) in renamed.get(name, name)
 
 
 def test_the_heartbeat_names_a_failure_but_not_its_url(web):

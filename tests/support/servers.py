@@ -171,7 +171,7 @@ muc_room_locking = false
 
 def pulseaudio(folder):
     """With one null sink, called desk."""
-    address = f"unix:{folder}/pulse"
+    address = f"unix:{folder}/desk.socket"
     command = [
         need("pulseaudio"),
         "-n",
@@ -179,7 +179,7 @@ def pulseaudio(folder):
         "--disable-shm",
         "--use-pid-file=no",
         "-L",
-        f"module-native-protocol-unix socket={folder}/pulse auth-anonymous=1",
+        f"module-native-protocol-unix socket={folder}/desk.socket auth-anonymous=1",
         "-L",
         "module-null-sink sink_name=desk norewinds=1",
     ]

@@ -113,7 +113,7 @@ class _Session:
             "failed_all_auth": lambda _: self._fail(f"{url.host} offers no login protected by TLS"),
             "connection_failed": self._on_error,
             "ssl_invalid_chain": self._on_error,
-            "disconnected": lambda _: self._fail(f"{url.host} closed the connection"),
+            "disconnected": lambda why: self._on_error(why or "the server closed the connection"),
             "stream_error": lambda error: self._fail(f"{url.host} hung up: {error['condition']}"),
         }
         for event, handler in handlers.items():

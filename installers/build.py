@@ -1,0 +1,144 @@
+"""Builds this system's installer into dist/: a .deb, a Windows setup program or a macOS image."""
+
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from importlib import metadata
+from pathlib import Path
+
+from packaging.requirements import Requirement
+from PySide6.QtGui import QImage
+
+from weathernode import __version__
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parent
+BUILD, DIST = ROOT / "build", ROOT / "dist"
+ICON = ROOT / "resources/icons/weathernode.png"
+NOTICES = BUILD / "THIRD-PARTY-NOTICES.txt"
+PREAMBLE = """WeatherNode includes the software below, each part under its own licence.
+
+Qt, PySide6 and Shiboken are used under the GNU LGPL version 3, and the FFmpeg inside Qt Multimedia
+and the GEOS inside Shapely under the LGPL version 2.1. They are shared libraries that you may
+replace. Sources: https://download.qt.io, https://ffmpeg.org and https://libgeos.org. Licence
+texts: https://www.gnu.org/licenses.
+
+Map data is in the public domain, from the US National Weather Service, the US Census Bureau and
+Natural Earth.
+"""
+
+
+def run(*command: object) -> str:
+    return subprocess.check_output([str(word) for word in command], text=True)
+
+
+def dependencies(name: str, found: dict[str, metadata.Distribution]) -> dict:
+    for requirement in map(Requirement, metadata.requires(name) or ()):
+        if not requirement.marker or requirement.marker.evaluate({"extra": ""}):
+            package = metadata.distribution(requirement.name)
+            if found.setdefault(package.name, package) is package:
+                dependencies(package.name, found)
+    return found
+
+
+def write_notices() -> None:
+    texts = [
+        Path(sysconfig.get_path("stdlib"), "LICENSE.txt"),
+        Path(sys.base_prefix, "LICENSE.txt"),
+    ]
+    texts += Path("/usr/share/common-licenses").glob("*GPL-[23]*")
+    sections = [PREAMBLE, *(path.read_text("utf-8", "replace") for path in texts if path.exists())]
+    for name, package in sorted(dependencies("weathernode", {}).items()):
+        licence = package.metadata.get("License-Expression") or package.metadata.get("License", "")
+        files = [f for f in package.files or () if re.match(r"LICEN[CS]E|COPYING|NOTICE", f.name)]
+        bodies = (Path(file.locate()).read_text("utf-8", "replace") for file in files)
+        sections.append("\n".join([f"{name} {package.version}: {licence}", *bodies]))
+    NOTICES.write_text(f"\n\n{'=' * 79}\n".join(sections), "utf-8")
+
+
+def system_packages(bundle: Path) -> list[str]:
+    """The Debian packages of the libraries that the bundle asks for and does not hold."""
+    files = [path for path in bundle.rglob("*.so*") if not path.is_symlink()]
+    needed = set(re.findall(r"NEEDED +(\S+)", run("objdump", "-p", *files)))
+    needed -= {path.name for path in bundle.rglob("*.so*")}
+    owners = subprocess.run(
+        ["dpkg", "-S", *(f"*/{name}" for name in needed)], capture_output=True, text=True
+    )
+    names = {line.partition(":")[0] for line in owners.stdout.splitlines() if "-linux-gnu/" in line}
+    glibc = run("getconf", "GNU_LIBC_VERSION").split()[1]
+    return [
+        f"libc6 (>= {glibc})",
+        *sorted(name for name in names if name != "libc6" and not name.endswith("-cross")),
+    ]
+
+
+def build_deb() -> None:
+    tree, architecture = BUILD / "deb", run("dpkg", "--print-architecture").strip()
+    shutil.rmtree(tree, ignore_errors=True)
+    shutil.copytree(DIST / "weathernode", tree / "opt/weathernode", symlinks=True)
+    for source, folder in (
+        (HERE / "linux/weathernode.desktop", "usr/share/applications"),
+        (HERE / "linux/weathernode-kiosk.service", "usr/lib/systemd/user"),
+        (HERE / "linux/weathernode-headless.service", "usr/lib/systemd/user"),
+        (ICON, "usr/share/icons/hicolor/256x256/apps"),
+        (ICON.with_suffix(".svg"), "usr/share/icons/hicolor/scalable/apps"),
+        (NOTICES, "usr/share/doc/weathernode"),
+    ):
+        (tree / folder).mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, tree / folder)
+    for folder in ("usr/bin", "DEBIAN"):
+        (tree / folder).mkdir()
+    (tree / "usr/bin/weathernode").symlink_to("/opt/weathernode/weathernode")
+    depends = [*system_packages(DIST / "weathernode"), "ca-certificates", "fonts-dejavu-core"]
+    (tree / "DEBIAN/control").write_text(
+        f"Package: weathernode\nVersion: {__version__}\nArchitecture: {architecture}\n"
+        "Maintainer: The WeatherNode project\nSection: science\nPriority: optional\n"
+        f"Depends: {', '.join(depends)}\nRecommends: espeak-ng, x11-xserver-utils\n"
+        f"Description: {metadata.metadata('weathernode')['Summary']}\n"
+    )
+    package = DIST / f"weathernode_{__version__}_{architecture}.deb"
+    run("dpkg-deb", "--root-owner-group", "-Zgzip", "--build", tree, package)
+
+
+def main() -> None:
+    BUILD.mkdir(exist_ok=True)
+    write_notices()
+    for ending in ("ico", "icns"):
+        QImage(str(ICON)).save(str(BUILD / f"weathernode.{ending}"))
+    recipe = HERE / "weathernode.spec"
+    run(
+        sys.executable,
+        "-m",
+        "PyInstaller",
+        "--noconfirm",
+        "--distpath",
+        DIST,
+        "--workpath",
+        BUILD,
+        recipe,
+    )
+    if sys.platform == "win32":
+        setup = DIST / f"WeatherNode-{__version__}-setup.exe"
+        definitions = (
+            f"-DVERSION={__version__}",
+            f"-DBUNDLE={DIST / 'weathernode'}",
+            f"-DOUTPUT={setup}",
+        )
+        run("makensis", *definitions, HERE / "windows/weathernode.nsi")
+    elif sys.platform == "darwin":
+        run(
+            "hdiutil",
+            "create",
+            "-ov",
+            "-srcfolder",
+            DIST / "WeatherNode.app",
+            DIST / f"WeatherNode-{__version__}.dmg",
+        )
+    elif shutil.which("dpkg-deb"):
+        build_deb()
+
+
+if __name__ == "__main__":
+    main()

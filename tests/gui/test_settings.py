@@ -1,0 +1,129 @@
+from PySide6.QtCore import Qt
+
+from tests.support.products import T0, frames, routine, warning
+from tests.support.servers import StreamServer
+from weathernode.feeds.url import NWS_ALERTS, NWS_FILES
+from weathernode.gui.settings.feeds import FeedDialog
+from weathernode.gui.settings.first_run import FirstRun
+from weathernode.gui.settings.outputs import OutputDialog
+from weathernode.gui.settings.places import SiteDialog
+from weathernode.gui.settings.rules import RuleDialog
+from weathernode.store.settings_file import read_settings
+
+
+def field(form, name):
+    return form.fields[name].widget
+
+
+def test_first_run(users):
+    user = users(feeds=(), areas=())
+    welcome = user.dialog(FirstRun)
+    assert not welcome.main_button.isEnabled() and not user.rig.view.feeds
+    user.types(welcome.search.edit, "50010")
+    user.presses(Qt.Key.Key_Return, welcome.search.edit)
+    user.sees(lambda: "Story County" in welcome.place.text())
+    user.clicks("Start watching", welcome)
+    user.sees(lambda: len(user.rig.view.feeds) == 2 and user.rig.home.settings.exists())
+    saved = read_settings(user.rig.home.settings)
+    assert (saved.areas, saved.feeds) == (("IAC169",), (NWS_ALERTS, NWS_FILES))
+
+
+def test_places_by_click_and_drawing_apply_without_a_restart(user, qtbot):
+    user.rig.receive(warning(ugc="IAC015", polygon=""))
+    page = user.opens_settings("Places").page
+
+    def click(longitude, latitude):
+        qtbot.mouseClick(
+            page.map,
+            Qt.MouseButton.LeftButton,
+            pos=page.map.camera.pixel(longitude, latitude).toPoint(),
+        )
+
+    click(-93.76, 42.0)
+    page.clicking.setCurrentIndex(3)
+    for corner in ((-93.6, 42.0), (-93.5, 42.0), (-93.5, 42.1)):
+        click(*corner)
+    user.clicks("Finish shape", page)
+    site = user.dialog(SiteDialog)
+    user.clicks("OK", site)
+    assert "needed" in site.form.faults["name"].text()
+    user.types(field(site.form, "name"), "Park")
+    user.clicks("OK", site)
+    settings = user.saves()
+    assert (settings.areas, [len(s.outline) for s in settings.sites]) == (("IAC169", "IAC015"), [3])
+    user.sees(lambda: user.rig.alarms)
+
+
+def test_a_feed_is_validated_tested_and_added(user, own):
+    server = own(StreamServer())
+    user.clicks("Add", user.opens_settings("Feeds").page)
+    editor = user.dialog(FeedDialog)
+    editor.kind.setCurrentIndex(editor.kind.findData("qbt"))
+    user.types(field(editor.form, "address"), "127.0.0.1")
+    user.clicks("OK", editor)
+    assert "needs a port" in editor.form.faults["address"].text()
+    user.types(field(editor.form, "address"), f"127.0.0.1:{server.port}")
+    user.clicks("Test", editor)
+    server.accept().sendall(frames(routine(T0), stamp=T0))
+    user.sees(lambda: "works" in editor.outcome.text())
+    user.clicks("OK", editor)
+    assert user.saves().feeds[-1] == f"qbt://127.0.0.1:{server.port}"
+
+
+def test_a_rule_is_tried_on_the_archive(user):
+    user.rig.receive(routine(T0), warning())
+    assert user.rig.station.archive.database.flush(30)
+    user.clicks("Add", user.opens_settings("Rules").page)
+    editor = user.dialog(RuleDialog)
+    user.types(field(editor.naming, "name"), "Discussions")
+    user.types(field(editor.what, "products"), "AFD*")
+    user.clicks("Try on", editor)
+    user.sees(lambda: editor.trial.topLevelItemCount() == 1)
+    user.clicks("OK", editor)
+    assert user.saves().rules[0].products == ("AFD*",)
+
+
+def test_an_output_is_tested_and_its_address_is_kept_out_of_the_settings(user, web):
+    web.replies["token-123"] = (200, b"", {})
+    user.clicks("Add", user.opens_settings("Outputs").page)
+    editor = user.dialog(OutputDialog)
+    editor.kind.setCurrentText("Webhook (JSON)")
+    user.types(field(editor.common, "name"), "Hook")
+    user.types(field(editor.address, "Address"), f"http://127.0.0.1:{web.port}/token-123")
+    user.clicks("Send a test", editor)
+    user.sees(lambda: "went to Hook" in editor.outcome.text())
+    user.clicks("OK", editor)
+    user.saves()
+    user.rig.receive(warning())
+    user.sees(lambda: len(web.answered(200)) == 2)
+    assert "token-123" not in user.rig.home.settings.read_text()
+
+
+def test_a_fault_keeps_its_page_open(user):
+    dialog = user.opens_settings("Sounds")
+    user.types(field(dialog.page.form, "quiet_from"), "25:00")
+    dialog.sections.setCurrentRow(0)
+    assert "24-hour" in dialog.page.form.faults["quiet_from"].text()
+    assert dialog.sections.currentItem().text() == "Sounds"
+
+
+def test_export_then_import_on_another_desk(users, monkeypatch, tmp_path):
+    for name in ("ask_open", "ask_save"):
+        monkeypatch.setattr(
+            f"weathernode.gui.settings.dialog.{name}", lambda *_: tmp_path / "desk.toml"
+        )
+    first, second = users(areas=("COC013",)), users(desk="Desk 2")
+    first.clicks("Export", first.opens_settings("Kiosk"))
+    first.windows.dialog.reject()
+    second.clicks("Import", second.opens_settings("Kiosk"))
+    settings = second.saves()
+    assert (settings.areas, settings.desk) == (("COC013",), "Desk 2")
+
+
+def test_start_at_login_and_the_theme(user, tmp_path):
+    page = user.opens_settings("This desk").page
+    user.clicks("Start WeatherNode", page)
+    field(page.display, "theme").setCurrentText("Dark")
+    user.saves()
+    assert "--home" in (tmp_path / "XDG_CONFIG_HOME/autostart/weathernode.desktop").read_text()
+    assert user.main.palette().window().color().lightness() < 60
