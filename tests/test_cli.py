@@ -143,7 +143,7 @@ def test_a_headless_run_from_feed_to_acknowledgement(tmp_path, own, web):
     station = own(Running(*flags, "--notify", f"json://me:hunter22@127.0.0.1:{web.port}/hook"))
     server.accept().sendall(frames(warning(now())))
     station.wait_for("new")
-    assert station.notices[0] == {"change": "ready"}
+    assert station.notices[0]["change"] == "ready"
     second = subprocess.run(
         [sys.executable, "-m", "weathernode", *map(str, flags)], capture_output=True, text=True
     )

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import threading
+import time
 
 from tests.support.rig import until
 
@@ -21,7 +22,7 @@ class Running:
         with self.process.stdout as lines:
             for line in lines:
                 if line.endswith(b"\n"):
-                    self.notices.append(json.loads(line))
+                    self.notices.append(json.loads(line) | {"read_at": time.monotonic()})
 
     def changes(self, change):
         return [notice for notice in self.notices if notice["change"] == change]

@@ -193,7 +193,14 @@ def pulseaudio(folder):
         )
 
     daemon = Daemon(
-        command, has_sink, os.environ | {"HOME": str(folder), "XDG_RUNTIME_DIR": str(folder)}
+        command,
+        has_sink,
+        os.environ
+        | {
+            "DBUS_SESSION_BUS_ADDRESS": "disabled:",
+            "HOME": str(folder),
+            "XDG_RUNTIME_DIR": str(folder),
+        },
     )
     daemon.address = address
     return daemon

@@ -1,0 +1,141 @@
+"""Input at and past the limits, and mutated input, under caps on memory and time."""
+
+import contextlib
+import json
+import random
+import resource
+import signal
+import time
+
+from tests.benchmarks import traffic
+from tests.benchmarks.report import report
+from tests.support.products import T0, bulletin, civil, frames, warning, web_alert, zipped
+from weathernode import limits as stated
+from weathernode.alerts.rules import Rulebook
+from weathernode.alerts.tracker import Tracker
+from weathernode.cli.stored import Reader
+from weathernode.feeds.drill import drill_product
+from weathernode.geography.atlas import Atlas
+from weathernode.geography.targets import Site, build_coverage
+from weathernode.products.decode import decode_file
+from weathernode.products.record import product_record
+from weathernode.wire.capture import read_capture
+from weathernode.wire.files import File, unpack
+from weathernode.wire.wx14 import Wx14Reader
+
+FUZZ_S = 60
+GRAPHIC = b"RAD\r\n\xc1\x01\0\1\3\0\2\0\0\0\0\0"
+PAST_LIMITS = {
+    "file size": lambda: b"x" * (stated.FILE_BYTES + 1),
+    "unpacked size": lambda: zipped(dict.fromkeys("abc", bytes(30 * stated.MEGABYTE))),
+    "zip depth": lambda: zipped({"1": zipped({"2": zipped({"3": zipped({"4": "x"})})})}),
+    "zip members": lambda: zipped({str(n): "x" for n in range(stated.ZIP_MEMBERS + 1)}),
+    "files in assembly": lambda: b"".join(
+        frames("x" * 2000, f"{n}.TXT")[:1116] for n in range(5000)
+    ),
+    "product length": lambda: bulletin(" word" * 6_000_000),
+    "products in a file": lambda: bulletin("x\n") * (stated.PRODUCTS_PER_FILE + 1),
+    "segments": lambda: bulletin("IAZ001-050000-\n$$\n" * 100_000),
+    "codes in a product": lambda: bulletin(("IAZ001>999-" * 300 + "\n") * 500),
+    "codes in a file": lambda: bulletin("IAZ001>999-050000-\n$$\n" * 19) * 5000,
+    "VTEC lines": lambda: warning(
+        more="/O.NEW.KDMX.TO.W.0001.000000T0000Z-000000T0000Z/\n" * 30_000
+    ),
+    "polygon": lambda: warning(
+        polygon=" ".join(f"{3000 + n % 999} {9000 + n % 777}" for n in range(100_000))
+    ),
+    "graphic": lambda: GRAPHIC + (b"\xc6\0\0\1\0\1\xff\xf0" + b"\x55" * 8190) * 2000,
+    "JSON depth": lambda: '{"a":' * 1_000_000,
+}
+
+
+@contextlib.contextmanager
+def capped(seconds):
+    def overrun(*_):
+        raise TimeoutError(f"more than {seconds} s")
+
+    resource.setrlimit(resource.RLIMIT_DATA, (1024 * stated.MEGABYTE,) * 2)
+    signal.signal(signal.SIGALRM, overrun)
+    signal.alarm(seconds)
+    yield
+    signal.alarm(0)
+
+
+def limits(options):
+    slowest = 0
+    for name, make in PAST_LIMITS.items():
+        data, path, reader = make(), options.scratch / "input", Reader(T0)
+        path.write_bytes(data if isinstance(data, bytes) else data.encode())
+        start = time.perf_counter()
+        with capped(10), contextlib.redirect_stderr(None):
+            problems = [
+                problem
+                for _, product in reader.products([str(path)])
+                for problem in product.problems
+            ]
+        assert reader.failed or any("limit" in problem for problem in problems), (name, problems)
+        slowest = max(slowest, time.perf_counter() - start)
+    report(
+        f"Slowest refusal of {len(PAST_LIMITS)} inputs past a limit, in 1 GB",
+        slowest * 1000,
+        "ms",
+        at_most=3000,
+    )
+
+
+def mutated(chance, seeds):
+    data = bytearray(chance.choice(seeds))
+    for _ in range(chance.choice((1, 2, 5, 20))):
+        at, other = chance.randrange(len(data) + 1), chance.choice(seeds)
+        start = chance.randrange(len(other))
+        piece = chance.choice(
+            (
+                b"",
+                chance.randbytes(1),
+                b"%d" % chance.choice((0, 9, 31, 99, 9999)),
+                other[start : start + 60],
+                other[start : start + chance.randint(1, 9)] * 500,
+            )
+        )
+        data[at : at + chance.choice((0, 1, len(piece) % 9, 40))] = piece
+    return bytes(data)
+
+
+def fuzz(options):
+    chance, runs = random.Random(1), 0
+    shape = {"type": "Polygon", "coordinates": [[[-93.7, 42], [-93.5, 42], [-93.5, 42.1]]]}
+    own = [warning(), civil(), json.dumps(web_alert() | {"geometry": shape})]
+    seeds = [text.encode() for text in own] + [
+        drill_product(name, T0, T0) for name in ("report.txt", "emergency.txt")
+    ]
+    seeds += [
+        frames(warning(), compress=True),
+        zipped({"A": warning()}),
+        GRAPHIC + b"\xc3\0\0\1\0\1\0\1\x85\x05\xc5\0\0\1\0\1HI\x83",
+    ]
+    seeds = seeds * 40 + traffic.texts(options, 30, T0)
+    coverage, deadline = (
+        build_coverage(Atlas(), ["IAC169", "TX"], [Site("A", 42, -93.6, 5)]),
+        time.monotonic() + FUZZ_S,
+    )
+    while time.monotonic() < deadline:
+        data, tracker, runs = mutated(chance, seeds), Tracker(coverage, Rulebook()), runs + 1
+        with capped(2):
+            Wx14Reader().feed(data)
+            for file in (
+                member
+                for f in read_capture(data) or [File("A", data)]
+                for member in unpack(f).files
+            ):
+                try:
+                    products = decode_file(file, T0)
+                except ValueError as error:
+                    assert any(words in str(error) for words in ("JSON", "empty", "limit")), error
+                    continue
+                for product in products:
+                    json.dumps(product_record(product))
+                    tracker.apply(product, product.issued or T0)
+                    json.dumps(
+                        [(n.record(), n.alert.advice) for n in tracker.settle(product.issued or T0)]
+                    )
+    report("Mutated inputs with no crash, hang or runaway memory", runs)
