@@ -261,7 +261,7 @@ class Kiosk(QWidget):
         )
         # Past faults wait for an operator; only present ones belong on a wall.
         past = {fault.message for fault in view.faults if fault.dismissible}
-        lines = [line for line in troubles(view) if line not in past]
+        lines = [line for line in troubles(view) if line not in past and page != "deaf"]
         if self._after_pin:
             self.footer.write(
                 [(f"{self._pin_prompt}: {'●' * len(self._pin)}", 4, True)],
@@ -274,7 +274,7 @@ class Kiosk(QWidget):
             )
         else:
             places = [target.label for target in self._desk.station.coverage.targets.values()]
-            state = "● Receiving" if view.hearing else "◌ Connecting"
+            state = "● Receiving" if view.hearing else "✖ No data"
             self.footer.write([(f"{state}   ·   {wording.listing(places, 3)}", 3.6, False)], *calm)
 
     def _fetch(self) -> tuple[list[Line], str, QImage]:

@@ -76,7 +76,7 @@ QPushButton {{ background: {t.panel}; border: 1px solid {t.line}; border-radius:
     padding: 5px 12px; }}
 QPushButton:hover, QPushButton:checked {{ background: {t.selection}; }}
 QPushButton:focus {{ border: 2px solid {t.text}; padding: 4px 11px; }}
-QPushButton:default {{ background: {t.accent}; color: {t.panel}; font-weight: bold; }}
+QPushButton:default {{ background: {t.accent}; color: {t.panel}; }}
 QPushButton:disabled {{ background: {t.window}; color: {t.muted}; }}
 QLineEdit, QPlainTextEdit, QAbstractItemView {{ border: 1px solid {t.line}; border-radius: 4px; }}
 QLineEdit {{ padding: 4px; }}

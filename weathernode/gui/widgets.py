@@ -92,6 +92,8 @@ def line_edit(name: str, hint: str = "", secret: bool = False) -> QLineEdit:
 def list_widget(name: str) -> QListWidget:
     made = QListWidget()
     made.setAccessibleName(name)
+    # Or the rows are measured before the theme's padding applies.
+    made.ensurePolished()
     made.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return made
 

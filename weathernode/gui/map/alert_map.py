@@ -146,6 +146,9 @@ class AlertMap(MapCanvas):
             width + 2 * line,
             line * (len(entries) + 0.5),
         )
+        # On a small map it would hide what it explains.
+        if box.width() * box.height() > 0.1 * self.width() * self.height() * (1 if size > 1 else 2):
+            return
         if entries:
             painter.fillRect(box, QColor(theme.panel))
         for number, (name, colour) in enumerate(entries):

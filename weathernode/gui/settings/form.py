@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from weathernode.feeds.serial_port import serial_ports
-from weathernode.gui.widgets import Label, ask_open, button, column, configured, holder, row
+from weathernode.gui.widgets import Label, ask_open, button, column, configured, configured, holder, row
 from weathernode.store.settings_file import SettingsError, checked
 
 Check = Callable[[Any], object]
@@ -55,7 +55,7 @@ class Form(QWidget):
             field.widget.setText(title)
             self._layout.addRow(holder(cell))
         else:
-            self._layout.addRow(Label(title, wrap=False), holder(cell))
+            self._layout.addRow(configured(Label(title, wrap=False), minimumWidth=90), holder(cell))
         self.faults[name].hide()
         if isinstance(field.widget, QLineEdit):
             field.widget.editingFinished.connect(lambda: field.read() and self._validate(name))
