@@ -40,13 +40,13 @@ def test_the_windows_installer_compiles(tmp_path):
     definitions = [
         "-DVERSION=1",
         f"-DBUNDLE={tmp_path / 'bundle'}",
-        f"-DOUTPUT={tmp_path / 'setup.exe'}",
+        f"-DOUTPUT={tmp_path / 'out.exe'}",
     ]
     subprocess.run(
         [need("makensis"), "-WX", *definitions, ROOT / "installers/windows/weathernode.nsi"],
         check=True,
     )
-    assert (tmp_path / "setup.exe").read_bytes().startswith(b"MZ")
+    assert (tmp_path / "out.exe").read_bytes().startswith(b"MZ")
 
 
 def test_systemd_hears_that_the_station_is_ready_and_alive(own):

@@ -11,6 +11,7 @@ from tests.benchmarks.report import percentile, report
 from tests.support.products import T0
 from tests.support.rig import FakeClock, Rig
 from weathernode.gui.application import Windows
+from weathernode.gui.background import finish_jobs
 from weathernode.gui.desk import Desk
 from weathernode.gui.map.camera import LOWER_48
 
@@ -54,3 +55,4 @@ def panning(options):
     )
     report("Fresh full-detail pictures meanwhile", len(pictures) / 12, "/s")
     rig.station.stop()
+    finish_jobs()

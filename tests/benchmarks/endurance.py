@@ -14,6 +14,7 @@ from tests.support.products import EMERGENCY, T0, frames, warning
 from tests.support.rig import FakeClock, Rig, until
 from tests.support.servers import StreamServer
 from weathernode.geography.targets import Site
+from weathernode.gui.background import finish_jobs
 from weathernode.store.settings import ArchiveSettings
 
 
@@ -76,6 +77,7 @@ def soak(options):
         )
     report("Soak: largest archive, limited to 10 MiB", largest / 2**20, "MiB", at_most=10)
     rig.station.stop()
+    finish_jobs()
 
 
 def scaling(options):
@@ -88,8 +90,8 @@ def scaling(options):
         texts += [traffic.product(n * 10 + 1, T0) for n in range(products)]
         start = time.process_time()
         rig = Rig(options.scratch / name, clock=FakeClock(), sites=points)
-        for text in texts:
-            rig.receive(text)
+        for first in range(0, len(texts), 20):
+            rig.receive(*texts[first : first + 20])
         rig.advance(3600)
         rig.station.stop()
         return time.process_time() - start

@@ -1,6 +1,7 @@
 """Input at and past the limits, and mutated input, under caps on memory and time."""
 
 import contextlib
+import io
 import json
 import random
 import resource
@@ -67,7 +68,7 @@ def limits(options):
         data, path, reader = make(), options.scratch / "input", Reader(T0)
         path.write_bytes(data if isinstance(data, bytes) else data.encode())
         start = time.perf_counter()
-        with capped(10), contextlib.redirect_stderr(None):
+        with capped(10), contextlib.redirect_stderr(io.StringIO()):
             problems = [
                 problem
                 for _, product in reader.products([str(path)])

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import sys
 import time
+import zlib
 
 from tests.benchmarks import traffic
 from tests.benchmarks.report import report
@@ -57,8 +58,10 @@ def framing(options):
     def peer():
         decoder = ProtocolDecoder(lambda frame: None)
         for chunk in chunks:
-            with contextlib.suppress(Exception):
+            try:
                 decoder.feed(chunk)
+            except zlib.error:
+                decoder.reset()  # It trips on compressed frames, and would stay stuck.
 
     logging.disable()
     ours, theirs = (len(stream) / 1e6 / best_seconds(work, 10) for work in (own, peer))

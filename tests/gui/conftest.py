@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from tests.support.rig import FakeClock, until
 from weathernode.gui.application import Windows
+from weathernode.gui.background import finish_jobs
 from weathernode.gui.desk import Desk
 
 
@@ -39,8 +40,8 @@ class User:
         self._qtbot.keyClicks(widget, text)
 
     def presses(self, key, widget, modifier=Qt.KeyboardModifier.NoModifier):
-        widget.window().activateWindow()
-        self.sees(widget.window().isActiveWindow)
+        window = widget.window()
+        self.sees(lambda: window.isActiveWindow() or window.activateWindow())
         self._qtbot.keyClick(widget, key, modifier)
 
     def dialog(self, kind):
@@ -88,6 +89,7 @@ def users(rigs, qtbot, tmp_path):
         return made[-1]
 
     yield make
+    finish_jobs()
     for widget in QApplication.topLevelWidgets():
         widget.hide()
         widget.deleteLater()

@@ -70,8 +70,14 @@ def test_a_warning_by_each_route_gives_one_alarm_and_its_polygon(
     assert "Tornado Warning" in user.main.alerts.map.describe(-93.6, 42.0)
 
 
-def test_an_alarm_surfaces_and_one_key_acknowledges_the_worst_first(user):
-    user.main.hide()
+@pytest.mark.parametrize("put_away", ["hide", "showMinimized"])
+def test_an_alarm_brings_the_window_back(user, put_away):
+    getattr(user.main, put_away)()
+    user.rig.receive(warning())
+    user.sees(lambda: user.main.banner.isVisible() and not user.main.isMinimized())
+
+
+def test_one_key_acknowledges_the_worst_first(user):
     user.rig.receive(zone_event("TO.A"), warning(tags=EMERGENCY))
     user.sees(user.main.banner.isVisible)
     assert (user.main.banner.what.text(), user.main.banner.advice.text()) == (

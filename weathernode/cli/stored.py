@@ -36,7 +36,9 @@ class Reader:
                     problems.append(f"{file.name}: " * (file.name != Path(name).name) + str(error))
             if problems:
                 more = f" (and {len(problems) - 1} more faults)" * (len(problems) > 1)
-                self._complain(name, problems[0].removeprefix(f"{Path(name).name} is ") + more)
+                self._complain(
+                    name, problems[0].removeprefix(f"{Path(name).name} ").removeprefix("is ") + more
+                )
 
     def _files_in(self, name: str) -> Iterator[str]:
         if not Path(name).is_dir():

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from shiboken6 import isValid
 
 from weathernode.alerts.notices import Notice
-from weathernode.gui.background import post
+from weathernode.gui.background import finish_jobs, post
 from weathernode.gui.desk import Desk
 from weathernode.gui.kiosk import Kiosk
 from weathernode.gui.main_window import MainWindow
@@ -120,7 +120,9 @@ def run_windows(
     else:
         windows.main.alerts.map.drawn.connect(announce_ready)
         QTimer.singleShot(5000, announce_ready)
-    return application.exec()
+    status = application.exec()
+    finish_jobs()
+    return status
 
 
 def _report(station: Station, error: BaseException) -> None:

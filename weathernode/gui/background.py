@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -11,6 +12,9 @@ from shiboken6 import isValid
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
+
+
+_THREAD_NAME = "window job"
 
 
 class _Postbox(QObject):
@@ -35,6 +39,14 @@ def post(owner: QObject, action: Callable[[], object]) -> None:
         _postbox.arrived.emit(lambda: isValid(owner) and action())
 
 
+def finish_jobs(timeout_s: float = 3.0) -> None:
+    """Before exit: ending a thread in the middle of a Qt call aborts the program."""
+    deadline = time.monotonic() + timeout_s
+    for thread in threading.enumerate():
+        if thread.name == _THREAD_NAME:
+            thread.join(max(deadline - time.monotonic(), 0))
+
+
 class Job:
     """One thing at a time. Of those asked for meanwhile, only the latest is done."""
 
@@ -51,7 +63,7 @@ class Job:
     def _start(self) -> None:
         job, self._next, self.busy = self._next, None, self._next is not None
         if job:
-            threading.Thread(target=self._work, args=job, name="window job", daemon=True).start()
+            threading.Thread(target=self._work, args=job, name=_THREAD_NAME, daemon=True).start()
 
     def _work(self, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
         try:

@@ -6,6 +6,7 @@ from functools import partial
 
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Alert
+from weathernode.alerts.rules import Response
 from weathernode.alerts.standing import Acknowledgement
 from weathernode.feeds.health import FeedStatus
 from weathernode.outputs import heartbeat, senders
@@ -55,7 +56,8 @@ class Dispatch:
         self._health: tuple[object, float] = (None, 0.0)
         self._muted_until_s = 0.0
         self._muted_calls: set[str] = set()
-        self._calls: dict[str, tuple[Call, float]] = {}
+        # Each sounding alarm, its call, and since when.
+        self._calls: dict[str, tuple[Alert, Call, float]] = {}
         self.kiosk = False
 
     def configure(self, settings: Settings) -> None:
@@ -125,15 +127,14 @@ class Dispatch:
         for alert in alerts:
             if alert.sounding and (alarm := alert.alarm):
                 name = f"{alert.key} {alarm.number} {alarm.raised.timestamp()}"
-                call = Call(
-                    name, alarm.response.level, alert.priority, alarm.response.sound == "repeat",
-                    sentence(alert, now), alarm.response.sound_file, "fault" * (alert.key == DEAF),
-                )  # fmt: skip
-                self._calls[name] = (call, earlier[name][1] if name in earlier else now_s)
+                known, call, since_s = earlier.get(name, (None, None, now_s))
+                if known is not alert or call is None:
+                    call = _call(name, alert, alarm.response, now)
+                self._calls[name] = (alert, call, since_s)
         muted = self.muted_for_s > 0
         self.sounder.want(
             call
-            for call, since_s in self._calls.values()
+            for _, call, since_s in self._calls.values()
             if not muted or (call.level == "critical" and call.id not in self._muted_calls)
             if not self.kiosk or now_s - since_s < self._settings.kiosk.sound_s
         )
@@ -189,3 +190,9 @@ class Dispatch:
     def _log(self, output: Output, what: str, detail: str = "") -> None:
         time, desk = iso(self._time.now()) or "", self._settings.desk_name
         self._journal.save({}, [LogLine(time, what, desk=desk, detail=detail, output=output.name)])
+
+
+def _call(name: str, alert: Alert, response: Response, now: datetime) -> Call:
+    repeats, words = response.sound == "repeat", sentence(alert, now)
+    tone = "fault" if alert.key == DEAF else ""
+    return Call(name, response.level, alert.priority, repeats, words, response.sound_file, tone)

@@ -41,7 +41,7 @@ def read_bulletin(
     issued = date_heading(day_time, received, masthead.time, first_vtec_time(text))
     if issued is None:
         problems.append("nothing gives the month and year of issue")
-    elif heading and f"{issued:%d%H%M}" != day_time:
+    elif heading and f"{issued.day * 10000 + issued.hour * 100 + issued.minute:06}" != day_time:
         problems.append(f"the heading's time {day_time} is impossible")
 
     segments = _read_segments(text, start, heading.office if heading else "", issued, problems)
@@ -108,12 +108,6 @@ def _read_segment(
     problems: list[str],
 ) -> Segment:
     upper = text.upper()
-    return Segment(
-        ugc=codes,
-        purge=purge,
-        vtec=read_vtec(text, problems),
-        polygon=read_polygon(upper, office, problems),
-        motion=read_motion(upper, office, issued, problems),
-        tags=read_tags(upper),
-        text=text,
-    )
+    vtec, polygon = read_vtec(upper, problems), read_polygon(upper, office, problems)
+    motion = read_motion(upper, office, issued, problems)
+    return Segment(codes, purge, vtec, polygon, motion, read_tags(upper), text)

@@ -6,6 +6,8 @@ from weathernode.products.times import nearest_day_time
 
 _JUST_ISSUED = (timedelta(hours=-1), timedelta(hours=36))
 _SAME_OCCASION = timedelta(hours=36)
+# A VTEC time further back than this belongs to a product from some other month.
+_LONGEST_UNDER_WAY = timedelta(days=15)
 # River floods are the longest events with a stated end.
 _LONGEST_EVENT = timedelta(days=120)
 
@@ -23,7 +25,7 @@ def date_heading(
     by_receipt = nearest_day_time(day_time, received) if received else None
     if by_receipt and received:
         fresh = _JUST_ISSUED[0] <= received - by_receipt <= _JUST_ISSUED[1]
-        if fresh and not (coded and coded < by_receipt - _SAME_OCCASION * 10):
+        if fresh and not (coded and by_receipt - coded > _LONGEST_UNDER_WAY):
             return by_receipt
     by_line = nearest_day_time(day_time, written) if written else None
     if by_line and written and abs(by_line - written) <= _SAME_OCCASION:

@@ -16,10 +16,11 @@ _WMO = re.compile(
 _AWIPS = re.compile(r"\n{1,3}[ \t]*([A-Z][A-Z0-9]{2}[A-Z0-9 ]{1,3})\n", re.I)
 # CCCNNNXXX, which stood above the WMO line in AFOS days
 _AFOS = re.compile(r"^(?:ZCZC )?[A-Z]{3}([A-Z]{3}[A-Z0-9]{1,3})(?: [A-Z0-9]{3})?\n+\Z", re.M)
-_NEXT_HEADING = re.compile(r"\n[A-Z]{4}\d\d [A-Z][A-Z0-9]{3} \d{6}(?: [A-Z]{3})?[ \t]*\n")
+_NEXT_HEADING = re.compile(
+    r"\n[A-Z][A-Z][A-Z][A-Z]\d\d [A-Z][A-Z0-9]{3} \d{6}(?: [A-Z]{3})?[ \t]*\n"
+)
 # A relay's counter or an AFOS identifier belongs to the heading below it.
 _LEAD_IN = re.compile(r"\n(?:\d{3}|(?:ZCZC )?[A-Z]{7,9}(?=\s+TTAA00)) *\n+(?=[^\n]+\Z)")
-_FRAMING = re.compile("[\x01\x03]")
 _HEADING_WITHIN = 400
 
 
@@ -54,13 +55,13 @@ def split_products(text: str) -> list[str]:
     text = "\n" + text
     framed = "\x01" in text or "\x03" in text
     if framed:
-        text = _FRAMING.sub("", text.replace("\x03\x01", "\n").replace("\x01", "\n"))
+        text = text.replace("\x01", "\n").replace("\x03", "")
     cuts, last_heading = [0], None
     for match in _NEXT_HEADING.finditer(text):
         if last_heading is None:
             # Text with an irregular heading of its own may come first.
-            earlier = read_heading(text[: match.start()][:_HEADING_WITHIN].lstrip())
-            if earlier is None:
+            above = text[: min(match.start(), _HEADING_WITHIN)].strip()
+            if len(above) < 12 or read_heading(above) is None:
                 last_heading = match.start()
                 continue
         elif not framed and _is_quoted(text, last_heading, match.start()):

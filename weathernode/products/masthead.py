@@ -5,11 +5,10 @@ import re
 from weathernode.products.model import Masthead
 from weathernode.products.times import issuance_time
 
-_BROADCAST = re.compile(
-    r"(?:FLASH|BULLETIN|URGENT|REGULAR|HOLD) *(?:-|$)|.*(?:ACTIVATION|BROADCAST) REQUESTED"
-)
+_URGENCY = re.compile(r"(?:FLASH|BULLETIN|URGENT|REGULAR|HOLD) *(?:-|$)")
+_REQUESTS = ("ACTIVATION REQUESTED", "BROADCAST REQUESTED")
 # Lines of the heading, UGC and VTEC that may run straight into the block.
-_CODED = re.compile(r"/|[A-Z0-9>-]*\d-$|[A-Z]{4}\d\d [A-Z]{4} |SPC .* \d{6}$|\$\$")
+_CODED = re.compile(r"/|[A-Z0-9>-]++(?<=\d-)$|[A-Z]{4}\d\d [A-Z]{4} |SPC .* \d{6}$|\$\$")
 _TEST_TITLE = re.compile(r"^(?:\.\.\.)?TEST ?\.\.\.|\.\.\. ?TEST(?:\.\.\.|$)")
 _MARK = re.compile(r"\.\.\. ?(UPDATED?|AMENDED|CORRECT(?:ED|ION)|RESENT|RETRANSMITTED|DELAYED)")
 _MARKS = {"UPD": "updated", "AME": "updated", "COR": "corrected", "DEL": "delayed"}
@@ -29,7 +28,7 @@ def read_masthead(text: str, start: int, time_line: re.Match[str] | None, bbb: s
         upper = line.upper()
         if _CODED.match(upper):
             broadcast, title, issuer = None, None, []
-        elif title is None and _BROADCAST.match(upper):
+        elif title is None and (_URGENCY.match(upper) or upper.endswith(_REQUESTS)):
             broadcast = line
         elif upper.startswith("ISSUED BY ") and issuer:
             backup = line[len("ISSUED BY ") :]

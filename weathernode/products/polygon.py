@@ -8,7 +8,7 @@ from weathernode.products.model import Motion, Point
 from weathernode.products.times import nearest_time_of_day
 
 # Continuation lines hold only numbers. SAME codes, six digits each, are not coordinates.
-_NUMBERS = r"((?:[ \t]*+\n?[ \t]*+(?:\d{8,9}|\d{3,5})(?![\d-])){0,4002})"
+_NUMBERS = r"((?:[ \t]*+\n?+[ \t]*+\d{3,5}+(?:\d{3,4})?+(?![\d-])){0,4002}+)"
 _POLYGON = re.compile(r"LAT\.\.\.LON" + _NUMBERS)
 _MOTION = re.compile(
     r"TIME\.\.\.MOT\.\.\.LOC\s+(\d{1,4})Z\s+(\d{1,3}) ?DEG\s+(\d{1,3}) ?KTS?" + _NUMBERS
@@ -64,10 +64,11 @@ def read_motion(
 
 def _read_points(text: str, office: str) -> list[Point] | None:
     words = text.split()
-    joined = all(len(word) == 8 for word in words)
-    numbers: list[int] = []
-    for word in words:
-        numbers += (int(word[:4]), int(word[4:])) if len(word) > 5 else (int(word),)
+    lengths = set(map(len, words))
+    joined = lengths == {8}
+    if max(lengths, default=0) > 5:
+        words = [n for word in words for n in ((word[:4], word[4:]) if len(word) > 5 else (word,))]
+    numbers = list(map(int, words))
     if len(numbers) % 2:
         return None
     points = []

@@ -14,7 +14,8 @@ _OLD_NAMES = {
 _NOT_TAGS = frozenset({"LAT", "TIME", "HAZARD", "SOURCE", "IMPACT", "ATTN"})
 # These decide an alarm's level, so they count even above the polygon or without one.
 _DECISIVE = re.compile(
-    r"\n(?=TORNADO\.\.\.(?:OBS|RADAR|POSS)|[A-Z ]{5,14} DAMAGE THREAT\.\.\.|FLASH FLOOD\.\.\.[A-Z])"
+    r"\n(?:TORNADO\.\.\.(?:OBS|RADAR|POSS)|FLASH FLOOD\.\.\.[A-Z]"
+    r"|(?:TORNADO|THUNDERSTORM|FLASH FLOOD) DAMAGE THREAT\.\.\.)"
 )
 
 

@@ -20,6 +20,8 @@ _CARRIAGE_RETURNS = re.compile(rb"\r+\n?")
 
 def wide_encoding(data: bytes) -> str | None:
     """The UTF-16 or UTF-32 form that the bytes are in, marked or not."""
+    if data[:4].isascii() and 0 not in data[:4]:
+        return None
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -33,7 +35,7 @@ def wide_encoding(data: bytes) -> str | None:
 
 
 def is_text(data: bytes) -> bool:
-    sample = data[:2048]
+    sample = data[:512]
     return bool(wide_encoding(data)) or len(sample.translate(None, _TEXT_BYTES)) * 20 <= len(sample)
 
 
@@ -65,6 +67,6 @@ def tidy(text: str) -> str:
     """One product without trailing blanks, outer blank lines or doubled line ends."""
     text = "\n".join(map(str.rstrip, text.split("\n"))).strip()
     # NWWS-OI, and editors that read CR CR LF as two line ends, double every one.
-    if text.count("\n") == 2 * text.count("\n\n"):
+    if text.find("\n") == text.find("\n\n") and text.count("\n") == 2 * text.count("\n\n"):
         text = text.replace("\n\n", "\n")
     return text + "\n"

@@ -2,7 +2,6 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
 
 ZONE_HOURS = {
     "UTC": 0, "GMT": 0, "Z": 0, "CVT": -1, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4,
@@ -10,6 +9,7 @@ ZONE_HOURS = {
     "HST": -10, "HDT": -9, "SST": -11, "CHST": 10, "GUAM LST": 10, "PWT": 9, "CHUT": 10,
     "PONT": 11, "KOST": 11, "MHT": 12,
 }  # fmt: skip
+_OFFSETS = {zone: timedelta(hours=hours) for zone, hours in ZONE_HOURS.items()}
 _ENGLISH = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 _MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)}
 _MONTHS |= {"ENE": 1, "ABR": 4, "AGO": 8, "DIC": 12}
@@ -51,7 +51,7 @@ def issuance_time(line: re.Match[str]) -> datetime | None:
 
 
 def zone_offset(line: re.Match[str]) -> timedelta:
-    return timedelta(hours=ZONE_HOURS.get((line["zone"] or "").upper(), 0))
+    return _OFFSETS.get((line["zone"] or "").upper(), _OFFSETS["UTC"])
 
 
 def hour_of_day(hour: int, half: str | None) -> int:
@@ -70,18 +70,20 @@ def time_in_name(name: str) -> datetime | None:
         return None
 
 
-@lru_cache(maxsize=64)
 def nearest_day_time(day_time: str, reference: datetime) -> datetime | None:
     """DDHHMM in whichever month puts it nearest the reference."""
     if not day_time.isdecimal():
         return None
-    day, hour, minute = int(day_time[:2]), int(day_time[2:4]), int(day_time[4:])
+    number = int(day_time)
+    day, hour, minute = number // 10000, number // 100 % 100, number % 100
+    if 0 < day < 29 and hour < 24 and minute < 60 and abs(day - reference.day) < 13:
+        return datetime(reference.year, reference.month, day, hour, minute, 0, 0, UTC)
     if minute > 59 or (hour, minute) > (24, 0):
         return None
     # 2400 is against the rules, but its meaning is clear.
     clock = timedelta(hours=hour, minutes=minute)
     candidates = []
-    for step in (0,) if 0 < day < 29 and abs(day - reference.day) < 13 else (-1, 0, 1):
+    for step in (-1, 0, 1):
         year, month = divmod(reference.year * 12 + reference.month - 1 + step, 12)
         try:
             candidates.append(datetime(year, month + 1, day, tzinfo=UTC) + clock)

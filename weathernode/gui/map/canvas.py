@@ -106,7 +106,7 @@ class MapCanvas(QWidget):
             painter.drawEllipse(corner, 3, 3)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
+        with self.paths.right_of_way, QPainter(self) as painter:
             target = QRectF()
             if self.picture:
                 image, drawn = self.picture

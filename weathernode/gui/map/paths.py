@@ -2,6 +2,7 @@
 
 import math
 import struct
+import threading
 
 import numpy as np
 import shapely
@@ -58,8 +59,16 @@ class RegionPaths:
         self.atlas = atlas
         self._paths: dict[tuple[int, float], QPainterPath] = {}
         self._points = 0
+        # The window holds this while it paints. Each of its Qt calls gives up the interpreter,
+        # and would otherwise wait a whole time slice to get it back from the drawing thread.
+        self.right_of_way = threading.Lock()
+
+    def give_way(self) -> None:
+        with self.right_of_way:
+            pass
 
     def get(self, index: int, cell: float) -> QPainterPath:
+        self.give_way()
         path = self._paths.pop((index, cell), None)
         if path is None:
             points, starts = self.atlas.rings(index)

@@ -95,9 +95,9 @@ class _Artist:
         painter, theme = self._painter, self._theme
         painter.setTransform(self._camera.transform)
         for path in self._regions("country"):
-            painter.fillPath(path, QColor(theme.abroad))
+            self._fill(path, QColor(theme.abroad))
         for path in self._regions("state"):
-            painter.fillPath(path, QColor(theme.land))
+            self._fill(path, QColor(theme.land))
         self._fill_zones()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self._zoom >= _ZONES_FROM:
@@ -120,13 +120,18 @@ class _Artist:
         ]
 
     def _stroke(self, paths: list[QPainterPath], pen: QPen) -> None:
-        # drawPath lets other threads run meanwhile, which strokePath does not.
         self._painter.setPen(pen)
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
         for path in paths:
+            self._paths.give_way()
             self._painter.drawPath(path)
 
+    def _fill(self, path: QPainterPath, colour: QColor) -> None:
+        self._paths.give_way()
+        self._painter.fillPath(path, colour)
+
     def _visible(self, bounds: tuple[float, ...]) -> bool:
+        self._paths.give_way()
         west, south, east, north = self._bounds
         return bounds[0] <= east and bounds[2] >= west and bounds[1] <= north and bounds[3] >= south
 
@@ -150,7 +155,7 @@ class _Artist:
                 red, green, blue = (
                     round(ours * share + ground * (1 - share)) for ours, ground in pairs
                 )
-                self._painter.fillPath(self._paths.get(index, self._cell), QColor(red, green, blue))
+                self._fill(self._paths.get(index, self._cell), QColor(red, green, blue))
 
     def _draw_layers(self) -> None:
         for file, colour in self._scene.layers:
@@ -184,7 +189,7 @@ class _Artist:
                 if self._visible(shape.bounds):
                     path, tint = path_of_shape(shape), QColor(mark.colour)
                     tint.setAlpha(75 if mark.selected else 50)
-                    self._painter.fillPath(path, tint)
+                    self._fill(path, tint)
                     width = (2 if self._zoom < COUNTIES_FROM else 3 + mark.selected) * self._size
                     style = Qt.PenStyle.DashLine if mark.tentative else Qt.PenStyle.SolidLine
                     # The casing keeps white and dark NWS colours visible in both themes.

@@ -18,7 +18,15 @@ from PySide6.QtWidgets import (
 )
 
 from weathernode.feeds.serial_port import serial_ports
-from weathernode.gui.widgets import Label, ask_open, button, column, configured, configured, holder, row
+from weathernode.gui.widgets import (
+    Label,
+    ask_open,
+    button,
+    column,
+    configured,
+    holder,
+    row,
+)
 from weathernode.store.settings_file import SettingsError, checked
 
 Check = Callable[[Any], object]
