@@ -43,7 +43,6 @@ def panning(options):
         canvas.move_to(
             canvas.camera.panned(9 * math.sin(frame / 40), 5 * math.cos(frame / 55)).zoomed(zoom)
         )
-        canvas.repaint()
         QApplication.processEvents()
         frames.append(time.perf_counter() - start)
         time.sleep(max(1 / 60 - frames[-1], 0))
