@@ -95,7 +95,7 @@ def build_deb() -> None:
     (tree / "DEBIAN/control").write_text(
         f"Package: weathernode\nVersion: {__version__}\nArchitecture: {architecture}\n"
         "Maintainer: The WeatherNode project\nSection: science\nPriority: optional\n"
-        f"Depends: {', '.join(depends)}\nRecommends: espeak-ng, x11-xserver-utils\n"
+        f"Depends: {', '.join(depends)}\nRecommends: espeak-ng, libnotify-bin, x11-xserver-utils\n"
         f"Description: {metadata.metadata('weathernode')['Summary']}\n"
     )
     package = DIST / f"weathernode_{__version__}_{architecture}.deb"

@@ -33,6 +33,11 @@ def test_a_saved_product_reads_like_the_clean_one(form):
     )
 
 
+def test_one_stray_byte_does_not_garble_the_other_accents():
+    data = warning(words="Do\u00f1a Ana #").encode().replace(b"#", b"\xe9")
+    assert "Do\u00f1a Ana \u00e9" in decode(data).text
+
+
 def test_the_json_record():
     record = product_record(decode(warning(begin=T0)))
     assert (record["office"], record["awips_id"], record["issued"]) == (

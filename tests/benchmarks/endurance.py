@@ -24,6 +24,7 @@ def soak(options):
     feed = f"qbt://127.0.0.1:{server.port}?silence=5000"
     rig, windows = open_window(options.scratch, feeds=(feed,), archive=ArchiveSettings(7, 10))
     server.accept()
+    rig.settle()
     expected, alarms, lost, outages, days, largest = [], [], 0, 0, [], 0
 
     def live(condition=lambda: True):

@@ -148,6 +148,8 @@ def test_products_forecast_images_and_log(user):
         lambda: user.rig.view.products_received == 4 and user.rig.station.archive.database.flush(0)
     )
     main = user.main
+    main.alerts.history.setCurrentItem(main.alerts.history.topLevelItem(0))
+    user.sees(lambda: main.alerts.whole.toPlainText().startswith("WFUS53"))
     main.pages.setCurrentWidget(main.products)
     user.types(main.products.words, "sunny")
     user.sees(lambda: [entry.identifier for entry in main.products.entries] == ["ZFPDMX"])

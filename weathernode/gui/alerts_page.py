@@ -8,6 +8,7 @@ from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.severity import title
 from weathernode.gui.alert_list import AlertList, places_of
+from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.map.alert_map import AlertMap
 from weathernode.gui.widgets import Label, Table, column, configured, holder, product_text
@@ -42,7 +43,10 @@ class AlertsPage(QSplitter):
         self.history = Table("History", "Time", "Step", "Product", "Places")
         details = configured(QTabWidget(), accessibleName="Alert details")
         details.addTab(holder(column(self.why, self.text)), "Text")
-        details.addTab(self.history, "History")
+        self.whole, self._loading = product_text("Whole product"), Job(self)
+        self.whole.setPlaceholderText("Choose a step to read its whole product.")
+        details.addTab(holder(column(self.history, self.whole)), "History")
+        self.history.itemSelectionChanged.connect(self._open_step)
         side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         side.addWidget(holder(column(self.scope, self.list)))
         side.addWidget(details)
@@ -95,6 +99,17 @@ class AlertsPage(QSplitter):
             self.text.clear()
         elif before is None or before.statement is not alert.statement:
             self.text.setPlainText(alert.statement.text.strip())
+
+    def _open_step(self) -> None:
+        self.whole.clear()
+        if self.selected and 0 <= self.history.current_row < len(self.selected.history):
+            step = self.selected.history[-1 - self.history.current_row]
+            self._loading.run(
+                lambda: self._desk.station.archive.product(step.product),
+                lambda found: self.whole.setPlainText(
+                    found.text if found else "It is not archived."
+                ),
+            )
 
     def _reason(self, alert: Alert) -> str:
         now, alarm = self._desk.view.time, alert.alarm

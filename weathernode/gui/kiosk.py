@@ -5,14 +5,11 @@ import textwrap
 from collections.abc import Callable
 from datetime import timedelta
 
-from PySide6.QtCore import QRect, Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import (
     QCloseEvent,
-    QColor,
     QImage,
     QKeyEvent,
-    QPainter,
-    QPaintEvent,
     QResizeEvent,
 )
 from PySide6.QtWidgets import QBoxLayout, QWidget
@@ -28,6 +25,7 @@ from weathernode.gui.desk import Desk
 from weathernode.gui.forecast_page import FORECASTS, latest_for
 from weathernode.gui.images_page import PictureView, picture_of
 from weathernode.gui.map.alert_map import AlertMap
+from weathernode.gui.poster import Line, Poster
 from weathernode.gui.theme import TROUBLE_COLOURS
 from weathernode.gui.trouble import troubles
 from weathernode.gui.widgets import column, row
@@ -35,51 +33,9 @@ from weathernode.products.body import narrative
 from weathernode.store.secrets import pin_matches
 from weathernode.view import StationView
 
-# Text, its height in hundredths of the screen's shorter side, and whether it is bold.
-Line = tuple[str, float, bool]
 _PIN_PATIENCE_MS = 15_000
 _OLDEST_PICTURE, _OLDEST_FORECAST = timedelta(hours=3), timedelta(hours=24)
 _PERIOD = re.compile(r"(?:^| )\.([A-Za-z][A-Za-z ]{2,30})\.\.\.")
-
-
-class Poster(QWidget):
-    """Lines of large type that shrink, if they must, to fit."""
-
-    def __init__(self, name: str, margin: float = 3) -> None:
-        super().__init__(accessibleName=name)
-        self.lines: list[Line] = []
-        self._colours, self._margin = ("", ""), margin
-
-    def write(self, lines: list[Line], ground: str, ink: str) -> None:
-        lines = [line for line in lines if line[0]]
-        if (lines, (ground, ink)) != (self.lines, self._colours):
-            self.lines, self._colours = lines, (ground, ink)
-            self.setAccessibleDescription(". ".join(line[0] for line in lines))
-            self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        unit = min(self.window().width(), self.window().height()) / 100
-        margin, flags = round(self._margin * unit), Qt.TextFlag.TextWordWrap
-        box = self.rect().adjusted(round(3 * unit), margin, -round(3 * unit), -margin)
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self._colours[0]))
-            painter.setPen(QColor(self._colours[1]))
-            for shrink in (0.92**step for step in range(20)):
-                fonts, sizes, gap = [], [], round(2 * unit * shrink)
-                for text, size, bold in self.lines:
-                    fonts.append(self.font())
-                    fonts[-1].setPixelSize(max(round(size * unit * shrink), 8))
-                    fonts[-1].setBold(bold)
-                    painter.setFont(fonts[-1])
-                    sizes.append(painter.boundingRect(box, flags, text))
-                height = sum(size.height() + gap for size in sizes) - gap
-                if height <= box.height() and all(size.width() <= box.width() for size in sizes):
-                    break
-            top = box.top() + max(box.height() - height, 0) // 2
-            for (text, _, _), font, needed in zip(self.lines, fonts, sizes, strict=True):
-                painter.setFont(font)
-                painter.drawText(QRect(box.left(), top, box.width(), needed.height()), flags, text)
-                top += needed.height() + gap
 
 
 class Kiosk(QWidget):

@@ -1,5 +1,6 @@
 """The tray icon, and system notifications."""
 
+import shutil
 import sys
 from collections.abc import Callable, Sequence
 
@@ -10,9 +11,11 @@ from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 from weathernode.alerts import wording
 from weathernode.alerts.notices import Alert
 from weathernode.bundled import resource
+from weathernode.gui.background import Job
 from weathernode.gui.banner import where_and_when
 from weathernode.gui.desk import Desk
 from weathernode.gui.theme import LEVEL_COLOURS, TROUBLE_COLOURS
+from weathernode.runtime.processes import run_program
 from weathernode.view import StationView
 
 # Linux notification servers read markup, and not all of them read entities.
@@ -32,6 +35,7 @@ class Tray(QSystemTrayIcon):
         menu.addAction("Show WeatherNode", show)
         menu.addActions(list(actions))
         self.setContextMenu(menu)
+        self._notifying = Job(self)
         self.activated.connect(
             lambda reason: show() if reason == self.ActivationReason.Trigger else None
         )
@@ -43,7 +47,18 @@ class Tray(QSystemTrayIcon):
     def announce(self, alert: Alert) -> None:
         words = (wording.heading(alert), where_and_when(alert, self._desk.view))
         heading, detail = (text.translate(_NO_MARKUP) for text in words)
-        self.showMessage(heading, detail, self.MessageIcon.Critical, 30_000)
+        if self.isSystemTrayAvailable():
+            self.showMessage(heading, detail, self.MessageIcon.Critical, 30_000)
+        elif program := shutil.which("notify-send"):  # GNOME has notifications but no tray.
+            command = [
+                program,
+                "--app-name=WeatherNode",
+                "--urgency=critical",
+                "--",
+                heading,
+                detail,
+            ]
+            self._notifying.run(lambda: run_program(command, b"", 5), lambda _: None)
 
     def _follow(self, view: StationView) -> None:
         state = "alarm" if view.alarms else "watching" if view.hearing else "not receiving"

@@ -4,10 +4,15 @@ import codecs
 import re
 
 _CONTROLS = bytes([0, 2, *range(4, 9), 11, 12, *range(14, 32), 127])
-# The 1999 paper warns of these in otherwise plain text.
-_STRAYS = b"\xc5\x80\x83"
-_WIDE_STRAYS = {0xA0: " ", 0xFEFF: None, 0x140: None, 0x143: None, 0x85: "\n", 0x2028: "\n"}
-_WIDE_STRAYS |= {code: None for code in range(0x80, 0xA0) if code != 0x85}
+_UNDECODED = 0xDC00
+# The 1999 paper warns of C5, 80 and 83 in plain text. In pairs they happen to be valid UTF-8.
+_BROADCAST_STRAYS = dict.fromkeys([0x140, 0x143, *(_UNDECODED + b for b in b"\xc5\x80\x83")])
+_ODD_CHARACTERS = {
+    **dict.fromkeys([0xFEFF, *range(0x80, 0xA0)], ""),
+    **{_UNDECODED + b: bytes([b]).decode("cp1252", "ignore") for b in range(0x80, 0x100)},
+    **dict.fromkeys([0xA0, _UNDECODED + 0xA0], " "),
+    **dict.fromkeys([0x85, 0x2028], "\n"),
+}
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
@@ -55,12 +60,9 @@ def read_text(data: bytes, strays: bool = True) -> str:
             data = data.replace(b"\r", b"\n")
     if data.isascii():
         return data.decode("ascii")
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        data = data.removeprefix(codecs.BOM_UTF8).translate(None, _STRAYS * strays)
-        text = data.decode("cp1252", "ignore")
-    return text.translate(_WIDE_STRAYS)
+    # Whatever is not UTF-8 is read as Windows-1252, byte by byte, so one stray spoils nothing else.
+    text = data.decode("utf-8", "surrogateescape")
+    return (text.translate(_BROADCAST_STRAYS) if strays else text).translate(_ODD_CHARACTERS)
 
 
 def tidy(text: str) -> str:
