@@ -54,7 +54,7 @@ def test_search(rig):
     assert sorted(found(rig)) == ["AFDDMX", "CEMDMX", "TORDMX"]
     assert (
         found(rig, words='"dam failure"')
-        == found(rig, words="fail*")
+        == found(rig, words="dams")
         == found(rig, places=("IAC015",))
         == ["CEMDMX"]
     )

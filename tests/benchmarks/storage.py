@@ -31,7 +31,7 @@ def search(options):
                 "rain7 snow9",
                 '"go to a basement"',
                 '"basement go"',
-                "storm2*",
+                "storms forecast zone",
                 "absent",
             )
         ),

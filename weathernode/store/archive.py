@@ -19,7 +19,8 @@ from weathernode.store.database import Database, StoreError
 from weathernode.wire.files import File
 
 # The index keeps no copy of the text. Its `marks` column holds one word for each thing that a
-# search can filter by, so that any search is a single index walk, newest first.
+# search can filter by, so that any search is a single index walk, newest first. Zeros around
+# those words keep them from being typed, or stemmed.
 _MIGRATIONS = (
     """
     CREATE TABLE products (
@@ -30,7 +31,9 @@ _MIGRATIONS = (
     );
     CREATE INDEX by_receipt ON products (received);
     CREATE INDEX pictures ON products (identifier, issued) WHERE kind IN ('image', 'graphic');
-    CREATE VIRTUAL TABLE search USING fts5 (text, marks, content='', columnsize=0)
+    CREATE VIRTUAL TABLE search USING fts5 (
+        text, marks, content='', columnsize=0, tokenize='porter unicode61'
+    )
     """,
 )
 _COLUMNS = "id, issued, name, kind, identifier, office, title"
@@ -56,7 +59,7 @@ class Entry:
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """Words must all appear; "quotes" make a phrase and a final * a prefix."""
+    """Words must all appear, with any ending; "quotes" make a phrase."""
 
     words: str = ""
     categories: tuple[str, ...] = ()
@@ -166,10 +169,14 @@ class Archive:
 def _marks(product: Product) -> str:
     codes = {code for segment in product.segments for code in segment.ugc}
     hazardous = product.category in KNOWN or any(segment.vtec for segment in product.segments)
-    words = [f"0cat{product.category}", *(["0hazard"] * hazardous), *sorted(codes)]
-    words += {f"0in{code[:2]}" for code in codes}
-    words += {f"0all{code[:2]}" for code in codes if code.endswith("ALL")}
-    return " ".join([*words, short_name(product.name)]).encode(errors="replace").decode()
+    words = [f"0cat{product.category}0", *(["0hazard"] * hazardous), *sorted(codes)]
+    words += {f"0in{code[:2]}0" for code in codes}
+    words += {f"0all{code[:2]}0" for code in codes if code.endswith("ALL")}
+    return (
+        " ".join([*words, product.category, short_name(product.name)])
+        .encode(errors="replace")
+        .decode()
+    )
 
 
 def _expression(query: Query) -> str:
@@ -177,13 +184,17 @@ def _expression(query: Query) -> str:
     terms = []
     for phrase, word in _TERM.findall(query.words)[:_MOST_TERMS]:
         if words := re.findall(r"[^\W_]+", phrase or word):
-            terms.append(f'"{" ".join(words)}"' + "*" * (word.endswith("*") and len(word) > 3))
+            terms.append(f'"{" ".join(words)}"')
     codes = [place for place in query.places if len(place) > 2]
     states = {place for place in query.places if len(place) == 2}
     if len(codes) > _MOST_CODES:
         codes, states = [], {place[:2] for place in query.places}
-    places = [*codes, *{f"0all{code[:2]}" for code in codes}, *(f"0in{state}" for state in states)]
-    categories = [f"0cat{category}" for category in query.categories]
+    places = [
+        *codes,
+        *{f"0all{code[:2]}0" for code in codes},
+        *(f"0in{state}0" for state in states),
+    ]
+    categories = [f"0cat{category}0" for category in query.categories]
     for choices in (places, categories, ["0hazard"] * query.hazards_only):
         if choices:
             terms.append("(" + " OR ".join(f'"{choice}"' for choice in choices) + ")")
@@ -233,8 +244,9 @@ def _delete(connection: sqlite3.Connection, where: str, value: int, compact: boo
     connection.execute(f"DELETE FROM products WHERE {where}", (value,))
     if compact:
         connection.execute("INSERT INTO search (search) VALUES ('optimize')")
-    # As a script, because each step of this pragma frees only one page.
-    connection.executescript("PRAGMA incremental_vacuum")
+    # In this transaction, so that the file never holds the old index and the new one together.
+    for _ in range(_pragma(connection, "freelist_count")):
+        connection.execute("PRAGMA incremental_vacuum").close()
 
 
 def _pragma(connection: sqlite3.Connection, name: str) -> int:
