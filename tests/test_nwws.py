@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import servers
 from tests.support.products import now, warning
+from weathernode.store.archive import Query
 from weathernode.store.secrets import login_secret
 
 
@@ -47,6 +48,12 @@ class Publisher:
             f"issue='{now().isoformat()}' "
             f"id='7.{counter}'><![CDATA[{doubled}]]></x></message>".encode(),
             f"7.{counter}".encode(),
+        )
+
+    def repeat(self, stanza):
+        inside = stanza[stanza.index(b">") + 1 :]
+        self._say(
+            b"<message type='groupchat' to='nwws@conference.localhost'>" + inside, b"</message>"
         )
 
     def close(self):
@@ -108,3 +115,13 @@ def test_a_server_that_says_nothing(rigs, own):
     rigs(
         feeds=(f"nwws://desk:sesame-1@127.0.0.1:{own(servers.StreamServer()).port}?silence=1",)
     ).until_cause("did not answer")
+
+
+def test_real_stanzas(rigs, prosody, own, corpus):
+    nws = own(Publisher(prosody))
+    for path in sorted((corpus / "nwws-oi").iterdir()):
+        nws.repeat(path.read_bytes())
+    rig = rigs(feeds=(f"nwws://desk:sesame-1@localhost:{prosody.port}?ca={prosody.authority}",))
+    rig.until(lambda: rig.view.products_received == 4 and rig.station.archive.database.flush(0))
+    stored = {entry.identifier for entry in rig.station.archive.search(Query())}
+    assert stored == {"RRMLMK", "RR3AJK", "CFP03", "NTXX98"}

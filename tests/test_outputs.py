@@ -217,3 +217,12 @@ def test_the_heartbeat_names_a_failure_but_not_its_url(web):
         None,
         "the monitor answered HTTP 404",
     ]
+
+
+def test_ntfy_gets_plain_text(rigs, web):
+    web.replies[""] = OK
+    url = SERVICES["ntfy"].url(f"http://127.0.0.1:{web.port}", "storms")
+    rig = rigs(clock=FakeClock(), outputs=(hook("n"),), secrets={output_secret("n"): url})
+    rig.receive(WARNING)
+    ((_, headers, body, _),) = rig.until(lambda: web.answered(200))
+    assert NASTY in json.loads(body)["message"] and "X-Markdown" not in headers

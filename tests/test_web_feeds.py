@@ -96,3 +96,12 @@ def test_a_real_response_with_a_civil_message_by_same_code(rigs, web, corpus):
     rig = rigs(feeds=(f"api+http://127.0.0.1:{web.port}",), areas=("TXC325",))
     rig.until(lambda: rig.view.products_received > 390)
     assert "Civil Emergency Message" in [alert.event for alert in rig.view.alarms]
+
+
+def test_real_products_in_a_tgftp_archive(rigs, web, corpus):
+    paths = [*(corpus / "tgftp").iterdir(), *(corpus / "goes-r").iterdir()]
+    web.replies["txtmin02.zip"] = (200, zipped({p.name: p.read_bytes() for p in paths}), {})
+    rig = rigs(feeds=(f"tgftp+http://127.0.0.1:{web.port}",), areas=("NM", "TX"))
+    rig.until(lambda: rig.view.products_received == len(paths))
+    rig.until_cause("old products")
+    assert rig.alarms == []

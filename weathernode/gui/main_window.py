@@ -58,7 +58,7 @@ class MainWindow(QMainWindow):
         self.feeds.setMinimumWidth(100)
         self.statusBar().addWidget(self.feeds, 1)
         self.statusBar().addPermanentWidget(self.clock)
-        self.statusBar().setContentsMargins(8, 0, 0, 0)
+        self.statusBar().setContentsMargins(8, 0, 8, 0)
         drill = Label(DRILL_WORDS, scale=1)
         drill.setStyleSheet("background: #17345C; color: white; padding: 4px 12px;")
         layout = column(drill, self.banner, self.trouble, (self.pages, 1))

@@ -14,7 +14,7 @@ from weathernode.geography.pack import Points
 LOWER_48: Bounds = (-125, 24, -66, 50)
 # Pixels to a degree of longitude.
 _LEAST_SCALE, _MOST_SCALE = 4.0, 12_000.0
-_CLOSEST_FIT = 1500.0
+_CLOSEST_FIT = 1000.0
 
 
 def project(degrees: Points) -> Points:
