@@ -66,8 +66,8 @@ class Source(ABC):
                 self.surroundings.time.saw_stamp(self.url.text, stamp)
             heading = _HEADING_TIME.search(file.data, 0, 100)
             self.note_age(stamp, heading[1].decode() if heading else "")
-        self.health.files += len(files)
         self.surroundings.intake.put(files, self.health)
+        self.health.files += len(files)
 
     def note_age(self, stamp: datetime | None, day_time: str = "") -> None:
         now = self.surroundings.time.certain_now()

@@ -86,6 +86,9 @@ QListWidget::item:selected {{ background: {t.selection}; color: {t.text}; }}
 QCheckBox::indicator:unchecked, QListWidget::indicator:unchecked {{
     border: 1px solid {t.muted}; border-radius: 2px; background: {t.panel};
     width: 12px; height: 12px; }}
+QRadioButton::indicator {{ border: 1px solid {t.muted}; border-radius: 7px; width: 12px;
+    height: 12px; }}
+QRadioButton::indicator:checked {{ background: {t.accent}; }}
 QHeaderView, QHeaderView::section {{ background: {t.window}; color: {t.muted}; border: 0; }}
 QHeaderView::section {{ padding: 5px; }}
 QTabWidget::pane {{ border: 0; border-top: 1px solid {t.line}; }}

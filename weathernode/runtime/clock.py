@@ -13,11 +13,6 @@ _AGREEMENT_S = 120.0
 _FEWEST_STAMPS = 3
 _SHORTEST_SPAN_S = 5.0
 
-if sys.platform == "linux":
-    _STEADY = time.CLOCK_BOOTTIME
-elif sys.platform != "win32":
-    _STEADY = time.CLOCK_MONOTONIC
-
 
 class Clock:
     def now(self) -> datetime:
@@ -27,7 +22,7 @@ class Clock:
         """Seconds that cannot be set, and that run on while the computer sleeps."""
         if sys.platform == "win32":
             return time.monotonic()
-        return time.clock_gettime(_STEADY)
+        return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 class Timekeeper:

@@ -220,7 +220,8 @@ class _Artist:
             if mark.motion:
                 self._draw_motion(mark.motion)
         painter.setFont(self._font(11, bold=True))
-        for report in self._scene.reports:
+        # From far out, these would hide the warnings that they lie in.
+        for report in self._scene.reports if self._zoom >= COUNTIES_FROM else ():
             kinds = (kind[1:] for kind in _REPORT_MARKS if kind[0] in report.event.upper())
             letter, colour = next(kinds, ("•", "#5B6472"))
             box = QRectF(0, 0, 3.4 * radius, 3.4 * radius)
