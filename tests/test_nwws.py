@@ -126,4 +126,4 @@ def test_real_stanzas(rigs, prosody, own, corpus):
     rig.settle()
     assert rig.station.archive.database.flush(30)
     stored = {entry.identifier for entry in rig.station.archive.search(Query())}
-    assert stored >= {"RRMLMK", "RR3AJK", "CFP03", "NTXX98"}
+    assert stored == {"RRMLMK", "RR3AJK", "CFP03", "NTXX98"}

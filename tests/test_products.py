@@ -67,6 +67,11 @@ def test_several_products_in_a_file_but_not_one_quoted_in_a_notice():
     assert [product.awips_id for product in products] == ["TORDMX", "CEMDMX", "PNSWSH"]
 
 
+def test_a_restated_heading_does_not_part_a_message_from_its_identifier():
+    product = decode(civil().replace("CEMDMX\n", "CEMDMX\nWFUS53 KDMX 042209\n"))
+    assert (product.category, product.segments[0].ugc) == ("CEM", ("IAC169",))
+
+
 def test_the_afos_heading():
     product = decode(
         "FTWSLSTX\nTTAA00 KFTW 272102\nOUTLINE\n302 PM CST WED NOV 27 1991\nTXC023-280400-\n$$\n"

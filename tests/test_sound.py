@@ -1,3 +1,5 @@
+import subprocess
+import wave
 from datetime import UTC
 
 import psutil
@@ -6,6 +8,7 @@ import pytest
 from tests.support.audio import Recorder
 from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
 from tests.support.rig import FakeClock
+from weathernode.outputs.speaker import Speaker
 from weathernode.outputs.speech import sentence
 from weathernode.store.settings import SoundSettings
 
@@ -62,6 +65,16 @@ def test_a_killed_sound_process_and_a_lost_speaker_are_survived(rigs, pulse, own
     ear = own(Recorder(pulse.address))
     rig.until(lambda: ear.bursts() and not rig.fault("Alarms cannot be heard"))
     assert rig.fault("A built-in tone is used")
+
+
+def test_a_speaker_that_is_slow_to_wake_still_plays_a_users_own_sound(pulse, own, tmp_path):
+    # Unheard and left to itself, a null sink takes up to two seconds to start a stream.
+    subprocess.run(["pactl", "load-module", "module-null-sink", "sink_name=slow"], check=True)
+    subprocess.run(["pactl", "set-default-sink", "slow"], check=True)
+    with wave.open(str(tmp_path / "own.wav"), "wb") as file:
+        file.setparams((1, 1, 8000, 0, "NONE", ""))  # Eight bits, which needs the decoder.
+        file.writeframes(bytes([40, 40, 210, 210]) * 2000)
+    assert own(Speaker()).play(str(tmp_path / "own.wav"), "", 100, lambda: False)
 
 
 def test_speech_spells_things_out(rigs):

@@ -7,6 +7,7 @@ import json
 import os
 import sys
 import threading
+import time
 import wave
 from typing import Any
 
@@ -21,6 +22,10 @@ from PySide6.QtMultimedia import (
 
 _LONGEST_SOUND_S = 60
 _DECODE_MS = 3000
+# A sleeping speaker, such as a wireless one, can take seconds to start.
+_WAKING_S = 4.0
+# What Qt and the system still hold when they have taken the last sample.
+_DRAINING_S = 0.4
 # What PulseAudio offers when there is no sound card.
 _DUMMY_DEVICE = b"auto_null"
 
@@ -33,8 +38,9 @@ class Player(QObject):
         self._sink: QAudioSink | None = None
         self._buffer = QBuffer()
         self._playing = 0
-        self._end = QTimer(self, singleShot=True)
-        self._end.timeout.connect(self._finish)
+        self._deadline_s, self._drained = 0.0, False
+        self._watch = QTimer(self, interval=50)
+        self._watch.timeout.connect(self._check_progress)
         self.requested.connect(self._obey)
 
     def _obey(self, line: str) -> None:
@@ -64,26 +70,27 @@ class Player(QObject):
         self._sink.setVolume(request["volume"])
         self._sink.start(self._buffer)
         seconds = layout.durationForBytes(len(samples)) / 1e6
-        if self._failed():
-            self._finish()
-        else:
-            _say(id=request["id"], seconds=seconds)
-            self._end.start(int(seconds * 1000) + 250)
+        self._deadline_s, self._drained = time.monotonic() + seconds + _WAKING_S, False
+        _say(id=request["id"], seconds=seconds)
+        self._watch.start()
 
-    def _failed(self) -> bool:
-        return self._sink is None or self._sink.error().name not in ("NoError", "UnderrunError")
+    def _check_progress(self) -> None:
+        """A device that takes no samples reports no error, so there is a deadline too."""
+        if self._sink is None or self._sink.error().name not in ("NoError", "UnderrunError"):
+            self._finish(error="the speaker failed while playing")
+        elif time.monotonic() > self._deadline_s:
+            self._finish(
+                **({"done": True} if self._drained else {"error": "the speaker did not play"})
+            )
+        elif not self._drained and self._buffer.atEnd():
+            self._deadline_s, self._drained = time.monotonic() + _DRAINING_S, True
 
-    def _finish(self) -> None:
-        # A device that takes no samples reports no error either.
-        failed = self._failed() or self._buffer.pos() < self._buffer.size() // 2
+    def _finish(self, **outcome: object) -> None:
         self._stop()
-        _say(
-            id=self._playing,
-            **({"error": "the speaker did not play"} if failed else {"done": True}),
-        )
+        _say(id=self._playing, **outcome)
 
     def _stop(self) -> None:
-        self._end.stop()
+        self._watch.stop()
         if self._sink:
             self._sink.reset()
             self._sink = None

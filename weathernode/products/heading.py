@@ -64,13 +64,21 @@ def split_products(text: str) -> list[str]:
             if len(above) < 12 or read_heading(above) is None:
                 last_heading = match.start()
                 continue
-        elif not framed and _is_quoted(text, last_heading, match.start()):
+        elif _is_restated(text, last_heading, match.start()) or (
+            not framed and _is_quoted(text, last_heading, match.start())
+        ):
             continue
         line_end = match.start() + len(match[0].rstrip())
         lead_in = _LEAD_IN.search(text, max(cuts[-1], match.start() - 24), line_end)
         cuts.append(lead_in.start() if lead_in else match.start())
         last_heading = match.start()
     return [text[start:end] for start, end in zip(cuts, [*cuts[1:], len(text)], strict=True)]
+
+
+def _is_restated(text: str, outer: int, inner: int) -> bool:
+    """Some relays leave the sender's own heading straight under theirs."""
+    same_source = text[outer : outer + 12] == text[inner : inner + 12]
+    return same_source and inner - outer < 40 and len(text[outer:inner].split()) <= 5
 
 
 def _is_quoted(text: str, outer: int, inner: int) -> bool:
