@@ -20,17 +20,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+_look_up = socket.getaddrinfo
+
+
+def _look_up_loopback_only(host, *rest, **named):
+    if host not in ("127.0.0.1", "localhost", b"localhost", None):
+        raise socket.gaierror(socket.EAI_NONAME, "tests stay on loopback")
+    return _look_up(host, *rest, **named)
+
+
+# For the whole run, so that not even a thread that outlives its test can reach a real feed host.
+socket.getaddrinfo = _look_up_loopback_only
+
+
 @pytest.fixture(autouse=True)
-def loopback_only(monkeypatch, tmp_path):
-    """No test may reach a real feed host, or the user's own settings."""
-    look_up = socket.getaddrinfo
-
-    def local(host, *rest, **named):
-        if host not in ("127.0.0.1", "localhost", b"localhost", None):
-            raise socket.gaierror(socket.EAI_NONAME, "tests stay on loopback")
-        return look_up(host, *rest, **named)
-
-    monkeypatch.setattr(socket, "getaddrinfo", local)
+def away_from_the_users_files(monkeypatch, tmp_path):
     for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME"):
         monkeypatch.setenv(name, str(tmp_path / name))
 

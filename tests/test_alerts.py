@@ -84,6 +84,18 @@ STORIES = {
         [warning(), later(5, "COR", tags=EMERGENCY), later(6, tags=EMERGENCY)],
         "new! escalated! expired",
     ),
+    "one minute: extended, then worse": (
+        [warning(), later(0, "EXT"), later(0, tags=EMERGENCY)],
+        "new! escalated! expired",
+    ),
+    "one minute: added, cancelled, copy": (
+        [later(0, "EXA"), later(0, "CAN"), later(0, "EXA")],
+        "new! cancelled",
+    ),
+    "one minute: cancelled, added, copy": (
+        [warning(), later(1, "CAN"), later(1, "EXA"), later(1, "CAN")],
+        "new! cancelled new! expired",
+    ),
     "easing": ([warning(tags=EMERGENCY), later(5)], "new! expired"),
     "missed start": ([later(5)], "new! expired"),
     "unseen endings": ([later(5, "CAN"), later(6, "EXP", etn=13), later(7, "UPG", etn=14)], ""),

@@ -80,6 +80,21 @@ def test_a_link_that_is_up_but_useless_is_not_healthy(feed, own, stream, cause):
     assert [(n.alarm, cause in n.message) for n in rig.changes("feed_lost")] == [(True, True)]
 
 
+@pytest.mark.parametrize("heading_late, clock_fault", [(0, False), (300, True)])
+def test_the_clock_is_blamed_only_if_headings_agree_with_the_stamps(
+    feed, own, heading_late, clock_fault
+):
+    server = own(StreamServer())
+    rig = feed(f"qbt://127.0.0.1:{server.port}")
+    server.accept()
+    for count in range(1, 5):
+        text = warning(rig.clock.now() - minutes(heading_late), etn=count)
+        server.client.sendall(frames(text, stamp=rig.clock.now() - minutes(300)))
+        rig.until(lambda count=count: rig.view.products_received == count)
+        rig.advance(4)
+    assert (bool(rig.fault("clock is 5 h ahead")), len(rig.alarms)) == (clock_fault, 4)
+
+
 def test_one_lost_feed_is_a_notice_and_not_an_alarm(feed, own):
     server = own(StreamServer())
     rig = feed(f"qbt://127.0.0.1:{free_port()}", f"qbt://127.0.0.1:{server.port}")

@@ -7,6 +7,7 @@ import threading
 import time
 
 from tests.support.products import frames, minutes, now, routine, warning
+from tests.support.rig import until
 from tests.support.running import Running
 from tests.support.servers import StreamServer
 from weathernode.runtime.instance import ask_running_station
@@ -28,10 +29,7 @@ def kill_repeatedly(home, kills, seed=1):
                 f"qbt://127.0.0.1:{server.port}",
             )
             with contextlib.closing(station):
-                resumed = {
-                    n["key"]: n["alarm"] for n in station.wait_for("resumed", len(announced))
-                }
-                assert announced <= resumed.keys(), "an announced alarm was lost"
+                resumed = _resumed(station, announced)
                 assert not any(resumed[key] for key in acknowledged), (
                     "an acknowledged alarm sounded"
                 )
@@ -63,6 +61,16 @@ def kill_repeatedly(home, kills, seed=1):
             announced |= new | {notice["key"] for notice in station.changes("resumed")}
             acknowledged |= {notice["key"] for notice in station.changes("acknowledged")}
     return len(announced), len(acknowledged)
+
+
+def _resumed(station, announced):
+    """Whether each resumed event sounded, by key."""
+
+    def so_far():
+        return {notice["key"]: notice["alarm"] for notice in station.changes("resumed")}
+
+    until(lambda: announced <= so_far().keys(), "every announced alarm coming back")
+    return so_far()
 
 
 def _stored(home):

@@ -123,6 +123,8 @@ def advance(event: Event, statement: Statement, codes: tuple[str, ...], now: dat
         ending=ENDINGS.get(statement.action),
         expiring=statement.action == "EXP",
     )
+    history = _with_step(event.history, statement, len(codes))
+    adds_places = statement.action in ("EXA", "EXB") and history != event.history
     changes: dict[str, Presence] = {}
     for code in codes:
         held = event.places.get(code)
@@ -130,7 +132,10 @@ def advance(event: Event, statement: Statement, codes: tuple[str, ...], now: dat
             changes[code] = fresh
         elif held is not None and held.order < statement.order:
             changes[code] = _follow(held, fresh, statement)
-    history = _with_step(event.history, statement, len(codes))
+        elif held and held.ending and adds_places and held.order[:2] == statement.order[:2]:
+            # Cancelled and added again in one minute. Only the order of arrival can say which
+            # came last, and staying warned is the safe reading.
+            changes[code] = replace(fresh, order=(*held.order, 1))
     if not changes and history == event.history:
         return event
     places = event.places | changes

@@ -24,10 +24,10 @@ _WITHOUT_VTEC = {
 # These carry many hazards, so only a headline can name one.
 _NAMED_BY_HEADLINE = frozenset({"WSW", "NPW", "CFW", "RFW", "FFA", "MWW", "TSU", "TCV"})
 _OVER = re.compile(r"CANCEL|EXPIRE|NO LONGER", re.I)
-# Within one minute, the later step of an event's life wins. A place that is added wins over
-# one that is cancelled, since either could have come last and that is the safe reading.
-_ACTION_ORDER = {"NEW": 0, "CON": 1, "EXT": 2, "COR": 3, "EXP": 4, "UPG": 5, "CAN": 5}
-_ADDED_ORDER = 6
+# Within one minute an ending comes last, then the worse tags, then the later step of a life.
+_ACTION_ORDER = {
+    "NEW": 0, "EXA": 0, "EXB": 0, "CON": 1, "EXT": 2, "COR": 3, "EXP": 4, "UPG": 5, "CAN": 5,
+}  # fmt: skip
 _DEFAULT_LIFE = timedelta(hours=3)
 _LONGEST_TEXT = 20_000
 
@@ -114,7 +114,7 @@ def _statement(
     issued = product.issued or now
     purge = segment.purge or issued + _DEFAULT_LIFE
     action = line.action if line else "CAN" if product.withdraws else "NEW"
-    if action not in _ACTION_ORDER and action not in ("EXA", "EXB"):
+    if action not in _ACTION_ORDER:
         action = "CON"
     end = line.end if line else purge
     if line and end is None and any("VTEC time" in problem for problem in product.problems):
@@ -127,10 +127,12 @@ def _statement(
     order = (
         office not in _NATIONAL_CENTRES,
         int(issued.timestamp()),
-        _ACTION_ORDER.get(action, _ADDED_ORDER),
+        (action == "EXP") + 2 * (action in ENDINGS),
+        *severity.order,
+        _ACTION_ORDER[action],
         correction,
         not product.partial,
-        *severity.order,
+        int((end or purge).timestamp()) // 60,
         not product.from_web_alert,
         len("".join(text.split())),
     )

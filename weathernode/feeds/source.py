@@ -61,11 +61,16 @@ class Source(ABC):
         """Files given together are judged together. Only live ones say anything about the clock."""
         files = list(files)
         for file in files:
-            stamp = time_in_name(file.name) or file.stamp
+            stamp, now = time_in_name(file.name) or file.stamp, self.surroundings.time.clock.now()
+            heading = _HEADING_TIME.search(file.data, 0, 100)
+            day_time = heading[1].decode() if heading else ""
+            # Some senders stamp files in local time. A heading that is current says more.
+            issued = nearest_day_time(day_time, now)
+            if stamp and issued and abs(now - issued) <= _OLD:
+                stamp = max(stamp, issued)
             if live and stamp:
                 self.surroundings.time.saw_stamp(self.url.text, stamp)
-            heading = _HEADING_TIME.search(file.data, 0, 100)
-            self.note_age(stamp, heading[1].decode() if heading else "")
+            self.note_age(stamp, day_time)
         self.surroundings.intake.put(files, self.health)
         self.health.files += len(files)
 
