@@ -1,5 +1,6 @@
 """Panning and zooming the real window."""
 
+import gc
 import math
 import sys
 import time
@@ -37,6 +38,7 @@ def panning(options):
     canvas.show()
     canvas.show_bounds(LOWER_48)
     canvas.drawn.connect(lambda: pictures.append(1))
+    gc.freeze()  # As the program does once it is up.
     for frame in range(720):
         start = time.perf_counter()
         zoom = (1.03, 1, 1 / 1.03, 1)[frame // 90 % 4]

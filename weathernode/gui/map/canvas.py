@@ -1,9 +1,10 @@
 """A map that pans and zooms at once, by moving its last picture while the next is drawn."""
 
 import math
+import time
 from dataclasses import replace
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
     QImage,
@@ -27,6 +28,9 @@ from weathernode.gui.widgets import button, column, plain_tip, row
 
 # Drawn beyond each edge, so that a short pan uncovers nothing.
 _MARGIN = 160
+# While the map is moving, drawing more often would cost frames.
+_MOVING_REDRAW_S = 0.4
+_REST_MS = 60
 _CLICK_SLOP = 4
 _ARROWS = {
     Qt.Key.Key_Left: (1, 0),
@@ -57,7 +61,9 @@ class MapCanvas(QWidget):
         self._at_home = True
         self.picture: tuple[QImage, Camera] | None = None
         self._asked: tuple[Scene, Camera, RegionPaths] | None = None
-        self._artist = Job(self)
+        self._artist, self._asked_s = Job(self), 0.0
+        self._at_rest = QTimer(self, singleShot=True, interval=_REST_MS)
+        self._at_rest.timeout.connect(self._redraw)
         self._pressed: QPointF | None = None
         self._dragging = False
         # Places joined by a line, while a shape is being drawn.
@@ -79,10 +85,15 @@ class MapCanvas(QWidget):
         wide = bounds[2] - bounds[0] > 5
         self.move_to(Camera.fitting(bounds, self.width(), self.height(), 1.08 if wide else 1.7))
         self._fitted = bounds
+        self._redraw()
 
     def move_to(self, camera: Camera) -> None:
+        self.paths.stand_aside()
         self.camera, self._fitted = camera, None
-        self._redraw()
+        if time.monotonic() - self._asked_s > _MOVING_REDRAW_S:
+            self._redraw()
+        else:
+            self._at_rest.start()
         self.update()
 
     def paint_overlay(self, painter: QPainter) -> None:
@@ -106,7 +117,7 @@ class MapCanvas(QWidget):
             painter.drawEllipse(corner, 3, 3)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with self.paths.right_of_way, QPainter(self) as painter:
+        with QPainter(self) as painter:
             target = QRectF()
             if self.picture:
                 image, drawn = self.picture
@@ -186,7 +197,7 @@ class MapCanvas(QWidget):
         )
         asked, ratio = (self.scene, camera, self.paths), self.devicePixelRatioF()
         if self.isVisible() and asked != self._asked:
-            self._asked = asked
+            self._asked, self._asked_s = asked, time.monotonic()
             self._artist.run(lambda: (draw_scene(*asked, ratio), camera), self._show_picture)
 
     def _show_picture(self, picture: tuple[QImage, Camera]) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import struct
-import threading
+import time
 
 import numpy as np
 import shapely
@@ -17,6 +17,7 @@ from weathernode.gui.map.camera import project
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
 # About 24 bytes each.
 _MOST_CACHED_POINTS = 400_000
+_FRAME_WORK_S, _DRAWING_TURN_S = 0.009, 0.005
 
 
 def path_from(degrees: Points, starts: NDArray[np.integer], cell: float = 0) -> QPainterPath:
@@ -59,13 +60,20 @@ class RegionPaths:
         self.atlas = atlas
         self._paths: dict[tuple[int, float], QPainterPath] = {}
         self._points = 0
-        # The window holds this while it paints. Each of its Qt calls gives up the interpreter,
-        # and would otherwise wait a whole time slice to get it back from the drawing thread.
-        self.right_of_way = threading.Lock()
+        self._aside_until_s = 0.0
+
+    def stand_aside(self) -> None:
+        """From the window's thread, when it has a frame to make.
+
+        Taking turns at the interpreter would cost it a time slice at every call from Qt.
+        """
+        # A mouse can ask far more often than frames are made, which would stop the drawing.
+        if (now_s := time.monotonic()) > self._aside_until_s + _DRAWING_TURN_S:
+            self._aside_until_s = now_s + _FRAME_WORK_S
 
     def give_way(self) -> None:
-        with self.right_of_way:
-            pass
+        if (left_s := self._aside_until_s - time.monotonic()) > 0:
+            time.sleep(left_s)
 
     def get(self, index: int, cell: float) -> QPainterPath:
         self.give_way()

@@ -28,6 +28,7 @@ COUNTIES_FROM, _MOTION_FROM, _SITE_NAMES_FROM, _ZONES_FROM, _COUNTY_NAMES_FROM =
     220,
     330,
 )
+_STRIP = 100
 _FILL_ALPHA = 80
 _MOST_NAMED_SITES = 150
 _REPORT_MARKS = (
@@ -71,8 +72,11 @@ def draw_scene(scene: Scene, camera: Camera, paths: RegionPaths, ratio: float = 
         int(camera.width * ratio), int(camera.height * ratio), QImage.Format.Format_RGB32
     )
     image.setDevicePixelRatio(ratio)
-    image.fill(QColor(scene.theme.water))
     with QPainter(image) as painter:
+        # In strips, since no other thread can run during a Qt call, and new memory is slow.
+        for top in range(0, camera.height, _STRIP):
+            paths.give_way()
+            painter.fillRect(0, top, camera.width, _STRIP, QColor(scene.theme.water))
         _Artist(painter, scene, camera, paths).draw()
     return image
 
@@ -139,6 +143,7 @@ class _Artist:
         """Solid tints, so that the most urgent event hides the others rather than muddying."""
         land, top = QColor(self._theme.land), dict[int, Mark]()
         for mark in self._scene.marks:
+            self._paths.give_way()
             for code in mark.codes:
                 if (index := self._atlas.find(code, mark.fire)) is not None:
                     top.pop(index, None)
