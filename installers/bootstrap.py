@@ -101,6 +101,8 @@ def main() -> int:
     install_system_packages(testing=options.command != "demo")
     try:
         install_python_packages()
+        # pip does this for an ordinary install. Without it, a start takes a third longer.
+        subprocess.run([PYTHON, "-m", "compileall", "-q", ROOT / "weathernode"], check=True)
         if options.command != "demo":
             install_peer(
                 "byteblaster",

@@ -18,7 +18,7 @@ from weathernode.gui.map.camera import LOWER_48
 
 
 def open_window(folder, **settings):
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0003)
     QApplication.instance() or QApplication([]).setStyle("Fusion")
     rig = Rig(folder, clock=FakeClock(), start=False, **settings)
     windows = Windows(Desk(rig.station, rig.settings))

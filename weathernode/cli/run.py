@@ -33,7 +33,7 @@ from weathernode.store.settings_file import load_settings
 
 def run(options: argparse.Namespace) -> int:
     # A warning should not wait its turn behind a busy thread for the default 5 ms each time.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0003)
     with contextlib.ExitStack() as stack:
         home, faults, instance = Home.at(options.home), Faults(), None
         if options.demo:

@@ -60,10 +60,9 @@ class Source(ABC):
     def deliver(self, files: Iterable[File], live: bool = True) -> None:
         """Files given together are judged together. Only live ones say anything about the clock."""
         files = list(files)
-        for file in files:
-            stamp, now = time_in_name(file.name) or file.stamp, self.surroundings.time.clock.now()
-            heading = _HEADING_TIME.search(file.data, 0, 100)
-            day_time = heading[1].decode() if heading else ""
+        now = self.surroundings.time.clock.now()
+        # In a backlog many files share their times, and each pair need be judged only once.
+        for stamp, day_time in dict.fromkeys(map(_times_of, files)):
             # Some senders stamp files in local time. A heading that is current says more.
             issued = nearest_day_time(day_time, now)
             if stamp and issued and abs(now - issued) <= _OLD:
@@ -84,3 +83,9 @@ class Source(ABC):
         else:
             age = duration(abs((now - issued).total_seconds()))
             self.health.useless(f"only old products ({age} old), or this computer's clock is wrong")
+
+
+def _times_of(file: File) -> tuple[datetime | None, str]:
+    """Its stamp, and the DDHHMM of its heading."""
+    heading = _HEADING_TIME.search(file.data, 0, 100)
+    return time_in_name(file.name) or file.stamp, heading[1].decode() if heading else ""
