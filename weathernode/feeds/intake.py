@@ -11,6 +11,7 @@ from weathernode import limits
 from weathernode.feeds.health import FeedHealth
 from weathernode.products.hazards import KNOWN
 from weathernode.products.text import wide_encoding
+from weathernode.runtime.right_of_way import FOR_ALARMS
 from weathernode.wire.files import File
 
 MINE, HAZARD, ROUTINE = range(3)
@@ -72,6 +73,7 @@ class Intake:
     def put(self, files: Iterable[File], source: FeedHealth) -> None:
         lanes = [(self._lane(file.data), file) for file in files]
         if mine := tuple(file for lane, file in lanes if lane == MINE):
+            FOR_ALARMS.claim()
             self._put(Parcel(mine, MINE, source))
         for lane, file in lanes:
             if lane != MINE:

@@ -1,6 +1,7 @@
 """A SQLite file with one writing thread, which outlasts a full disk or a damaged file."""
 
 import contextlib
+import os
 import sqlite3
 import threading
 from collections import deque
@@ -36,7 +37,7 @@ class Database:
         self._jobs: deque[tuple[Job, int]] = deque()
         self._queued_bytes = 0
         self._submitted = self._finished = 0
-        self._sync_wanted = False
+        self._sync_wanted, self._syncs_owed = False, 0
         self._opening = threading.Lock()
         # Set when something written, or meant to be, is no longer in the file.
         self.lost_writes = False
@@ -107,7 +108,7 @@ class Database:
                 self._done(batch)
                 if sync and not self._jobs:
                     self._sync_wanted = False
-                    connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                    self._start_sync()
                 self._faults.clear(self._title)
             except (sqlite3.Error, OSError) as error:
                 if connection:
@@ -120,6 +121,23 @@ class Database:
                 raise
         if connection:
             connection.close()
+
+    def _start_sync(self) -> None:
+        """On another thread, so that the next alarm's commit does not wait behind the disk."""
+        with self._changed:
+            self._syncs_owed += 1
+            if self._syncs_owed == 1:
+                threading.Thread(target=self._sync, name="disk flush", daemon=True).start()
+
+    def _sync(self) -> None:
+        while owed := self._syncs_owed:
+            # Commits are in the write-ahead log, which SQLite does not lock, so we may open it.
+            with contextlib.suppress(OSError), Path(f"{self.path}-wal").open("r+b") as log:
+                os.fsync(log.fileno())
+            with self._changed:
+                self._syncs_owed -= owed
+                if not self._syncs_owed:
+                    return
 
     def _done(self, batch: list[tuple[Job, int]]) -> None:
         with self._changed:

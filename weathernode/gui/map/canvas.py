@@ -25,6 +25,7 @@ from weathernode.gui.map.camera import LOWER_48, Camera
 from weathernode.gui.map.paths import RegionPaths
 from weathernode.gui.map.scene import Scene, draw_scene
 from weathernode.gui.widgets import button, column, plain_tip, row
+from weathernode.runtime.right_of_way import FOR_FRAMES
 
 # Drawn beyond each edge, so that a short pan uncovers nothing.
 _MARGIN = 160
@@ -88,7 +89,7 @@ class MapCanvas(QWidget):
         self._redraw()
 
     def move_to(self, camera: Camera) -> None:
-        self.paths.stand_aside()
+        FOR_FRAMES.claim()
         self.camera, self._fitted = camera, None
         if time.monotonic() - self._asked_s > _MOVING_REDRAW_S:
             self._redraw()

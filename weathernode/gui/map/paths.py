@@ -2,7 +2,6 @@
 
 import math
 import struct
-import time
 
 import numpy as np
 import shapely
@@ -13,11 +12,17 @@ from PySide6.QtGui import QPainterPath
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.pack import Points
 from weathernode.gui.map.camera import project
+from weathernode.runtime.right_of_way import FOR_ALARMS, FOR_FRAMES
 
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
 # About 24 bytes each.
 _MOST_CACHED_POINTS = 400_000
-_FRAME_WORK_S, _DRAWING_TURN_S = 0.009, 0.005
+
+
+def give_way() -> None:
+    """The drawing thread calls this between its steps."""
+    FOR_ALARMS.give_way()
+    FOR_FRAMES.give_way()
 
 
 def path_from(degrees: Points, starts: NDArray[np.integer], cell: float = 0) -> QPainterPath:
@@ -60,23 +65,9 @@ class RegionPaths:
         self.atlas = atlas
         self._paths: dict[tuple[int, float], QPainterPath] = {}
         self._points = 0
-        self._aside_until_s = 0.0
-
-    def stand_aside(self) -> None:
-        """From the window's thread, when it has a frame to make.
-
-        Taking turns at the interpreter would cost it a time slice at every call from Qt.
-        """
-        # A mouse can ask far more often than frames are made, which would stop the drawing.
-        if (now_s := time.monotonic()) > self._aside_until_s + _DRAWING_TURN_S:
-            self._aside_until_s = now_s + _FRAME_WORK_S
-
-    def give_way(self) -> None:
-        if (left_s := self._aside_until_s - time.monotonic()) > 0:
-            time.sleep(left_s)
 
     def get(self, index: int, cell: float) -> QPainterPath:
-        self.give_way()
+        give_way()
         path = self._paths.pop((index, cell), None)
         if path is None:
             points, starts = self.atlas.rings(index)

@@ -16,7 +16,7 @@ from weathernode.geography.layers import load_layer
 from weathernode.geography.pack import RegionKind
 from weathernode.geography.places import cities
 from weathernode.gui.map.camera import Camera
-from weathernode.gui.map.paths import RegionPaths, cell_for, path_of_lines, path_of_shape
+from weathernode.gui.map.paths import RegionPaths, cell_for, give_way, path_of_lines, path_of_shape
 from weathernode.gui.theme import Theme
 from weathernode.products.model import Motion, Point, StormReport
 
@@ -75,7 +75,7 @@ def draw_scene(scene: Scene, camera: Camera, paths: RegionPaths, ratio: float = 
     with QPainter(image) as painter:
         # In strips, since no other thread can run during a Qt call, and new memory is slow.
         for top in range(0, camera.height, _STRIP):
-            paths.give_way()
+            give_way()
             painter.fillRect(0, top, camera.width, _STRIP, QColor(scene.theme.water))
         _Artist(painter, scene, camera, paths).draw()
     return image
@@ -127,15 +127,15 @@ class _Artist:
         self._painter.setPen(pen)
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
         for path in paths:
-            self._paths.give_way()
+            give_way()
             self._painter.drawPath(path)
 
     def _fill(self, path: QPainterPath, colour: QColor) -> None:
-        self._paths.give_way()
+        give_way()
         self._painter.fillPath(path, colour)
 
     def _visible(self, bounds: tuple[float, ...]) -> bool:
-        self._paths.give_way()
+        give_way()
         west, south, east, north = self._bounds
         return bounds[0] <= east and bounds[2] >= west and bounds[1] <= north and bounds[3] >= south
 
@@ -143,7 +143,7 @@ class _Artist:
         """Solid tints, so that the most urgent event hides the others rather than muddying."""
         land, top = QColor(self._theme.land), dict[int, Mark]()
         for mark in self._scene.marks:
-            self._paths.give_way()
+            give_way()
             for code in mark.codes:
                 if (index := self._atlas.find(code, mark.fire)) is not None:
                     top.pop(index, None)
