@@ -321,3 +321,7 @@ def test_the_order_of_arrival_does_not_matter_and_repeats_are_silent(order, repe
         assert following.settle(now) == []
     (alert,) = following.alerts.values()
     assert (alert.areas, alert.level, alert.ends) == (("IAC169",), "critical", T0 + minutes(80))
+
+
+def test_a_fire_danger_statement_is_in_fire_zones_though_it_has_no_vtec():
+    assert [notices(civil(code))[0].alert.in_fire_zones for code in ("RFD", "SPS")] == [True, False]

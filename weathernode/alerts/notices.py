@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
+from weathernode.alerts.coverage import uses_fire_zones
 from weathernode.alerts.events import Ending, Statement, Step
 from weathernode.alerts.rules import Response
 from weathernode.alerts.severity import RANK, Level, Severity
@@ -66,6 +67,10 @@ class Alert:
     @property
     def mine(self) -> bool:
         return self.response is not None
+
+    @property
+    def in_fire_zones(self) -> bool:
+        return uses_fire_zones(self.hazard, self.statement.awips_id)
 
     @property
     def unacknowledged(self) -> bool:

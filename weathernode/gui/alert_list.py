@@ -23,7 +23,7 @@ Index = QModelIndex | QPersistentModelIndex
 
 
 def places_of(alert: Alert, desk: Desk, most: int = 3) -> str:
-    fire = alert.hazard.startswith("FW.")
+    fire = alert.in_fire_zones
     names = [desk.station.atlas.name(code, fire) for code in alert.codes[:most]]
     return wording.listing(alert.places or [*names, *alert.codes[most:]], most)
 

@@ -63,7 +63,7 @@ def compose(notice: Notice, templates: Templates, desk: str, prefix: str = "") -
     if notice.change == "ended":
         words = f"{subject} has ended ({notice.reason})."
         return Message(f"Ended: {subject}", words, words, record)
-    fire = alert.hazard.startswith("FW.")
+    fire = alert.in_fire_zones
     picture = MapPicture(alert.colour, alert.polygons, alert.filled_codes, fire, alert.areas)
     short, long = (_fill(template, values) for template in (templates.short, templates.long))
     return Message(subject, short, long, record, picture if alert.codes or alert.polygons else None)

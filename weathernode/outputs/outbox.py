@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import partial
 
+from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import RAISING, Alert, Notice
 from weathernode.alerts.severity import RANK
 from weathernode.outputs.message import Message, compose
@@ -42,11 +43,11 @@ class Delivery:
 
 def goes_to(output: Output, alert: Alert) -> bool:
     chosen = alert.response.outputs if alert.response else ()
-    if not output.enabled or (alert.hazard == "FEED" and not output.feed_loss):
+    if not output.enabled or (alert.key == DEAF and not output.feed_loss):
         return False
     if chosen is not None:
         return output.id in chosen
-    return alert.hazard == "FEED" or RANK[alert.level] >= RANK[output.lowest_level]
+    return alert.key == DEAF or RANK[alert.level] >= RANK[output.lowest_level]
 
 
 class Outbox:

@@ -6,7 +6,6 @@ from PySide6.QtGui import QColor, QHelpEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
 from weathernode.alerts import wording
-from weathernode.alerts.coverage import uses_fire_zones
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.shapes import ring_shape
 from weathernode.geography.atlas import CODED_KINDS, Atlas, Bounds
@@ -180,7 +179,7 @@ class AlertMap(MapCanvas):
 
     def _mark(self, alert: Alert) -> Mark:
         statement = alert.statement
-        fire = uses_fire_zones(alert.hazard, statement.awips_id)
+        fire = alert.in_fire_zones
         tentative = statement.test or wording.is_upcoming(alert, self._desk.view.time)
         selected = alert.key == self._selected
         return Mark(
