@@ -28,6 +28,8 @@ class File:
     stamp: datetime | None = None
     # Only the beginning arrived.
     partial: bool = False
+    # Read from a file that another program may still be writing.
+    may_grow: bool = False
 
 
 @dataclass(frozen=True, slots=True)
