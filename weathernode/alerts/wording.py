@@ -1,8 +1,38 @@
 """An alert in words, the same wherever it is shown or sent."""
 
-from datetime import datetime, tzinfo
+import re
+from datetime import datetime, timedelta, timezone, tzinfo
 
 from weathernode.alerts.notices import Alert, Notice
+
+# Windows has only long names, and the initials of these are not the usual short ones.
+_ZONE_NAMES = {
+    "Alaskan Standard Time": "AKST",
+    "Alaskan Daylight Time": "AKDT",
+    "Aleutian Standard Time": "HST",
+    "Aleutian Daylight Time": "HDT",
+    "US Mountain Standard Time": "MST",
+    "US Eastern Standard Time": "EST",
+    "US Eastern Daylight Time": "EDT",
+    "SA Western Standard Time": "AST",
+    "West Pacific Standard Time": "ChST",
+    "Coordinated Universal Time": "UTC",
+}
+_NAMED_BY_INITIALS = re.compile(
+    r"(Atlantic|Eastern|Central|Mountain|Pacific|Hawaiian) (Standard|Daylight) Time"
+)
+
+
+def zone_name(local: datetime) -> str:
+    """ "CDT", on every system. A zone with no known short name is given as "UTC-05:00"."""
+    name = local.tzname() or ""
+    if name in _ZONE_NAMES:
+        return _ZONE_NAMES[name]
+    if match := _NAMED_BY_INITIALS.fullmatch(name):
+        return f"{match[1][0]}{match[2][0]}T"
+    if name.isascii() and name.isalpha() and len(name) <= 5:
+        return name
+    return timezone(local.utcoffset() or timedelta()).tzname(None)
 
 
 def clock_time(time: datetime, now: datetime, zone: tzinfo | None = None) -> str:
