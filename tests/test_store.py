@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import random
 import sqlite3
@@ -99,10 +100,9 @@ def test_a_full_disk_is_reported_while_alarms_go_on(rig):
 
 
 def test_the_databases_are_versioned(rig):
-    assert [
-        sqlite3.connect(p).execute("PRAGMA user_version").fetchone()
-        for p in (rig.home.archive, rig.home.journal)
-    ] == [(1,), (1,)]
+    for path in (rig.home.archive, rig.home.journal):
+        with contextlib.closing(sqlite3.connect(path)) as connection:
+            assert connection.execute("PRAGMA user_version").fetchone()[0] >= 1
 
 
 def test_the_log_exports_as_inert_csv(rigs, tmp_path):

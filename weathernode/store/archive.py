@@ -5,7 +5,7 @@ import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from weathernode.products.hazards import KNOWN
 from weathernode.products.images import image_title, short_name
 from weathernode.products.model import Product
 from weathernode.runtime.faults import Faults
+from weathernode.store import retention
 from weathernode.store.database import Database, StoreError
 from weathernode.wire.files import File
 
@@ -35,14 +36,19 @@ _MIGRATIONS = (
         text, marks, content='', columnsize=0, tokenize='porter unicode61'
     )
     """,
+    # A table of its own, so that no product is rewritten and a large archive opens at once.
+    """
+    CREATE TABLE kept (id INTEGER PRIMARY KEY);
+    CREATE TRIGGER forget_kept AFTER DELETE ON products BEGIN
+        DELETE FROM kept WHERE id = old.id;
+    END
+    """,
 )
 _COLUMNS = "id, issued, name, kind, identifier, office, title"
 _PICTURES = "kind IN ('image', 'graphic')"
 _TERM = re.compile(r'"([^"]*)"?|([^\s"]+)')
 _MOST_TERMS = 12
 _MOST_CODES = 400
-# Pruning goes below the limit, so that it is not needed again at once.
-_PRUNE_TO = 0.8
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +83,7 @@ class Archive:
         self.most_bytes = 2000 * limits.MEGABYTE
         self._bytes_since_check = 0
 
-    def add(self, product: Product, received: datetime) -> None:
+    def add(self, product: Product, received: datetime, keep: bool = False) -> None:
         picture = product.kind in ("image", "graphic")
         identifier = short_name(product.name) if picture else product.awips_id or product.wmo_id
         title = image_title(identifier or "") if picture else product.masthead.title or ""
@@ -95,16 +101,41 @@ class Archive:
         )
         job = partial(_insert, row, product.text or title, None if plain else product.data)
         self.database.submit(job, len(product.data) + 1000)
+        if keep:
+            self.keep([product.fingerprint])
         self._bytes_since_check += len(product.data) + 1000
         if self._bytes_since_check > self.most_bytes // 40:
             self.keep_within_size()
 
+    def keep(self, fingerprints: Iterable[str]) -> None:
+        """Spare these products, already added, for as long as the log: they concern the user."""
+        if rows := [(fingerprint,) for fingerprint in fingerprints]:
+            sql = "INSERT OR IGNORE INTO kept SELECT id FROM products WHERE fingerprint = ?"
+            self.database.submit(lambda writer: writer.executemany(sql, rows), 200 * len(rows))
+
+    def keep_hazards_for(self, places: Iterable[str]) -> None:
+        """Spare the hazards already archived for these UGC codes, or two-letter states."""
+        wanted = sorted(places)
+        sql = (
+            "INSERT OR IGNORE INTO kept SELECT id FROM products"
+            " WHERE id IN (SELECT rowid FROM search WHERE search MATCH ?)"
+        )
+        rows = [
+            (_expression(Query(places=tuple(wanted[n : n + _MOST_CODES]), hazards_only=True)),)
+            for n in range(0, len(wanted), _MOST_CODES)
+        ]
+        self.database.submit(lambda writer: writer.executemany(sql, rows))
+
+    def holdings(self) -> retention.Holdings:
+        with self.database.reading() as connection:
+            return retention.holdings(connection)
+
     def keep_within_size(self) -> None:
         self._bytes_since_check = 0
-        self.database.submit(partial(_prune_by_size, self.most_bytes))
+        self.database.submit(partial(retention.prune_by_size, self.most_bytes))
 
     def drop_older_than(self, now: datetime, days: int) -> None:
-        self.database.submit(partial(_prune_by_age, int((now - timedelta(days=days)).timestamp())))
+        self.database.submit(partial(retention.prune_by_age, now, days))
 
     def search(self, query: Query) -> list[Entry]:
         with self.database.reading() as connection:
@@ -169,7 +200,9 @@ class Archive:
 def _marks(product: Product) -> str:
     codes = {code for segment in product.segments for code in segment.ugc}
     hazardous = product.category in KNOWN or any(segment.vtec for segment in product.segments)
-    words = [f"0cat{product.category}0", *(["0hazard"] * hazardous), *sorted(codes)]
+    words = [f"0cat{product.category}0", *sorted(codes)]
+    if hazardous:
+        words.append("0hazard")
     words += {f"0in{code[:2]}0" for code in codes}
     words += {f"0all{code[:2]}0" for code in codes if code.endswith("ALL")}
     return (
@@ -195,7 +228,9 @@ def _expression(query: Query) -> str:
         *(f"0in{state}0" for state in states),
     ]
     categories = [f"0cat{category}0" for category in query.categories]
-    for choices in (places, categories, ["0hazard"] * query.hazards_only):
+    if query.hazards_only:
+        terms.append('"0hazard"')
+    for choices in (places, categories):
         if choices:
             terms.append("(" + " OR ".join(f'"{choice}"' for choice in choices) + ")")
     return " AND ".join(terms)
@@ -211,46 +246,6 @@ def _insert(
     if cursor.rowcount:
         sql = "INSERT INTO search (rowid, text, marks) VALUES (?, ?, ?)"
         connection.execute(sql, (cursor.lastrowid, text, row[-1]))
-
-
-def _prune_by_age(oldest: int, connection: sqlite3.Connection) -> None:
-    _delete(connection, "received < ?", oldest)
-
-
-def _prune_by_size(most_bytes: int, connection: sqlite3.Connection) -> None:
-    used = _pragma(connection, "page_count") * _pragma(connection, "page_size")
-    if used <= 0.9 * most_bytes:
-        return
-    sizes = connection.execute(
-        "SELECT id, length(text) + ifnull(length(data), 0) + 200 FROM products ORDER BY id"
-    ).fetchall()
-    excess, last = sum(size for _, size in sizes) * (1 - _PRUNE_TO * most_bytes / used), 0
-    for product_id, size in sizes:
-        if excess <= 0:
-            break
-        excess, last = excess - size, product_id
-    _delete(connection, "id <= ?", last, compact=True)
-
-
-def _delete(connection: sqlite3.Connection, where: str, value: int, compact: bool = False) -> None:
-    rows = connection.execute(f"SELECT id, text, marks FROM products WHERE {where}", (value,))
-    for product_id, packed, marks in rows:
-        try:
-            text = zlib.decompress(packed).decode()
-        except (zlib.error, ValueError):
-            continue  # Its words stay in the index, and lead to no product.
-        sql = "INSERT INTO search (search, rowid, text, marks) VALUES ('delete', ?, ?, ?)"
-        connection.execute(sql, (product_id, text, marks))
-    connection.execute(f"DELETE FROM products WHERE {where}", (value,))
-    if compact:
-        connection.execute("INSERT INTO search (search) VALUES ('optimize')")
-    # In this transaction, so that the file never holds the old index and the new one together.
-    for _ in range(_pragma(connection, "freelist_count")):
-        connection.execute("PRAGMA incremental_vacuum").close()
-
-
-def _pragma(connection: sqlite3.Connection, name: str) -> int:
-    return int(connection.execute(f"PRAGMA {name}").fetchone()[0])
 
 
 def _entries(rows: Iterable[tuple[int, int, str, str, str, str, str]]) -> list[Entry]:
