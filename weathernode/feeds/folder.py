@@ -2,7 +2,7 @@
 
 import os
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from weathernode import limits
@@ -145,7 +145,7 @@ class FolderSource(Source):
                 file = self._read(path)
                 if overdue or (file and _looks_finished(file.data)):
                     self._settling.pop(path, None)
-                    files += self._opened(file)
+                    files += self._opened(file and replace(file, may_grow=True))
         return files
 
     def _read(self, path: str) -> File | None:
