@@ -5,6 +5,7 @@ import http.server
 import os
 import shutil
 import socket
+import ssl
 import subprocess
 import threading
 
@@ -77,18 +78,19 @@ class StreamServer:
 
 
 class WebServer:
-    """`replies` maps the end of a path to (status, body, headers), "cut" or "silent"."""
+    """`replies` maps the end of a path to (status, body, headers), "cut" or "silent".
 
-    def __init__(self, port=0):
+    With `tls`, a folder that `certificates` has filled, it speaks HTTPS.
+    """
+
+    def __init__(self, port=0, tls=None):
         self.replies, self.requests, self.release = {}, [], threading.Event()
         outer = self
 
         class Handler(http.server.BaseHTTPRequestHandler):
             def do_GET(self):
                 body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-                reply = outer.replies.get(
-                    self.path.partition("?")[0].rpartition("/")[2], (404, b"", {})
-                )
+                reply = outer.answer(self.path, self.headers)
                 if reply == "silent":
                     outer.release.wait(60)
                     return
@@ -114,8 +116,15 @@ class WebServer:
 
         self._server = http.server.ThreadingHTTPServer(("127.0.0.1", port), Handler)
         self._server.handle_error = lambda *_: None
+        if tls:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(tls / "server.pem", tls / "server.key")
+            self._server.socket = context.wrap_socket(self._server.socket, server_side=True)
         self.port = self._server.server_port
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+
+    def answer(self, path, headers):
+        return self.replies.get(path.partition("?")[0].rpartition("/")[2], (404, b"", {}))
 
     def answered(self, status):
         return [request for request in self.requests if request[3] == status]

@@ -15,7 +15,7 @@ from weathernode import __version__, limits
 from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.source import FeedError, Source, Surroundings
 from weathernode.feeds.url import FeedUrl
-from weathernode.runtime.network import explain, tls_context
+from weathernode.runtime.network import explain, web_client
 from weathernode.runtime.workers import Shift
 from weathernode.wire.files import too_large
 
@@ -48,6 +48,7 @@ class WebSource(Source):
         super().__init__(url, health, surroundings)
         self._validators: dict[str, dict[str, str]] = {}
         self.poll_s = max(url.poll_s, _NWS_POLL_S if url.host.endswith(_NWS_DOMAINS) else 0)
+        self.timeout_s = max(min(_TIMEOUT_S, url.silence_s), 2)
 
     @abstractmethod
     def poll(self, client: httpx.Client, shift: Shift) -> float:
@@ -57,14 +58,10 @@ class WebSource(Source):
         contact = self.url.options.get("contact", "no contact given")
         agent = f"WeatherNode/{__version__} ({contact})".encode("ascii", "replace").decode()
         try:
-            client = httpx.Client(
-                headers={"User-Agent": agent},
-                verify=tls_context(self.url.options.get("ca")),
-                timeout=max(min(_TIMEOUT_S, self.url.silence_s), 2),
-                follow_redirects=True,
-            )
-        except (OSError, ValueError, ImportError) as error:
-            raise FeedError(f"the certificate or proxy settings are unusable: {error}") from None
+            client = web_client(self.timeout_s, self.url.options.get("ca"))
+        except OSError as error:
+            raise FeedError(str(error)) from None
+        client.headers["User-Agent"] = agent
         with client:
             while True:
                 try:

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 from weathernode.runtime.faults import Faults
-from weathernode.runtime.network import explain, tls_context
+from weathernode.runtime.network import explain, web_client
 from weathernode.runtime.workers import Shift
 from weathernode.store.secrets import HEARTBEAT, Secrets
 
 _EVERY_S = 60.0
+_TIMEOUT_S = 10.0
 
 
 def beat(secrets: Secrets, faults: Faults, healthy: Callable[[], bool], shift: Shift) -> None:
@@ -29,9 +30,7 @@ def visit(url: str) -> str | None:
     import httpx
 
     try:
-        with httpx.stream(
-            "GET", url, timeout=10, verify=tls_context(), follow_redirects=True
-        ) as reply:
+        with web_client(_TIMEOUT_S) as client, client.stream("GET", url) as reply:
             return None if reply.is_success else f"the monitor answered HTTP {reply.status_code}"
     except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError) as error:
         return explain(error, "the monitor")

@@ -1,8 +1,19 @@
-"""Addresses, certificates, and network failures in plain words."""
+"""Addresses, the proxy and trust of every web request, and network failures in plain words."""
 
+import contextlib
+import functools
+import os
 import socket
 import ssl
+from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
+
+if TYPE_CHECKING:
+    import httpx
+
+# Where administrators name their own authorities, besides OpenSSL's SSL_CERT_FILE.
+_BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
 
 def split_address(text: str) -> tuple[str, int]:
@@ -35,12 +46,46 @@ def tls_context(certificate_file: str | None = None) -> ssl.SSLContext:
             ) from None
     import truststore
 
-    return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    for bundle in filter(None, map(os.environ.get, _BUNDLE_VARIABLES)):
+        # A stale variable must not stop requests that the system's store can vouch for.
+        with contextlib.suppress(OSError):
+            if Path(bundle).is_dir():
+                context.load_verify_locations(capath=bundle)
+            else:
+                context.load_verify_locations(cafile=bundle)
+    return context
+
+
+def web_client(timeout_s: float, certificate_file: str | None = None) -> "httpx.Client":
+    """The way to make a web request. A proxy's failure is raised as an OSError that names it."""
+    import httpx
+
+    from weathernode.runtime.httpx_transport import RoutingTransport
+
+    return httpx.Client(
+        transport=RoutingTransport(tls_context(certificate_file), tls_context),
+        timeout=timeout_s,
+        follow_redirects=True,
+        trust_env=False,
+    )
+
+
+@functools.cache
+def route_requests() -> None:
+    """From now on Apprise's web requests have the same proxy and trust as `web_client`."""
+    from weathernode.runtime.requests_adapter import install
+
+    install(tls_context)
 
 
 def explain(error: BaseException, place: str) -> str:
+    from weathernode.runtime.proxies import ProxyError
+
     cause: BaseException | None = error
     while cause is not None:
+        if isinstance(cause, ProxyError):
+            return str(cause)
         if isinstance(cause, ConnectionRefusedError):
             return f"{place} refused the connection"
         if isinstance(cause, socket.gaierror):
