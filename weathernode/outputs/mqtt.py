@@ -16,6 +16,7 @@ from weathernode.alerts.standing import Acknowledgement
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.logs import hide, redact
 from weathernode.runtime.network import explain, tls_context
+from weathernode.runtime.url_passwords import escape_password
 from weathernode.runtime.workers import Shift
 from weathernode.store.secrets import Secrets, login_secret
 
@@ -39,7 +40,7 @@ class Broker:
 
 def parse_broker(url: str) -> Broker:
     try:
-        parts = urlsplit(url.strip())
+        parts = urlsplit(escape_password(url.strip()))
         tls, topic = parts.scheme == "mqtts", parts.path.strip("/") or "weathernode"
         if parts.hostname and (tls or parts.scheme == "mqtt") and "+" not in topic:
             user, password = unquote(parts.username or ""), unquote(parts.password or "")

@@ -3,14 +3,14 @@
 import contextlib
 import logging
 import queue
-import re
 from collections.abc import Iterator
 from logging.handlers import QueueHandler, QueueListener, RotatingFileHandler
 from pathlib import Path
 
+from weathernode.runtime.url_passwords import mask_passwords
+
 _LOG_BYTES = 2_000_000
 _OLD_LOGS = 4
-_URL_PASSWORD = re.compile(r"(://[^/:@\s]*):[^@\s]+@")
 _SHORTEST_SECRET = 4
 _secrets: frozenset[str] = frozenset()
 
@@ -24,7 +24,7 @@ def hide(*secrets: str) -> None:
 def redact(text: str) -> str:
     for secret in sorted(_secrets, key=len, reverse=True):
         text = text.replace(secret, "***")
-    return _URL_PASSWORD.sub(r"\1:***@", text)
+    return mask_passwords(text)
 
 
 class _Redacting(logging.Formatter):

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from weathernode import limits
 from weathernode.products.text import read_text
 from weathernode.runtime.faults import Faults
-from weathernode.runtime.network import without_password
+from weathernode.runtime.url_passwords import mask_passwords, remove_password
 from weathernode.store.home import Home, set_aside, write_atomically
 from weathernode.store.settings import SETTINGS_VERSION, Settings
 
@@ -76,9 +76,13 @@ def export_settings(path: Path, settings: Settings) -> None:
         settings,
         desk="",
         layers=(),
-        feeds=tuple(map(without_password, settings.feeds)),
+        feeds=tuple(map(remove_password, settings.feeds)),
+        outputs=tuple(
+            replace(output, arguments=tuple(map(mask_passwords, output.arguments)))
+            for output in settings.outputs
+        ),
         kiosk=replace(settings.kiosk, pin_hash=""),
-        sharing=replace(settings.sharing, mqtt=without_password(settings.sharing.mqtt)),
+        sharing=replace(settings.sharing, mqtt=remove_password(settings.sharing.mqtt)),
     )
     write_atomically(path, _as_toml(portable))
 

@@ -6,19 +6,16 @@ from weathernode.gui.settings.form import Form, text_field
 from weathernode.gui.settings.page import Draft, Page
 from weathernode.gui.widgets import Label, button, column, row
 from weathernode.outputs.mqtt import parse_broker
-from weathernode.runtime.network import split_address, without_password
+from weathernode.runtime.network import split_address
+from weathernode.runtime.url_passwords import remove_password
 from weathernode.store.secrets import HEARTBEAT, login_secret
 
 
 class SharingPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
-        sharing, self.relay, self.desks, self.monitor = (
-            draft.settings.sharing,
-            Form(),
-            Form(),
-            Form(),
-        )
+        sharing = draft.settings.sharing
+        self.relay, self.desks, self.monitor = Form(), Form(), Form()
         self.relay.add_declared(sharing, ("relay", "relay_compress"))
         self.relay.check("relay", lambda text: text and split_address(text))
         self.desks.add_declared(sharing, ("mqtt",))
@@ -26,7 +23,7 @@ class SharingPage(Page):
             "placeholderText", "mqtts://USER@HOST:8883/room"
         )
         self.desks.add(
-            "password", "Password", text_field("Unchanged" * bool(sharing.mqtt), secret=True)
+            "password", "Password", text_field("Unchanged" if sharing.mqtt else "", secret=True)
         )
         self.desks.check("mqtt", lambda text: text and parse_broker(text))
         saved = self.desk.station.secrets.has(HEARTBEAT)
@@ -64,7 +61,7 @@ class SharingPage(Page):
         if url := self.monitor.values()["url"]:
             draft.secrets[HEARTBEAT] = url
         sharing = replace(
-            draft.settings.sharing, mqtt=without_password(desks["mqtt"]), **self.relay.values()
+            draft.settings.sharing, mqtt=remove_password(desks["mqtt"]), **self.relay.values()
         )
         draft.settings = replace(draft.settings, sharing=sharing)
         return True

@@ -1,0 +1,65 @@
+"""Finds the password in a URL as people type it, with / ? # and @ left raw."""
+
+import re
+from urllib.parse import quote
+
+_URL_IN_TEXT = re.compile(r"[A-Za-z][\w+.-]{0,30}://\S+")
+# What looks like a real host, with any login before it and a path or options after it.
+_WELL_FORMED = re.compile(
+    r"(?:(?P<login>[^/?#]*)@(?:[\w-]+:\d+|{host})|{host})(?:/|\?\w+=)".format(
+        host=r"(?:localhost|[\w-]+(?:\.[\w-]+)+|\[[\da-fA-F:.]+\])(?::\d+)?"
+    )
+)
+# The options whose values can hold an @.
+_OPTION_WITH_AT = re.compile(r"[?&](?:email|contact|room|ca|from|to)=[^&]*", re.I)
+
+
+def remove_password(url: str) -> str:
+    if span := _password_span(url):
+        return url[: span.start - 1] + url[span.stop :]
+    return url
+
+
+def escape_password(url: str) -> str:
+    """So that any URL parser finds the same password, and the right host."""
+    if span := _password_span(url):
+        return url[: span.start] + quote(url[span], safe="%") + url[span.stop :]
+    return url
+
+
+def password_in(url: str) -> str:
+    """As typed."""
+    span = _password_span(url)
+    return url[span] if span else ""
+
+
+def mask_passwords(text: str) -> str:
+    """Every URL in the text gets *** for its password."""
+    # A text that is all one URL may have spaces in its password.
+    if re.match(r"\s*[\w+.-]+://[^\s/:]+:(?!\d+\b)", text) and "\n" not in text:
+        text = _mask(text)
+    return _URL_IN_TEXT.sub(lambda url: _mask(url[0]), text)
+
+
+def _mask(url: str) -> str:
+    if span := _password_span(url):
+        return f"{url[: span.start]}***{url[span.stop :]}"
+    return url
+
+
+def _password_span(url: str) -> slice | None:
+    scheme, _, rest = url.partition("://")
+    login = _login(scheme.strip().lower(), rest)
+    user, colon, _ = login.partition(":")
+    if not colon or re.search(r"[/?\[\\]", user) or scheme.lower() in ("folder", "serial"):
+        return None
+    start = len(url) - len(rest)
+    return slice(start + len(user) + 1, start + len(login))
+
+
+def _login(scheme: str, rest: str) -> str:
+    # An NWWS-OI address has no path, so there a slash is always the password's.
+    if scheme != "nwws" and (usual := _WELL_FORMED.match(rest)):
+        return usual["login"] or ""
+    without_options = _OPTION_WITH_AT.sub(lambda option: " " * len(option[0]), rest)
+    return rest[: max(without_options.rfind("@"), 0)]
