@@ -278,7 +278,18 @@ def test_arrival_is_estimated_only_in_the_path():
         (Rule("r", words=("cuss",)), routine(T0), ""),
         (Rule("r", hazards=("TO.W",), anywhere=True), warning(ugc="IAC015"), "new! expired"),
         (Rule("r", tests=True, sound="once"), warning(kind="T"), "new! expired"),
-        (Rule("r", quiet_from="22:00", quiet_until="6:00"), warning(), "new expired"),
+        (Rule("r", quiet_from="22:00", quiet_until="6:00"), warning(), "new! expired"),
+        (
+            Rule("r", hazards=("Tornado Warning",), quiet_from="22:00", quiet_until="6:00"),
+            warning(),
+            "new expired",
+        ),
+        (Rule("r", quiet_from="22:00", quiet_until="6:00"), zone_event(), "new expired"),
+        (
+            Rule("r", hazards=("*",), quiet_from="22:00", quiet_until="6:00"),
+            civil(),
+            "new! expired",
+        ),
         (
             Rule("r", quiet_from="22:00", quiet_until="6:00"),
             warning(tags=EMERGENCY),

@@ -20,6 +20,11 @@ CODES_PER_FILE = 1_000_000
 VTEC_PER_SEGMENT = 20
 # Text products carry 20 vertices; civil alerts from the web service a few hundred.
 POLYGON_VERTICES = 2_000
+SHAPES_PER_ALERT = 100
+# Half way round the Earth would cover everything; real ones are a few kilometres.
+CIRCLE_KILOMETRES = 2_000
+# A CAP message has about 200.
+XML_TAGS = 500_000
 GRAPHIC_POINTS = 500_000
 
 

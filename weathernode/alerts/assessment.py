@@ -3,14 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, time
+from functools import lru_cache
 
 from weathernode.alerts.arrival import arrival_time
 from weathernode.alerts.coverage import Coverage, Target
 from weathernode.alerts.events import NOWHERE, Event, Presence, Statement
 from weathernode.alerts.notices import Alarm, Alert
 from weathernode.alerts.rules import Response, Rule, Rulebook
-from weathernode.alerts.severity import Severity, title
+from weathernode.alerts.severity import Level, Severity, title
 from weathernode.products.hazards import hazard
+from weathernode.products.states import LAND, NATION
 
 # The target of a rule that does not depend on the user's places.
 ANYWHERE = "*"
@@ -28,53 +30,79 @@ class Hit:
 
     @property
     def severity(self) -> Severity:
-        return replace(self.statement.severity, level=self.response.level)
+        return _at_level(self.statement.severity, self.response.level)
 
     @property
     def order(self) -> tuple[object, ...]:
-        return not self.presence.expiring, *self.severity.order, self.presence.order
+        return not self.presence.closing, *self.severity.order, self.presence.order
+
+
+@lru_cache(maxsize=256)
+def _at_level(severity: Severity, level: Level) -> Severity:
+    return replace(severity, level=level)
 
 
 def find_hits(
     event: Event, coverage: Coverage, rulebook: Rulebook, now: datetime, local_time: time
 ) -> dict[str, list[Hit]]:
     """By target, each place that covers it, worst first."""
-    plain_product = event.key.startswith(PRODUCT_KEY_PREFIX)
-    fitting: dict[str, list[Rule]] = {}
+    responder = _Responder(event, rulebook, local_time)
     hits: dict[str, list[Hit]] = {}
-
-    def consider(target: Target | None, code: str) -> None:
-        presence = event.places[code]
-        statement = event.statements[presence.statement]
-        if statement.id not in fitting:
-            fitting[statement.id] = [
-                rule
-                for rule in rulebook.rules
-                if (rule.raises_products or not plain_product) and rule.fits(statement)
-            ]
-        rules = [rule for rule in fitting[statement.id] if rule.applies_at(target)]
-        if target is None:
-            placeless = plain_product and code == NOWHERE
-            rules = [rule for rule in rules if rule.anywhere or placeless]
-        if rules or not (plain_product or target is None):
-            response = rulebook.respond(
-                statement, next(iter(rules), None), local_time, plain_product
-            )
-            if event.drill:
-                response = replace(response, outputs=event.outputs)
-            if response.display != "hide":
-                hit = Hit(target, code, presence, statement, response)
-                hits.setdefault(target.key if target else ANYWHERE, []).append(hit)
-
     for target, code in coverage.touched(event, now):
-        consider(target, code)
-    if not hits and (plain_product or any(rule.anywhere for rule in rulebook.rules)):
+        if hit := responder.hit(target, code):
+            hits.setdefault(target.key, []).append(hit)
+    if not hits and (responder.plain_product or any(rule.anywhere for rule in rulebook.rules)):
         for code, presence in event.places.items():
-            if presence.in_force(now):
-                consider(None, code)
-    return {
-        key: sorted(found, key=lambda hit: hit.order, reverse=True) for key, found in hits.items()
-    }
+            if presence.in_force(now) and (hit := responder.hit(None, code)):
+                hits.setdefault(ANYWHERE, []).append(hit)
+    for found in hits.values():
+        if len(found) > 1:
+            found.sort(key=lambda hit: hit.order, reverse=True)
+    return hits
+
+
+class _Responder:
+    """Applies the rules to one event. Thousands of sites share a handful of responses."""
+
+    def __init__(self, event: Event, rulebook: Rulebook, local_time: time) -> None:
+        self._event, self._rulebook, self._local_time = event, rulebook, local_time
+        self.plain_product = event.key.startswith(PRODUCT_KEY_PREFIX)
+        self._fitting: dict[str, list[Rule]] = {}
+        self._responses: dict[tuple[str, int], Response] = {}
+
+    def hit(self, target: Target | None, code: str) -> Hit | None:
+        presence = self._event.places[code]
+        statement = self._event.statements[presence.statement]
+        rule = self._first_rule(statement, target, code)
+        # Only a rule can raise a plain product, or anything outside the user's places.
+        if rule is None and (self.plain_product or target is None):
+            return None
+        response = self._response(statement, rule)
+        if response.display == "hide":
+            return None
+        return Hit(target, code, presence, statement, response)
+
+    def _first_rule(self, statement: Statement, target: Target | None, code: str) -> Rule | None:
+        if statement.id not in self._fitting:
+            self._fitting[statement.id] = [
+                rule
+                for rule in self._rulebook.rules
+                if (rule.raises_products or not self.plain_product) and rule.fits(statement)
+            ]
+        placeless = self.plain_product and code == NOWHERE
+        for rule in self._fitting[statement.id]:
+            if rule.applies_at(target) and (target or rule.anywhere or placeless):
+                return rule
+        return None
+
+    def _response(self, statement: Statement, rule: Rule | None) -> Response:
+        case = (statement.id, id(rule))
+        if case not in self._responses:
+            response = self._rulebook.respond(statement, rule, self._local_time, self.plain_product)
+            if self._event.drill:
+                response = replace(response, outputs=self._event.outputs)
+            self._responses[case] = response
+        return self._responses[case]
 
 
 def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now: datetime) -> Alert:
@@ -83,19 +111,22 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
     statements = {
         presence.statement: event.statements[presence.statement] for presence in live.values()
     }
-    worst = max((found[0] for found in hits.values()), key=lambda hit: hit.order, default=None)
+    # One of each kind is enough to choose from.
+    kinds = {(id(found[0].presence), id(found[0].response)): found[0] for found in hits.values()}
+    worst = max(kinds.values(), key=lambda hit: hit.order, default=None)
     lead = worst.statement if worst else max(statements.values(), key=_worst_and_newest)
     spans = [hit.presence for found in hits.values() for hit in found] or list(live.values())
     targets = sorted(
         filter(None, (found[0].target for found in hits.values())),
         key=lambda target: (target.is_site, target.id),
     )
-    known = hazard(event.hazard)
+    known = hazard(lead.hazard)
+    undrawn = [code for code, place in live.items() if not statements[place.statement].rings]
     return Alert(
         key=event.key,
-        hazard=event.hazard,
+        hazard=lead.hazard,
         event=lead.name or known.name,
-        title=lead.name or title(event.hazard, lead.severity.damage),
+        title=lead.name or title(lead.hazard, lead.severity.damage),
         level=worst.response.level if worst else lead.severity.level,
         colour=known.colour,
         priority=known.priority,
@@ -103,8 +134,8 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
         begins=min(span.begin or lead.issued for span in spans),
         ends=None if any(span.open_ended for span in spans) else max(span.until for span in spans),
         codes=tuple(filter(None, live)),
-        filled_codes=tuple(c for c, p in live.items() if c and not statements[p.statement].polygon),
-        polygons=tuple(dict.fromkeys(s.polygon for s in statements.values() if s.polygon)),
+        filled_codes=_to_fill(undrawn),
+        polygons=tuple(dict.fromkeys(ring for s in statements.values() for ring in s.rings)),
         history=event.history,
         drill=event.drill,
         response=worst.response if worst else None,
@@ -114,6 +145,12 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
         arrivals=tuple(_arrivals(found[0] for found in hits.values())),
         alarm=alarm if worst else None,
     )
+
+
+def _to_fill(codes: list[str]) -> tuple[str, ...]:
+    if NATION in codes:
+        return tuple(f"{state}CALL" for state in LAND)
+    return tuple(filter(None, codes))
 
 
 def _worst_and_newest(statement: Statement) -> tuple[object, ...]:

@@ -1,16 +1,18 @@
 """Which of the user's areas and sites an event touches."""
 
+import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from weathernode.alerts.events import NOWHERE, Event, Statement
-from weathernode.alerts.shapes import ring_shape
+from weathernode.alerts.shapes import rings_shape
 from weathernode.products.model import Point
+from weathernode.products.states import MARINE, NATION
 
 _FIRE_PRODUCTS = ("RFW", "FWF", "RFD")
 
@@ -30,10 +32,15 @@ class Target:
     point: Point | None = None
     miles: float = 0.0
     states_in_reach: frozenset[str] = frozenset()
+    # How a standing names it.
+    key: str = field(init=False)
+    # A digest of a site's shape, which a new name does not change.
+    whereabouts: int = field(init=False)
 
-    @property
-    def key(self) -> str:
-        return f"site:{self.id}" if self.is_site else self.id
+    def __post_init__(self) -> None:
+        drawn = self.shape.wkb if self.is_site and self.shape is not None else b""
+        object.__setattr__(self, "key", f"site:{self.id}" if self.is_site else self.id)
+        object.__setattr__(self, "whereabouts", zlib.crc32(drawn))
 
 
 def uses_fire_zones(hazard: str, awips_id: str = "") -> bool:
@@ -46,14 +53,17 @@ class Coverage:
         self._by_code: dict[tuple[str, bool], list[Target]] = defaultdict(list)
         self._in_state: dict[str, list[Target]] = defaultdict(list)
         self._whole_states: dict[str, list[Target]] = defaultdict(list)
+        self._sites: dict[int, list[Target]] = defaultdict(list)
         for target in self.targets.values():
             for fire, codes in ((False, target.codes), (True, target.fire_codes)):
                 for code in codes:
                     self._by_code[code, fire].append(target)
-            for state in {code[:2] for code in target.codes}:
+            for state in _home_states(target):
                 self._in_state[state].append(target)
             if target.whole_state:
                 self._whole_states[target.id[:2]].append(target)
+            if target.is_site:
+                self._sites[target.whereabouts].append(target)
         self._drawn = [target for target in self.targets.values() if target.shape is not None]
         self._tree = shapely.STRtree([t.shape for t in self._drawn if t.shape is not None])
 
@@ -61,7 +71,17 @@ class Coverage:
     def states(self) -> list[str]:
         """Every state whose products can matter, which for a site's radius may be several."""
         nearby = {state for target in self.targets.values() for state in target.states_in_reach}
-        return sorted(nearby | self._in_state.keys())
+        return sorted(nearby | {code[:2] for code, _ in self._by_code})
+
+    def sites_at(self, whereabouts: int) -> list[Target]:
+        return self._sites.get(whereabouts, [])
+
+    def is_near(self, codes: Iterable[str]) -> bool:
+        """A quick guess from codes alone, which decides only what is looked at first."""
+        return any(
+            code == NOWHERE or self._sharing(code, False) or code[:2] in self._whole_states
+            for code in codes
+        )
 
     def touched(self, event: Event, now: datetime) -> Iterator[tuple[Target, str]]:
         """Each target, with each place in force that covers it."""
@@ -77,30 +97,52 @@ class Coverage:
     ) -> Iterator[tuple[Target, str]]:
         fire = uses_fire_zones(statement.hazard, statement.awips_id)
         inside = None
-        if statement.polygon:
-            hits = self._tree.query(ring_shape(statement.polygon), predicate="intersects")
-            inside = {self._drawn[index].key for index in hits}
+        if statement.rings:
+            found = self._tree.query(rings_shape(statement.rings), predicate="intersects")
+            inside = {self._drawn[index].key for index in found}
             for target in map(self.targets.__getitem__, inside):
-                if codes == [NOWHERE] or (target.is_site and not _released(target, event, now)):
+                if codes == [NOWHERE] or (
+                    target.is_site and not _has_later_word(target, event, statement, now)
+                ):
                     yield target, next((code for code in codes if code in target.codes), codes[0])
         for code in codes:
-            whole_state = code[3:] in ("ALL", "000")
-            sharing = (
-                self._in_state.get(code[:2]) if whole_state else self._by_code.get((code, fire))
-            )
-            for target in sharing or ():
-                if inside is None or (
-                    not target.is_site
-                    and (target.id == code or target.shape is None or target.key in inside)
-                ):
+            for target in self._sharing(code, fire):
+                if inside is None or _is_area_within(target, code, inside):
                     yield target, code
             for target in self._whole_states.get(code[:2], ()):
                 yield target, code
 
+    def _sharing(self, code: str, fire: bool) -> Collection[Target]:
+        if code == NATION:
+            return self.targets.values()
+        if code[3:] in ("ALL", "000"):
+            return self._in_state.get(code[:2], ())
+        return self._by_code.get((code, fire), ())
 
-def _released(site: Target, event: Event, now: datetime) -> bool:
-    """A point's county has left the event, though another county's polygon is not yet trimmed."""
+
+def _home_states(target: Target) -> set[str]:
+    """Zones cross state lines, so it is counties that say which states a place is in."""
+    if target.whole_state:
+        return {target.id[:2]}
+    own = set() if target.is_site else {target.id[:2]}
+    by_county = {code[:2] for code in target.codes if code[2:3] == "C"}
+    marine = {code[:2] for code in target.codes if code[:2] in MARINE}
+    return (own | by_county | marine) or {code[:2] for code in target.codes}
+
+
+def _is_area_within(target: Target, code: str, inside: set[str]) -> bool:
+    """An area matches its own code. Under another, the polygon must touch it too."""
+    if target.is_site:
+        return False
+    return target.id == code or target.shape is None or target.key in inside
+
+
+def _has_later_word(site: Target, event: Event, statement: Statement, now: datetime) -> bool:
+    """A point's own county has been released or trimmed, though another's polygon has not."""
     if site.miles or site.point is None:
         return False
     own = [event.places[code] for code in site.codes if code in event.places]
-    return bool(own) and not any(presence.in_force(now) for presence in own)
+    if not own:
+        return False
+    live = [event.statements[presence.statement] for presence in own if presence.in_force(now)]
+    return all(other.issued > statement.issued for other in live)

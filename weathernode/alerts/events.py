@@ -1,61 +1,33 @@
-"""An event's state in each county and zone, and how one statement changes it.
+"""An event's state in each county and zone, and how one statement changes it."""
 
-Of all statements about a place, the one with the greatest `order` holds. The result therefore
-does not depend on the order of arrival, and a repeat changes nothing.
-"""
-
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from typing import Literal
 
+from weathernode.alerts._precedence import Ruling, rule_on, still_matter
+from weathernode.alerts._statement import (
+    ENDINGS,
+    NOWHERE,
+    OPENING_ACTIONS,
+    Ending,
+    Statement,
+    blend,
+)
+from weathernode.alerts._versions import standing_versions
 from weathernode.alerts.severity import Severity
-from weathernode.products.model import Motion, Point
+from weathernode.products.model import MessageId
 
-Ending = Literal["cancelled", "expired", "upgraded"]
-# The place of a statement that names no county or zone.
-NOWHERE = ""
-OPENING_ACTIONS = ("NEW", "EXA", "EXB")
-ENDINGS: dict[str, Ending] = {"CAN": "cancelled", "UPG": "upgraded"}
+__all__ = [
+    "ENDINGS", "NOWHERE", "OPENING_ACTIONS", "Ending", "Event", "Presence", "Statement", "Step",
+    "advance",
+]  # fmt: skip
 
-# An event "until further notice" is dropped once its text has been stale for this long.
-_OPEN_END_GRACE = timedelta(days=3)
-# Such an event was never really ended, so a follow-up can still be its own long afterwards.
+# An open-ended event was never really ended, so a follow-up can be its own long afterwards.
 _OPEN_END_MEMORY = timedelta(days=30)
 _MOST_HISTORY = 60
+_MOST_MESSAGES = 60
 _MOST_PLACES = 5_000
-
-
-@dataclass(frozen=True, slots=True)
-class Statement:
-    """What one segment says about one event."""
-
-    id: str
-    hazard: str
-    # A name for a hazard that is in no table.
-    name: str
-    action: str
-    office: str
-    awips_id: str
-    issued: datetime
-    begin: datetime | None
-    # None is "until further notice".
-    end: datetime | None
-    purge: datetime
-    severity: Severity
-    order: tuple[int, ...]
-    text: str
-    # The fingerprint under which the archive holds the whole product.
-    product: str
-    tags: dict[str, str] = field(default_factory=dict)
-    polygon: tuple[Point, ...] | None = None
-    motion: Motion | None = None
-    etn: int | None = None
-    gauge: str = ""
-    test: bool = False
-    possible_test: bool = False
-    corrected: bool = False
-    from_web_alert: bool = False
-    partial: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,9 +43,17 @@ class Presence:
     ending: Ending | None = None
     # The office has said that it will let the event run out.
     expiring: bool = False
+    # The ending came in a copy that may have more to come, so it takes effect only at `until`.
+    doubted: bool = False
+    # The statements about this place that can still matter, in order of arrival.
+    contenders: tuple[str, ...] = ()
 
     def in_force(self, now: datetime) -> bool:
-        return self.ending is None and now < self.until
+        return (self.ending is None or self.doubted) and now < self.until
+
+    @property
+    def closing(self) -> bool:
+        return self.expiring or self.doubted
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,58 +79,157 @@ class Event:
     places: dict[str, Presence] = field(default_factory=dict)
     statements: dict[str, Statement] = field(default_factory=dict)
     history: tuple[Step, ...] = ()
+    # The CAP messages that belong to it, whether heard or only referred to.
+    messages: tuple[MessageId, ...] = ()
+    # The latest end that any statement has given, though a later one may have shortened it.
+    horizon: datetime | None = None
 
     @property
     def last_end(self) -> datetime:
-        """The latest that any place could still be in force."""
-        return max(
-            place.until + _OPEN_END_MEMORY * (place.open_ended and not place.ending)
-            for place in self.places.values()
-        )
+        """The latest that any copy, however old, could claim it to be in force."""
+        ends = [self.horizon] if self.horizon else []
+        for place in self.places.values():
+            if place.open_ended and not place.ending:
+                ends.append(place.until + _OPEN_END_MEMORY)
+            else:
+                ends.append(place.until)
+        return max(ends)
+
+    @property
+    def statements_heard(self) -> list[Statement]:
+        return [statement for statement in self.statements.values() if not statement.is_blend]
+
+    @property
+    def numbered(self) -> bool:
+        """It has VTEC. Otherwise it is a message, with its copies and updates."""
+        return any(statement.etn is not None for statement in self.statements.values())
+
+    @property
+    def opened(self) -> datetime | None:
+        """The issue time of its NEW, if we have heard that."""
+        return next((step.issued for step in self.history if step.action == "NEW"), None)
 
 
 def advance(event: Event, statement: Statement, codes: tuple[str, ...], now: datetime) -> Event:
     """The event after a statement about some of its places; the same object if that is no news."""
-    until = statement.end or statement.purge + _OPEN_END_GRACE
-    if statement.action == "EXP":
-        until = statement.end or statement.issued
-    fresh = Presence(
-        statement.id,
-        statement.order,
-        statement.begin,
-        until,
-        open_ended=statement.end is None and statement.action != "EXP",
-        ending=ENDINGS.get(statement.action),
-        expiring=statement.action == "EXP",
-    )
-    history = _with_step(event.history, statement, len(codes))
-    adds_places = statement.action in ("EXA", "EXB") and history != event.history
-    changes: dict[str, Presence] = {}
-    for code in codes:
-        held = event.places.get(code)
-        if held is None and len(event.places) + len(changes) < _MOST_PLACES:
-            changes[code] = fresh
-        elif held is not None and held.order < statement.order:
-            changes[code] = _follow(held, fresh, statement)
-        elif held and held.ending and adds_places and held.order[:2] == statement.order[:2]:
-            # Cancelled and added again in one minute. Only the order of arrival can say which
-            # came last, and staying warned is the safe reading.
-            changes[code] = replace(fresh, order=(*held.order, 1))
-    if not changes and history == event.history:
+    if statement.version and not event.numbered:
+        places, statements = _after_message(event, statement)
+    else:
+        places, statements = _after_segment(event, statement, codes)
+    if not places:
         return event
-    places = event.places | changes
-    known = event.statements | {statement.id: statement}
-    statements = {name: known[name] for name in {place.statement for place in places.values()}}
-    return replace(event, heard=now, places=places, statements=statements, history=history)
+    history = _with_step(event.history, statement, len(codes))
+    named = (statement.message_id, *statement.references) if statement.message_id else ()
+    messages = tuple(dict.fromkeys((*event.messages, *named)))[-_MOST_MESSAGES:]
+    after = replace(
+        event,
+        places=places,
+        statements=statements,
+        history=history,
+        messages=messages,
+        horizon=max(statement.until, event.horizon or statement.until),
+    )
+    return event if after == event else replace(after, heard=now)
 
 
-def _follow(held: Presence, fresh: Presence, statement: Statement) -> Presence:
-    if fresh.expiring:
-        # An EXP carries no tags or advice, so the last real statement stays on show.
-        return replace(held, order=fresh.order, until=fresh.until, open_ended=False, expiring=True)
-    if fresh.begin is None and held.begin and held.begin <= statement.issued:
-        return replace(fresh, begin=held.begin)
-    return fresh
+_State = tuple[dict[str, Presence], dict[str, Statement]]
+
+
+def _after_segment(event: Event, statement: Statement, codes: tuple[str, ...]) -> _State:
+    """A segment speaks only for the places that it lists."""
+    known = {statement.id: statement} | event.statements
+    continued = {s.heading for s in known.values() if not s.is_ending and s.action != "NEW"}
+    places = dict(event.places)
+    # Most places have had the same statements, and need be worked out only once.
+    outcomes: dict[Presence | None, Presence | None] = {}
+    for code in codes:
+        held = places.get(code)
+        if held is None and len(places) >= _MOST_PLACES:
+            continue
+        if held not in outcomes:
+            names = dict.fromkeys((*_contenders_of(held), statement.id))
+            outcomes[held] = _decide(names, held, known, continued)
+        if outcome := outcomes[held]:
+            places[code] = outcome
+    for code, held in places.items():
+        if held.doubted:
+            places[code] = _decide(held.contenders, held, known, continued) or held
+    used = {name for place in places.values() for name in (place.statement, *place.contenders)}
+    return places, {name: each for name, each in known.items() if name in used}
+
+
+def _contenders_of(presence: Presence | None) -> tuple[str, ...]:
+    return presence.contenders if presence else ()
+
+
+def _decide(
+    names: Collection[str],
+    held: Presence | None,
+    known: dict[str, Statement],
+    continued: Collection[object],
+) -> Presence | None:
+    """Adds the statement on show to `known`, since it may be a blend of several."""
+    heard = [known[name] for name in names]
+    ruling = rule_on(heard, continued)
+    if ruling is None:
+        return None
+    known[ruling.shown.id] = ruling.shown
+    contenders = tuple(statement.id for statement in still_matter(heard))
+    begin = ruling.shown.begin
+    if begin is None and held and held.begin and held.begin <= ruling.shown.issued:
+        begin = held.begin
+    return replace(_presence(ruling), begin=begin, contenders=contenders)
+
+
+def _presence(ruling: Ruling) -> Presence:
+    shown, ending = ruling.shown, ruling.ending
+    if ending is None:
+        return Presence(shown.id, shown.order, shown.begin, shown.until, shown.end is None)
+    if ending.action == "EXP":
+        return Presence(shown.id, ending.order, shown.begin, ending.until, expiring=True)
+    return Presence(
+        shown.id,
+        ending.order,
+        shown.begin,
+        min(ruling.doubted_until or shown.until, shown.until),
+        open_ended=shown.end is None,
+        ending=ENDINGS[ending.action],
+        doubted=ruling.doubted_until is not None,
+    )
+
+
+def _after_message(event: Event, statement: Statement) -> _State:
+    """A message speaks for the whole event: a place that an update leaves out is released."""
+    heard = {each.id: each for each in event.statements_heard}
+    heard.setdefault(statement.id, statement)
+    if len(heard) > _MOST_MESSAGES:
+        del heard[min(heard.values(), key=lambda each: each.issued).id]
+    by_code = defaultdict(list)
+    for version in standing_versions(heard.values()):
+        for code in version.codes:
+            by_code[code].append(version)
+    newest = max(heard.values(), key=lambda each: each.order)
+    released = replace(_presence(Ruling(newest)), ending="cancelled")
+    places, statements = {}, dict(heard)
+    codes = dict.fromkeys((*event.places, *statement.codes)) or {NOWHERE: None}
+    for code in list(codes)[:_MOST_PLACES]:
+        if code in by_code:
+            shown = _side_by_side(by_code[code])
+            places[code], statements[shown.id] = _presence(Ruling(shown)), shown
+        else:
+            places[code] = released
+    return places, statements
+
+
+def _side_by_side(versions: list[Statement]) -> Statement:
+    *older, newest = versions
+    if not older:
+        return newest
+    if newest.partial:
+        return blend(older[-1], [*older[:-1], newest], [r for v in versions for r in v.rings])
+    all_drawn = all(version.rings for version in versions)
+    rings = [ring for version in versions for ring in version.rings] if all_drawn else []
+    return blend(newest, older, rings)
 
 
 def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> tuple[Step, ...]:

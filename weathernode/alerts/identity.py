@@ -1,21 +1,21 @@
-"""Decides which event a statement is about."""
+"""Decides which event a statement is about, and gives a new event its key."""
 
-import re
 import zlib
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import timedelta
-from functools import lru_cache
 
+from weathernode.alerts._copies import best_match, digest_of_words
 from weathernode.alerts.events import Event, Statement
-from weathernode.products.body import narrative
+from weathernode.alerts.shapes import Ring, same_outline, share_of_smaller
 
 _CONVECTIVE_WATCHES = ("TO.A", "SV.A")
 _TROPICAL = ("HU", "TR", "SS", "TY")
 # Offices outside the lower 48 number their own watches.
 _OWN_WATCH_NUMBERS = ("P", "T", "N")
 _AROUND_NEW_YEAR = timedelta(days=2)
-# NWS relays a civil message some minutes after the web service has it.
-_RELAY_DELAY = timedelta(minutes=30)
+# A follow-up can only trim a polygon, though rounding lets it stray a little.
+_TRIMMED_SHARE = 0.8
 
 
 def series_of(statement: Statement) -> str:
@@ -28,33 +28,51 @@ def series_of(statement: Statement) -> str:
 
 def event_key(statement: Statement, codes: tuple[str, ...], series: Mapping[str, Event]) -> str:
     """The key of one of the known events of its series, or else a new key."""
-    suffix = ".TEST" if statement.test else ""
     if statement.etn is None:
-        for event in series.values():
-            if _is_same_message(event, statement, codes):
-                return event.key
-        digest = zlib.crc32(f"{_words(statement.text)}{statement.polygon}{min(codes)}".encode())
-        source = statement.office or "CAP"
-        return f"{source}.{statement.hazard}.{statement.issued:%Y%m%dT%H%M}.{digest:08x}{suffix}"
-    stem = series_of(statement).removesuffix("/test")
-    this_year = f"{stem}.{statement.issued.year}{suffix}"
-    others = [
+        return _message_key(replace(statement, codes=codes), series)
+    this_year = series_of(statement).removesuffix("/test") + f".{statement.issued.year}"
+    rivals = [
         event
         for event in series.values()
-        if event.key != this_year and _runs_over_new_year(event, statement)
+        if event.key.startswith(this_year) or _runs_over_new_year(event, statement)
+        if not _only_shares_its_number(event, statement)
     ]
-    if not others:
-        return this_year
-    rivals = [series[this_year], *others] if this_year in series else others
-    return max(rivals, key=lambda event: _likeness(event, statement, codes)).key
+    if rivals:
+        # Where nothing else tells them apart, the first of equals is this year's.
+        rivals.sort(key=lambda event: not event.key.startswith(this_year))
+        return max(rivals, key=lambda event: _likeness(event, statement, codes)).key
+    key = this_year + _test_mark(statement)
+    if key in series:
+        return f"{this_year}.{statement.issued:%m%dT%H%M}{_test_mark(statement)}"
+    return key
+
+
+def _message_key(statement: Statement, series: Mapping[str, Event]) -> str:
+    owners = {held.id: event for event in series.values() for held in event.statements_heard}
+    heard = (owner.statements[name] for name, owner in owners.items())
+    if match := best_match(statement, heard):
+        return owners[match.held.id].key
+    identifier = statement.message_id.identifier if statement.message_id else ""
+    gist = f"{identifier} {digest_of_words(statement)} {statement.rings} {statement.codes[:1]}"
+    source, digest = statement.office or "CAP", zlib.crc32(gist.encode())
+    stem = f"{source}.{statement.hazard}.{statement.issued:%Y%m%dT%H%M}"
+    return f"{stem}.{digest:08x}{_test_mark(statement)}"
+
+
+def _test_mark(statement: Statement) -> str:
+    return ".TEST" if statement.test else ""
 
 
 def _numbering_office(statement: Statement) -> str:
     if statement.hazard in _CONVECTIVE_WATCHES:
         return statement.office if statement.office.startswith(_OWN_WATCH_NUMBERS) else "KWNS"
-    if statement.hazard[:2] in _TROPICAL and (statement.etn or 0) > 1000:
+    if _is_named_storm(statement):
         return {3: "PHFO", 4: "PGUM"}.get((statement.etn or 0) // 1000, "KNHC")
     return statement.office
+
+
+def _is_named_storm(statement: Statement) -> bool:
+    return statement.hazard[:2] in _TROPICAL and (statement.etn or 0) > 1000
 
 
 def _runs_over_new_year(event: Event, statement: Statement) -> bool:
@@ -66,44 +84,70 @@ def _runs_over_new_year(event: Event, statement: Statement) -> bool:
     if statement.action != "NEW" or _numbering_office(statement) in ("KWNS", "KNHC"):
         return True
     # A NEW from last year, arriving after this year's follow-up had opened the event.
-    return first.action != "NEW" and statement.issued <= first.issued
-
-
-def _likeness(event: Event, statement: Statement, codes: tuple[str, ...]) -> tuple[bool, ...]:
-    places = [event.places[code] for code in codes if code in event.places]
-    return (
-        statement.gauge == event.gauge,
-        any(place.in_force(statement.issued) for place in places),
-        statement.begin is not None and any(place.begin == statement.begin for place in places),
-        any(place.until == statement.end for place in places),
-        bool(places),
+    return statement.issued == event.opened or (
+        first.action != "NEW" and statement.issued <= first.issued
     )
 
 
-def _is_same_message(event: Event, new: Statement, codes: tuple[str, ...]) -> bool:
-    """Nothing ties a message without VTEC to its copies but its heading and its words."""
-    if event.places.keys().isdisjoint(codes) and not any(
-        held.from_web_alert != new.from_web_alert for held in event.statements.values()
-    ):
+def _only_shares_its_number(event: Event, statement: Statement) -> bool:
+    """An office's computer can give a second storm the number of one that is still in force."""
+    # Each office sends its own NEW for a national watch or a hurricane.
+    if statement.hazard in _CONVECTIVE_WATCHES or _is_named_storm(statement):
         return False
-    for held in event.statements.values():
-        other_format = held.from_web_alert != new.from_web_alert
-        same_heading = (held.office, held.issued) == (new.office, new.issued)
-        remade = held.corrected or new.corrected or held.partial or new.partial or other_format
-        if same_heading and remade and not event.places.keys().isdisjoint(codes):
-            return True
-        old_words, new_words = _words(held.text), _words(new.text)
-        if other_format and abs(held.issued - new.issued) <= _RELAY_DELAY:
-            # The web service may list counties where the text lists zones, so compare states.
-            same_state = {code[:2] for code in codes} & {code[:2] for code in event.places}
-            web, text = (new_words, old_words) if new.from_web_alert else (old_words, new_words)
-            if same_state and web and web in text:
-                return True
-        elif (old_words, held.polygon) == (new_words, new.polygon) and new.issued < event.last_end:
-            return not event.places.keys().isdisjoint(codes)
-    return False
+    if statement.action == "NEW" and _has_its_own_start(event, statement):
+        return not _restates(event, statement)
+    return _has_its_own_end_and_polygon(event, statement)
 
 
-@lru_cache(maxsize=2048)
-def _words(text: str) -> str:
-    return re.sub(r"[^A-Z0-9]|PRECAUTIONARY/PREPAREDNESS ACTIONS", "", narrative(text).upper())
+def _has_its_own_start(event: Event, statement: Statement) -> bool:
+    if statement.correction or statement.issued == event.opened:
+        return False
+    if statement.begin and any(place.begin == statement.begin for place in event.places.values()):
+        return False
+    if any(held.correction and held.issued > statement.issued for held in event.statements_heard):
+        return False
+    # A NEW that is older than every follow-up may be the one that we missed.
+    return event.opened is not None or statement.issued > event.history[0].issued
+
+
+def _restates(event: Event, statement: Statement) -> bool:
+    """A NEW sent a second time, for the same ground and period."""
+    drawn = _shapes_of(event)
+    if drawn and statement.rings:
+        return any(same_outline(rings, statement.rings) for rings in drawn)
+    if drawn or statement.rings:
+        return False
+    begin = statement.begin or statement.issued
+    is_over = all(not place.in_force(statement.issued) for place in event.places.values())
+    return is_over or any(begin < place.until for place in event.places.values())
+
+
+def _has_its_own_end_and_polygon(event: Event, statement: Statement) -> bool:
+    drawn = _shapes_of(event)
+    # One river warning can have several gauges, each with its own polygon and times.
+    if statement.gauge or not (drawn and statement.rings):
+        return False
+    if any(held.end == statement.end for held in event.statements.values()):
+        return False
+    return all(share_of_smaller(rings, statement.rings) < _TRIMMED_SHARE for rings in drawn)
+
+
+def _shapes_of(event: Event) -> list[tuple[Ring, ...]]:
+    return [held.rings for held in event.statements.values() if held.rings]
+
+
+def _likeness(event: Event, statement: Statement, codes: tuple[str, ...]) -> tuple[float, ...]:
+    """The strongest sign comes first."""
+    places = [event.places[code] for code in codes if code in event.places]
+    held = event.statements.values()
+    overlaps = [share_of_smaller(rings, statement.rings) for rings in _shapes_of(event)]
+    return (
+        statement.gauge == event.gauge,
+        statement.action == "NEW" and statement.issued == event.opened,
+        statement.issued >= (event.opened or statement.issued),
+        any(each.end == statement.end for each in held) and bool(places),
+        round(max(overlaps, default=0), 1),
+        any(place.in_force(statement.issued) for place in places),
+        statement.begin is not None and any(place.begin == statement.begin for place in places),
+        bool(places),
+    )

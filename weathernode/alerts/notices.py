@@ -32,6 +32,8 @@ class Alarm:
     place: str
     number: int = 1
     acknowledged_by: str | None = None
+    # A correction keeps the issue time of what it corrects.
+    correction: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +65,8 @@ class Alert:
     places: tuple[str, ...] = ()
     arrivals: tuple[tuple[str, datetime], ...] = ()
     alarm: Alarm | None = None
+    # A message has new words, which were no cause to sound.
+    unread: bool = False
 
     @property
     def mine(self) -> bool:
@@ -87,7 +91,9 @@ class Alert:
         """Says that this is not, or may not be, the real thing."""
         if self.drill:
             return "DRILL"
-        return "TEST" if self.statement.test else "POSSIBLE TEST" * self.statement.possible_test
+        if self.statement.test:
+            return "TEST"
+        return "POSSIBLE TEST" if self.statement.possible_test else ""
 
     @property
     def worst_first(self) -> tuple[int, ...]:
@@ -131,6 +137,7 @@ class Notice:
             "test": bool(alert and alert.statement.test),
             "possible_test": bool(alert and alert.statement.possible_test),
             "drill": bool(alert and alert.drill),
+            "unread": bool(alert and alert.unread),
             "areas": list(alert.areas) if alert else [],
             "sites": list(alert.sites) if alert else [],
             "begins": alert and iso(alert.begins),

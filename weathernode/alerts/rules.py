@@ -9,10 +9,11 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from weathernode.alerts._statement import ALL_CLEAR
 from weathernode.alerts.coverage import Target
 from weathernode.alerts.events import Statement
 from weathernode.alerts.severity import Level
-from weathernode.products.hazards import hazard
+from weathernode.products.hazards import NON_WEATHER, hazard
 
 Sound = Literal["repeat", "once", "none"]
 Display = Literal["banner", "list", "hide"]
@@ -110,6 +111,8 @@ class Rulebook:
     ) -> Response:
         # Someone who writes a rule for a product wants to hear of it.
         level: Level = "watch" if plain_product else statement.severity.level
+        if statement.asks == ALL_CLEAR:
+            return Response("Default for all-clears", "advisory", "none", "list")
         if rule is None:
             response = _DEFAULTS[level]
             if statement.test:
@@ -124,12 +127,27 @@ class Rulebook:
                 outputs=rule.outputs if rule.choose_outputs else None,
                 sound_file=rule.sound_file,
             )
-        hours = rule if rule and rule.quiet_from and rule.quiet_until else self
-        if response.level != "critical" and _within(
-            hours.quiet_from, hours.quiet_until, local_time
-        ):
+        if response.level != "critical" and self._is_hushed(statement, rule, local_time):
             return replace(response, sound="none")
         return response
+
+    def _is_hushed(self, statement: Statement, rule: Rule | None, local_time: time) -> bool:
+        own_hours = rule if rule and rule.quiet_from and rule.quiet_until else None
+        if _must_wake_people(statement) and not (own_hours and _names(own_hours, statement.hazard)):
+            return False
+        hours = own_hours or self
+        return _within(hours.quiet_from, hours.quiet_until, local_time)
+
+
+def _must_wake_people(statement: Statement) -> bool:
+    if statement.severity.level == "critical" or statement.hazard in ("TO.W", "FF.W"):
+        return True
+    return statement.hazard in NON_WEATHER and statement.severity.level == "warning"
+
+
+def _names(rule: Rule, code: str) -> bool:
+    """By its code or its name, and not merely by a pattern."""
+    return any(entry.strip().upper() in (code, hazard(code).name.upper()) for entry in rule.hazards)
 
 
 def _within(start: str, end: str, moment: time) -> bool:

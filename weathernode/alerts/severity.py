@@ -1,7 +1,7 @@
 """How bad an event is: its level, its damage tag, and whether its tornado has been seen."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,6 +19,8 @@ _DAMAGE_TAGS = {
     "FF.W": "FLASH FLOOD DAMAGE THREAT",
     "SQ.W": "SNOW SQUALL IMPACT",
 }
+# These always come with tags.
+TAGGED_HAZARDS = frozenset(_DAMAGE_TAGS)
 _DAMAGE = {"CONSIDERABLE": 1, "SIGNIFICANT": 1, "DESTRUCTIVE": 2, "CATASTROPHIC": 2}
 # The tag that every impact-based warning of this kind has, and its emergency's wording.
 _EMERGENCIES = {
@@ -48,6 +50,12 @@ class Severity:
         return RANK[self.level], self.damage, self.observed
 
 
+def worst_of(severities: Iterable[Severity]) -> Severity:
+    """In every respect."""
+    ranks, damages, sightings = zip(*(severity.order for severity in severities), strict=True)
+    return Severity(LEVELS[max(ranks)], max(damages), any(sightings))
+
+
 def default_severity(code: str, tags: Mapping[str, str], text: str) -> Severity:
     damage = _DAMAGE.get(tags.get(_DAMAGE_TAGS.get(code, ""), "").partition(" ")[0], 0)
     if not damage and code in _EMERGENCIES:
@@ -66,6 +74,7 @@ def _level(code: str, damage: int) -> Level:
         return "critical"
     if code.endswith(".A") or code == "AVA":
         return "watch"
-    if code.endswith(".W") or (code in NON_WEATHER and code != "ADR"):
+    # A tsunami advisory ranks above a watch: it means clear the beaches.
+    if code.endswith(".W") or code == "TS.Y" or (code in NON_WEATHER and code != "ADR"):
         return "warning"
     return "advisory"

@@ -14,7 +14,14 @@ from shapely.geometry.base import BaseGeometry
 
 from weathernode.products.model import Point
 
+Ring = tuple[Point, ...]
+
 MILES_PER_DEGREE = 69.09
+# Text products give corners to 0.01 degree, which moves one by at most this much.
+_ROUNDED_DEGREES = 0.0075
+_TRUNCATED_DEGREES = 0.0145
+# About 50 m.
+_REDRAWN_DEGREES = 0.0005
 
 
 def western(longitude: float) -> float:
@@ -41,6 +48,56 @@ def ring_shape(ring: tuple[Point, ...]) -> BaseGeometry:
         return shape
     lobes = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(shape.exterior))))
     return shapely.union_all(lobes) if len(lobes) else shape.convex_hull
+
+
+@lru_cache(maxsize=1024)
+def rings_shape(rings: tuple[Ring, ...]) -> BaseGeometry:
+    if len(rings) == 1:
+        return ring_shape(rings[0])
+    return shapely.union_all([ring_shape(ring) for ring in rings])
+
+
+def share_of_smaller(first: tuple[Ring, ...], second: tuple[Ring, ...]) -> float:
+    """How much of the smaller shape lies in the other, from 0 to 1."""
+    one, other = rings_shape(first), rings_shape(second)
+    smaller = min(one.area, other.area)
+    return one.intersection(other).area / smaller if smaller else 0.0
+
+
+def same_outline(first: tuple[Ring, ...], second: tuple[Ring, ...]) -> bool:
+    """They differ no more than writing one of them as text would explain."""
+    if first == second:
+        return True
+    one, other = rings_shape(first), rings_shape(second)
+    apart = one.hausdorff_distance(other)
+    if not (_is_rounded(first) or _is_rounded(second)):
+        return apart <= _REDRAWN_DEGREES
+    if apart <= _ROUNDED_DEGREES:
+        return True
+    return apart <= _TRUNCATED_DEGREES and share_of_smaller(first, second) > 0.5
+
+
+def ground_beyond(old: tuple[Ring, ...], new: tuple[Ring, ...], within: BaseGeometry) -> bool:
+    """Whether the new shape takes in more of a place than the old. No new shape is all of it."""
+    gained = _ground_gained(old, new) if new else within.difference(_widened(old, new))
+    return gained.intersects(within)
+
+
+@lru_cache(maxsize=16)
+def _ground_gained(old: tuple[Ring, ...], new: tuple[Ring, ...]) -> BaseGeometry:
+    return rings_shape(new).difference(_widened(old, new))
+
+
+@lru_cache(maxsize=16)
+def _widened(old: tuple[Ring, ...], new: tuple[Ring, ...]) -> BaseGeometry:
+    margin = _ROUNDED_DEGREES if _is_rounded(old) or _is_rounded(new) else _REDRAWN_DEGREES
+    return rings_shape(old).buffer(margin)
+
+
+def _is_rounded(rings: tuple[Ring, ...]) -> bool:
+    return all(
+        round(degrees, 2) == degrees for ring in rings for point in ring for degrees in point
+    )
 
 
 def circle(centre: Point, miles: float) -> BaseGeometry:

@@ -1,16 +1,21 @@
 """The alarm rules: what the user has been told about an event, and when to tell them more."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
+from weathernode.alerts._copies import digest_of_words
 from weathernode.alerts.assessment import Hit
 from weathernode.alerts.events import OPENING_ACTIONS, Ending, Event
 from weathernode.alerts.notices import Alarm, Change
-from weathernode.alerts.severity import Severity
+from weathernode.alerts.severity import Severity, worst_of
+from weathernode.alerts.shapes import Ring, ground_beyond
 
 # An extension that arrives this soon after the old end time is only a new end time.
 _LATE_EXTENSION = timedelta(hours=1)
 _INSISTENCE = {"none": 0, "once": 1, "repeat": 2}
+# How much each CAP response asks of people. The others ask nothing.
+_DEMANDS = {"Prepare": 1, "Avoid": 2, "Execute": 2, "Shelter": 3, "Evacuate": 3}
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +30,19 @@ class Standing:
     alarm: Alarm | None = None
     ended: Ending | None = None
     open_ended: bool = False
+    # The `Target.whereabouts` of each covered site, by which it is known again under another name.
+    sites: dict[str, int] = field(default_factory=dict)
+    # As the product gives it, before any rule.
+    severity: Severity | None = None
+    correction: int = 0
+    # It was ended on the word of a copy that might have had more to come.
+    ended_in_doubt: bool = False
+    # For a message: the versions told, their shapes, what they ask, and a digest of their words.
+    versions: tuple[str, ...] = ()
+    ground: tuple[Ring, ...] = ()
+    asks: str = ""
+    words: int = 0
+    unread: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,15 +62,64 @@ class Acknowledgement:
     issued: datetime
     severity: Severity
     codes: tuple[str, ...]
+    correction: int = 0
+    # Other keys for the event, at desks that heard another of its messages first.
+    aliases: tuple[str, ...] = ()
+    # Tells apart two warnings under one number.
+    opened: datetime | None = None
 
     def answers(self, standing: Standing) -> bool:
         alarm = standing.alarm
-        return (
-            alarm is not None
-            and alarm.issued <= self.issued
-            and not alarm.severity.exceeds(self.severity)
-            and set(standing.codes) <= set(self.codes)
+        if alarm is None or not set(standing.codes) <= set(self.codes):
+            return False
+        if (alarm.issued, alarm.correction) > (self.issued, self.correction):
+            return False
+        # Tags may have eased since the alarm. It is enough to have seen what is now on show.
+        return not (
+            alarm.severity.exceeds(self.severity)
+            and (standing.severity or alarm.severity).exceeds(self.severity)
         )
+
+
+def _is_newly_reached(key: str, hit: Hit, told: Standing) -> bool:
+    return key not in told.covered
+
+
+def _has_worsened(key: str, hit: Hit, told: Standing) -> bool:
+    return key in told.covered and _severity_at(key, hit, told).exceeds(told.covered[key])
+
+
+def _asks_for_more(key: str, hit: Hit, told: Standing) -> bool:
+    """Or for something else as drastic: to stay indoors, after being told to leave."""
+    if not _is_update(hit, told) or hit.statement.asks == told.asks:
+        return False
+    demand = _DEMANDS.get(hit.statement.asks, 0)
+    return demand > _DEMANDS.get(told.asks, 0) or demand == max(_DEMANDS.values())
+
+
+def _takes_in_new_ground(key: str, hit: Hit, told: Standing) -> bool:
+    if not _is_update(hit, told) or hit.target is None:
+        return False
+    if not told.ground:
+        # It had whole counties, so only one more of those is news, as within a watched state.
+        kinds = {code[:3] for code in told.codes if code[3:].isdigit()}
+        return hit.code not in told.codes and hit.code[:3] in kinds
+    shape = hit.target.shape
+    return shape is not None and ground_beyond(told.ground, hit.statement.rings, shape)
+
+
+def _is_update(hit: Hit, told: Standing) -> bool:
+    """A message that the user has not had, rather than another copy of one that they have."""
+    return bool(told.versions) and hit.statement.version not in told.versions
+
+
+# The only causes for which an event sounds again. The first that holds names the change.
+_CAUSES: tuple[tuple[Callable[[str, Hit, Standing], bool], Change], ...] = (
+    (_has_worsened, "escalated"),
+    (_asks_for_more, "escalated"),
+    (_is_newly_reached, "expanded"),
+    (_takes_in_new_ground, "expanded"),
+)
 
 
 def judge(
@@ -60,45 +127,102 @@ def judge(
 ) -> Verdict:
     """`hits` must already leave out what `relevant` does."""
     if not hits:
-        if before is None or before.ended:
-            return Verdict(before)
-        return Verdict(replace(before, ended=_reason(event, before, now)), "ended")
-    if before and before.ended and not _only_lapsed(before, hits):
-        before = replace(before, covered={}, alarm=before.alarm and _answered(before.alarm))
-    known = before.covered if before else {}
-    every = [hit for found in hits.values() for hit in found]
-    worst = {key: found[0] for key, found in hits.items()}
-    standing = Standing(
-        covered={key: hit.severity for key, hit in worst.items()},
-        codes=tuple(sorted({hit.code for hit in every})),
-        issued=max(hit.statement.issued for hit in every),
-        until=max(hit.presence.until for hit in every),
-        alarm=before.alarm if before and known else None,
-        open_ended=any(hit.presence.open_ended for hit in every),
-    )
-    reached = [hit for key, hit in worst.items() if key not in known]
-    worsened = [
-        hit for key, hit in worst.items() if key in known and hit.severity.exceeds(known[key])
-    ]
-    if causes := worsened + reached:
-        worse = worsened or all(
-            hit.severity.exceeds(old) for hit in reached for old in known.values()
-        )
-        change: Change = "new" if not known else "escalated" if worse else "expanded"
-        alarm = _raise(causes, before.alarm if before else None, now)
-        return Verdict(replace(standing, alarm=alarm or standing.alarm), change, alarm is not None)
-    assert before is not None, "with no earlier standing, every target is newly reached"
+        return _judge_absence(event, before, now)
+    if before is None or (before.ended and not _was_never_over(before, hits)):
+        return _judge_arrival(before, hits, now)
+    standing = _standing(hits, before)
+    for is_cause, change in _CAUSES:
+        causes = [hit for key, found in hits.items() for hit in found if is_cause(key, hit, before)]
+        if causes:
+            reached = [found[0] for key, found in hits.items() if key not in before.covered]
+            if reached and _are_worse_than_all(reached, before):
+                change = "escalated"
+            alarm = _raise(causes + reached, before.alarm, now)
+            if alarm is None:
+                return Verdict(standing, change)
+            return Verdict(replace(standing, alarm=alarm, unread=False), change, raised=True)
     if before.ended:
         return Verdict(standing, "updated", raised=bool(standing.alarm))
     return Verdict(standing, None if standing == before else "updated")
 
 
 def relevant(hits: dict[str, list[Hit]], before: Standing | None) -> dict[str, list[Hit]]:
-    """An EXP is an ending, so it keeps a target covered but never newly covers one."""
+    """An ending that has yet to take effect keeps a target covered, but never newly covers one."""
     known = before.covered if before and not before.ended else {}
     return {
-        key: found for key, found in hits.items() if key in known or not found[0].presence.expiring
+        key: found for key, found in hits.items() if key in known or not found[0].presence.closing
     }
+
+
+def _judge_arrival(before: Standing | None, hits: dict[str, list[Hit]], now: datetime) -> Verdict:
+    earlier = before.alarm if before else None
+    answered = replace(earlier, acknowledged_by="") if earlier else None
+    alarm = _raise([found[0] for found in hits.values()], answered, now)
+    return Verdict(replace(_standing(hits, None), alarm=alarm), "new", raised=alarm is not None)
+
+
+def _judge_absence(event: Event, before: Standing | None, now: datetime) -> Verdict:
+    if before is None or before.ended:
+        return Verdict(before)
+    places = [event.places[code] for code in before.codes if code in event.places]
+    endings = {place.ending for place in places}
+    reason: Ending = "expired"
+    if "upgraded" in endings:
+        reason = "upgraded"
+    # Where it is still in force, the polygon has moved off the user.
+    elif "cancelled" in endings or any(place.in_force(now) for place in places):
+        reason = "cancelled"
+    in_doubt = any(place.doubted for place in places)
+    return Verdict(replace(before, ended=reason, ended_in_doubt=in_doubt), "ended")
+
+
+def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
+    every = [hit for found in hits.values() for hit in found]
+    statements = list({hit.statement.id: hit.statement for hit in every}.values())
+    newest = max(statements, key=lambda statement: (statement.issued, statement.correction))
+    standing = Standing(
+        covered={key: _severity_at(key, found[0], before) for key, found in hits.items()},
+        codes=tuple(sorted({hit.code for hit in every})),
+        issued=newest.issued,
+        until=max(hit.presence.until for hit in every),
+        alarm=before.alarm if before else None,
+        open_ended=any(hit.presence.open_ended for hit in every),
+        sites={
+            key: target.whereabouts
+            for key, found in hits.items()
+            if (target := found[0].target) and target.is_site
+        },
+        severity=worst_of(statement.severity for statement in statements),
+        correction=newest.correction,
+    )
+    if not newest.version:
+        return standing
+    versions = tuple(sorted({statement.version for statement in statements}))
+    all_drawn = all(statement.rings for statement in statements)
+    words = digest_of_words(newest)
+    unread = False
+    if before and before.versions:
+        unread = before.unread or (versions != before.versions and words != before.words)
+    return replace(
+        standing,
+        versions=versions,
+        ground=tuple(ring for each in statements for ring in each.rings) if all_drawn else (),
+        asks=newest.asks,
+        words=words,
+        unread=unread,
+    )
+
+
+def _severity_at(key: str, hit: Hit, told: Standing | None) -> Severity:
+    """While a cancellation is awaited, nothing that came before it is news."""
+    if hit.presence.doubted and told and key in told.covered:
+        return told.covered[key]
+    return hit.severity
+
+
+def _are_worse_than_all(reached: list[Hit], told: Standing) -> bool:
+    known = set(told.covered.values())
+    return all(new.exceeds(old) for new in {hit.severity for hit in reached} for old in known)
 
 
 def _raise(causes: list[Hit], previous: Alarm | None, now: datetime) -> Alarm | None:
@@ -110,37 +234,27 @@ def _raise(causes: list[Hit], previous: Alarm | None, now: datetime) -> Alarm | 
     if unanswered and _INSISTENCE[unanswered.sound] > _INSISTENCE[response.sound]:
         # A quieter cause must not hush an alarm that nobody has answered yet.
         response = replace(response, sound=unanswered.sound)
+    issued, correction = max((hit.statement.issued, hit.statement.correction) for hit in causes)
     return Alarm(
         raised=now,
-        issued=max(hit.statement.issued for hit in causes),
+        issued=issued,
         severity=cause.statement.severity,
         response=response,
         place="; ".join(sorted({hit.target.label for hit in causes if hit.target})[:5]),
         number=previous.number + 1 if previous else 1,
+        correction=correction,
     )
 
 
-def _answered(alarm: Alarm) -> Alarm:
-    return replace(alarm, acknowledged_by=alarm.acknowledged_by or "")
-
-
-def _only_lapsed(before: Standing, hits: dict[str, list[Hit]]) -> bool:
-    """It ran out by our clock but was never really over: a late extension, or a wrong clock."""
-    return before.ended == "expired" and all(
-        hit.statement.issued < before.until
-        or (
-            hit.statement.action not in OPENING_ACTIONS
-            and (before.open_ended or hit.statement.issued < before.until + _LATE_EXTENSION)
-        )
-        for found in hits.values()
-        for hit in found
-    )
-
-
-def _reason(event: Event, before: Standing, now: datetime) -> Ending:
-    places = [event.places[code] for code in before.codes if code in event.places]
-    for ending in ("upgraded", "cancelled"):
-        if any(place.ending == ending for place in places):
-            return ending
-    # Still in force there: the polygon has moved off the user, or the user's places have changed.
-    return "cancelled" if any(place.in_force(now) for place in places) else "expired"
+def _was_never_over(before: Standing, hits: dict[str, list[Hit]]) -> bool:
+    """We ended it by a wrong clock, or before its extension or the rest of a product came."""
+    for statement in (hit.statement for found in hits.values() for hit in found):
+        follows_on = statement.action not in OPENING_ACTIONS
+        if before.ended_in_doubt and follows_on:
+            continue
+        if before.ended != "expired":
+            return False
+        in_time = before.open_ended or statement.issued < before.until + _LATE_EXTENSION
+        if statement.issued >= before.until and not (follows_on and in_time):
+            return False
+    return True

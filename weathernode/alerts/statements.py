@@ -6,51 +6,43 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from weathernode.alerts.events import ENDINGS, NOWHERE, Statement
-from weathernode.alerts.severity import default_severity
+import shapely
+
+from weathernode.alerts._statement import (
+    ALL_CLEAR,
+    NATIONAL_CENTRES,
+    NOWHERE,
+    STAGES,
+    Statement,
+    order_of,
+)
+from weathernode.alerts.severity import Severity, default_severity
+from weathernode.alerts.shapes import Ring, circle, conventional
 from weathernode.products import body
-from weathernode.products.hazards import KNOWN, NON_WEATHER, TEST_CATEGORIES
+from weathernode.products.hazards import KNOWN, NON_WEATHER, TEST_CATEGORIES, WARNING_CATEGORIES
 from weathernode.products.heading import NOTICE_CATEGORIES
-from weathernode.products.model import Product, Segment, Vtec
+from weathernode.products.model import Circle, Product, Segment, Vtec
 
 Said = tuple[Statement, tuple[str, ...]]
 
-_NATIONAL_CENTRES = frozenset({"KWNS", "KWNH", "KNHC", "KWBC", "KWNP", "KKCI", "KWNM", "KWNO"})
-# What a warning is when its VTEC is missing, as in old products and damaged ones.
-_WITHOUT_VTEC = {
-    "TOR": "TO.W", "SVR": "SV.W", "FFW": "FF.W", "SMW": "MA.W", "EWW": "EW.W", "SQW": "SQ.W",
-    "DSW": "DS.W", "FLW": "FA.W",
-}  # fmt: skip
 # These carry many hazards, so only a headline can name one.
 _NAMED_BY_HEADLINE = frozenset({"WSW", "NPW", "CFW", "RFW", "FFA", "MWW", "TSU", "TCV"})
 _OVER = re.compile(r"CANCEL|EXPIRE|NO LONGER", re.I)
-# Within one minute an ending comes last, then the worse tags, then the later step of a life.
-_ACTION_ORDER = {
-    "NEW": 0, "EXA": 0, "EXB": 0, "CON": 1, "EXT": 2, "COR": 3, "EXP": 4, "UPG": 5, "CAN": 5,
-}  # fmt: skip
+# What a message asks for when it does not say.
+_IMPLIED_RESPONSES = {"EVI": "Evacuate", "SPW": "Shelter"}
 _DEFAULT_LIFE = timedelta(hours=3)
+# A cancellation can arrive before the message that it names, and must outlast that message.
+_CANCELLATION_LIFE = timedelta(days=7)
+# The same words count for more in a copy that is known to be whole.
+_EXTENT_MARKS = {"whole": "", "segment": "", "growing": "g", "beginning": "b"}
 _LONGEST_TEXT = 20_000
+_MILES_PER_KILOMETRE = 0.621371
 
 
 def statements_in(product: Product, now: datetime) -> list[Said]:
-    if product.category in NOTICE_CATEGORIES:
+    if product.category in NOTICE_CATEGORIES or product.message_type in ("Ack", "Error"):
         return []
-    said = [item for segment in product.segments for item in _in_segment(product, segment, now)]
-    # A county can be cancelled in part and continued in part. Then it is still warned.
-    continuing = {
-        (statement.hazard, statement.etn, statement.end, code)
-        for statement, codes in said
-        if statement.action not in ENDINGS
-        for code in codes
-    }
-    kept = []
-    for statement, codes in said:
-        if statement.action in ENDINGS:
-            event = (statement.hazard, statement.etn, statement.end)
-            codes = tuple(code for code in codes if (*event, code) not in continuing)
-        if codes:
-            kept.append((statement, codes))
-    return kept
+    return [item for segment in product.segments for item in _in_segment(product, segment, now)]
 
 
 def product_statements(product: Product, now: datetime) -> list[Said]:
@@ -70,19 +62,20 @@ def product_statements(product: Product, now: datetime) -> list[Said]:
 
 def _in_segment(product: Product, segment: Segment, now: datetime) -> Iterator[Said]:
     places = _places(product, segment)
-    if segment.vtec:
-        for line in segment.vtec:
-            if line.action != "ROU":
-                yield _statement(product, segment, line.hazard, line, now), places
-    else:
+    for line in segment.vtec:
+        if line.action != "ROU" and places:
+            yield _statement(product, segment, line.hazard, line, now), places
+    # A cancellation can do without places: its references say what it is about.
+    if not segment.vtec and (places or _withdraws(product)):
         for hazard in _hazards_without_vtec(product, segment):
-            yield _statement(product, segment, hazard, None, now), places
+            statement = _statement(product, segment, hazard, None, now)
+            yield _as_message(statement, product, places), places
 
 
 def _places(product: Product, segment: Segment) -> tuple[str, ...]:
     if not segment.ugc:
-        return (NOWHERE,) if segment.polygon else ()
-    if product.office in _NATIONAL_CENTRES and product.category not in NON_WEATHER:
+        return (NOWHERE,) if segment.polygon or segment.polygons or segment.circles else ()
+    if product.office in NATIONAL_CENTRES and product.category not in NON_WEATHER:
         return tuple(code for code in segment.ugc if not code.endswith("000"))
     return segment.ugc
 
@@ -92,20 +85,27 @@ def _hazards_without_vtec(product: Product, segment: Segment) -> list[str]:
     # San Juan's Spanish copies repeat an English product that has the VTEC.
     if (product.awips_id or "").endswith("SPN") and category not in NON_WEATHER:
         return []
+    if product.from_web_alert:
+        # The service's own heartbeat is a test of no hazard at all.
+        is_heartbeat = product.test and category not in KNOWN and "." not in product.named_hazard
+        return [] if is_heartbeat and not _withdraws(product) else [product.named_hazard]
     if category in KNOWN or category in TEST_CATEGORIES:
         return [category]
-    if category in _WITHOUT_VTEC:
-        return [_WITHOUT_VTEC[category]]
-    if product.from_web_alert:
-        return [] if product.test else [category or "CEM"]
+    if category in WARNING_CATEGORIES:
+        return [WARNING_CATEGORIES[category]]
     if category not in _NAMED_BY_HEADLINE:
         return []
-    found: dict[str, None] = {}
-    for headline in body.headlines(segment.text[:_LONGEST_TEXT]):
-        names = [h for h in KNOWN.values() if "." in h.code and h.name.upper() in headline.upper()]
-        if names and not _OVER.search(headline):
-            found[max(names, key=lambda hazard: len(hazard.name)).code] = None
-    return list(found)
+    headlines = body.headlines(segment.text[:_LONGEST_TEXT])
+    current = [headline.upper() for headline in headlines if not _OVER.search(headline)]
+    return list(dict.fromkeys(code for headline in current for code in _hazards_named(headline)))
+
+
+def _hazards_named(headline: str) -> Iterator[str]:
+    """Longest first, so that a Coastal Flood Warning is not also a Flood Warning."""
+    for hazard in sorted(KNOWN.values(), key=lambda hazard: -len(hazard.name)):
+        if "." in hazard.code and hazard.name.upper() in headline:
+            headline = headline.replace(hazard.name.upper(), "")
+            yield hazard.code
 
 
 def _statement(
@@ -113,53 +113,104 @@ def _statement(
 ) -> Statement:
     issued = product.issued or now
     purge = segment.purge or issued + _DEFAULT_LIFE
-    action = line.action if line else "CAN" if product.withdraws else "NEW"
-    if action not in _ACTION_ORDER:
-        action = "CON"
+    action = _action(product, line)
     end = line.end if line else purge
-    if line and end is None and any("VTEC time" in problem for problem in product.problems):
+    if end is None and any("VTEC time" in problem for problem in product.problems):
         end = purge
-    severity = default_severity(hazard, segment.tags, segment.text)
-    correction = ord(product.bbb[2]) if product.bbb and product.bbb[0] == "C" else 0
-    office = line.office if line else product.office or ""
     text = segment.text[:_LONGEST_TEXT]
-    # The local office has the last word on a national centre's watch.
-    order = (
-        office not in _NATIONAL_CENTRES,
-        int(issued.timestamp()),
-        (action == "EXP") + 2 * (action in ENDINGS),
-        *severity.order,
-        _ACTION_ORDER[action],
-        correction,
-        not product.partial,
-        int((end or purge).timestamp()) // 60,
-        not product.from_web_alert,
-        len("".join(text.split())),
-    )
-    named_by_sender = product.from_web_alert and not line and product.category not in KNOWN
-    return Statement(
-        id=f"{product.fingerprint[:12]}.{zlib.crc32(f'{text}{line}'.encode()):x}",
+    correction = _correction(product, action)
+    digest = zlib.crc32(f"{text}{line}".encode())
+    statement = Statement(
+        id=f"{product.fingerprint[:12]}.{digest:x}{_EXTENT_MARKS[product.extent]}",
         hazard=hazard,
-        name=(product.masthead.title or "")[:80] if named_by_sender else "",
+        name="" if line else _own_name(product, segment, hazard),
         action=action,
-        office=office,
+        office=line.office if line else product.office or "",
         awips_id=product.awips_id or "",
         issued=issued,
         begin=line.begin if line else None,
         end=end,
         purge=purge,
-        severity=severity,
-        order=tuple(map(int, order)),
+        severity=default_severity(hazard, segment.tags, segment.text),
+        order=(),
         text=text,
         product=product.fingerprint,
         tags=dict(segment.tags),
         polygon=segment.polygon,
         motion=segment.motion,
         etn=line.etn if line else None,
-        gauge=line.flood.gauge.strip("0") and line.flood.gauge if line and line.flood else "",
+        gauge=_gauge(line),
         test=product.test or bool(line and not line.live),
         possible_test=product.possible_test,
-        corrected=bool(correction) or "corrected" in product.masthead.marks,
+        corrected=bool(correction),
         from_web_alert=product.from_web_alert,
-        partial=product.partial,
+        partial=not segment.closed,
+        polygons=segment.polygons + tuple(map(_ring_around, segment.circles)),
+        correction=correction,
+        extent=product.extent,
+        message_id=product.message_id,
     )
+    return replace(statement, order=order_of(statement))
+
+
+def _as_message(statement: Statement, product: Product, places: tuple[str, ...]) -> Statement:
+    asks = product.response or _IMPLIED_RESPONSES.get(statement.hazard, "")
+    statement = replace(
+        statement, references=product.references, asks=asks, codes=places, version=statement.id
+    )
+    if statement.is_ending:
+        statement = replace(statement, end=statement.issued + _CANCELLATION_LIFE)
+    elif asks == ALL_CLEAR:
+        # It names no message, so it ends none. It is listed for a person to judge.
+        name = f"All Clear: {product.masthead.title}"[:80]
+        statement = replace(statement, name=name, severity=Severity("advisory"))
+    return replace(statement, order=order_of(statement))
+
+
+def _action(product: Product, line: Vtec | None) -> str:
+    if line:
+        return line.action if line.action in STAGES else "CON"
+    if _withdraws(product):
+        return "CAN"
+    return "CON" if product.references else "NEW"
+
+
+def _withdraws(product: Product) -> bool:
+    if product.response == ALL_CLEAR and product.references:
+        return True
+    return product.message_type == "Cancel"
+
+
+def _correction(product: Product, action: str) -> int:
+    """CCA is the first, CCB the second."""
+    if product.bbb and product.bbb.startswith("CC"):
+        return ord(product.bbb[2]) - ord("A") + 1
+    return int(action == "COR" or product.bbb == "COR" or "corrected" in product.masthead.marks)
+
+
+def _own_name(product: Product, segment: Segment, hazard: str) -> str:
+    if product.from_web_alert:
+        # A message with no code of ours is treated as a civil emergency, under its sender's name.
+        uncoded = hazard not in KNOWN or (hazard == "CEM" and product.category != "CEM")
+        return (product.masthead.title or "")[:80] if uncoded else ""
+    # The map's name is for the worst of the five categories. Offices send this one every day.
+    if hazard == "RFD" and not any(map(_is_extreme, body.headlines(segment.text))):
+        return "Fire Danger Statement"
+    return ""
+
+
+def _is_extreme(headline: str) -> bool:
+    return bool(re.search(r"\bEXTREME\b", headline, re.I)) and not _OVER.search(headline)
+
+
+def _gauge(line: Vtec | None) -> str:
+    """A flood over an area has the gauge 00000."""
+    if line and line.flood and line.flood.gauge.strip("0"):
+        return line.flood.gauge
+    return ""
+
+
+def _ring_around(disc: Circle) -> Ring:
+    shape = circle(disc.centre, disc.kilometres * _MILES_PER_KILOMETRE)
+    corners = shapely.get_coordinates(shape)[:-1].tolist()
+    return tuple((round(conventional(x), 5), round(y, 5)) for x, y in corners)

@@ -4,35 +4,34 @@
 so a batch that holds a warning and its cancellation raises nothing.
 """
 
-import heapq
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 
-from weathernode.alerts.assessment import PRODUCT_KEY_PREFIX, describe, find_hits
+from weathernode.alerts._agenda import Agenda, Urgency
+from weathernode.alerts._filing import Filing
+from weathernode.alerts._first_release import brought_up_to_date
+from weathernode.alerts._places_edited import is_only_unwatched, with_sites_renamed
+from weathernode.alerts._register import Record, Register
+from weathernode.alerts._shared_answers import SharedAnswers, acknowledgement_of
+from weathernode.alerts.assessment import PRODUCT_KEY_PREFIX, Hit, describe, find_hits
 from weathernode.alerts.coverage import Coverage
-from weathernode.alerts.events import Event, Statement, advance
-from weathernode.alerts.identity import event_key, series_of
+from weathernode.alerts.events import Event
 from weathernode.alerts.notices import RAISING, Alert, Notice
 from weathernode.alerts.rules import Rulebook
+from weathernode.alerts.severity import RANK
 from weathernode.alerts.standing import Acknowledgement, Standing, Verdict, judge, relevant
 from weathernode.alerts.statements import product_statements, statements_in
+from weathernode.products.hazards import hazard
 from weathernode.products.model import Product
+
+__all__ = ["MOST_EVENTS", "Record", "Tracker"]
 
 # A finished event is remembered, so that a late copy of an old product cannot reopen it.
 _REMEMBER = timedelta(hours=36)
+_FORGET_EVERY = timedelta(hours=1)
+_CLOCK_JITTER = timedelta(seconds=5)
 MOST_EVENTS = 30_000
-_MOST_EARLY_ACKNOWLEDGEMENTS = 500
-
-
-@dataclass(frozen=True, slots=True)
-class Record:
-    """All that must survive a restart about one event."""
-
-    event: Event
-    standing: Standing | None = None
-    series: str = ""
 
 
 class Tracker:
@@ -40,23 +39,22 @@ class Tracker:
         """`zone` is for quiet hours; None is the computer's."""
         self.coverage, self._rulebook, self._zone = coverage, rulebook, zone
         self.alerts: dict[str, Alert] = {}
-        self._records: dict[str, Record] = {}
-        self._series: dict[str, dict[str, Event]] = defaultdict(dict)
-        self._unsettled: dict[str, None] = {}
-        self._unsaved: set[str] = set()
-        self._resuming: set[str] = set()
-        self._deadlines: list[tuple[datetime, str]] = []
-        self._deadline_of: dict[str, datetime] = {}
-        # From desks whose feed was quicker than ours.
-        self._early: dict[str, Acknowledgement] = {}
         # Rises whenever `alerts` changes.
         self.revision = 0
+        self._register = Register()
+        self._records = self._register.records
+        self._agenda = Agenda()
+        self._answers = SharedAnswers()
+        self._resuming: set[str] = set()
+        self._settled_at: datetime | None = None
+        self._last_forgetting: datetime | None = None
 
     def restore(self, records: Iterable[Record]) -> None:
-        for record in records:
-            self._keep(record)
+        for record in map(brought_up_to_date, records):
+            self._register.keep(record)
             self._resuming.add(record.event.key)
-        self._unsaved.clear()
+        self._register.unsaved.clear()
+        self.reconsider()
 
     def configure(self, coverage: Coverage, rulebook: Rulebook) -> None:
         self.coverage, self._rulebook = coverage, rulebook
@@ -64,161 +62,147 @@ class Tracker:
 
     def reconsider(self) -> None:
         """Look at every event afresh, as after the clock has been put back."""
-        self._unsettled.update(dict.fromkeys(self._records))
+        self._look_again(self._records)
 
     def apply(self, product: Product, now: datetime, drill: tuple[str, ...] | None = None) -> None:
         """`drill` marks the product as practice, and names the outputs that it may reach."""
-        said = statements_in(product, now)
-        for statement, codes in said:
-            if product.withdraws and statement.etn is None:
-                self._withdraw(statement, product.withdraws, now)
-            else:
-                series = series_of(statement) + "/drill" * (drill is not None)
-                key = event_key(statement, codes, self._series.get(series, {}))
-                self._advance(key, series, statement, codes, now, drill)
-        if not said and product.kind == "text":
-            self._apply_for_rules(product, now)
+        self._look_again(self._file(product, now, drill))
 
-    def settle(self, now: datetime) -> list[Notice]:
-        while self._deadlines and self._deadlines[0][0] <= now:
-            deadline, key = heapq.heappop(self._deadlines)
-            if self._deadline_of.get(key) == deadline:
-                self._unsettled[key] = None
-        keys, self._unsettled = self._unsettled, {}
-        notices = [
-            notice for key in keys if key in self._records for notice in self._settle(key, now)
-        ]
-        self._resuming.clear()
-        if len(self._records) > MOST_EVENTS:
+    def apply_together(
+        self, products: Iterable[Product], now: datetime, drill: tuple[str, ...] | None = None
+    ) -> Iterator[None]:
+        """Pauses often, for more urgent work. None is judged until all have been applied."""
+        changed: dict[str, None] = {}
+        for product in products:
+            changed |= self._file(product, now, drill)
+            yield
+        for key in changed:
+            self._look_again([key])
+            if len(changed) > 100:
+                yield
+
+    def settle(self, now: datetime, enough: Callable[[], bool] = lambda: False) -> list[Notice]:
+        """Takes the worst event first, and leaves the rest for next time once `enough` says so."""
+        if self._settled_at and now < self._settled_at - _CLOCK_JITTER:
+            self.reconsider()
+        self._settled_at = now
+        self._look_again(self._agenda.take_due(now))
+        told: dict[int, list[Notice]] = {}
+        while self._agenda:
+            number, key = self._agenda.take()
+            if key in self._records:
+                told[number] = self._settle(key, now)
+            if enough():
+                break
+        if len(self._records) > MOST_EVENTS and not self._agenda:
             self._shed()
-        return notices
+        return [notice for number in sorted(told) for notice in told[number]]
+
+    @property
+    def unsettled(self) -> bool:
+        return bool(self._agenda)
+
+    @property
+    def next_deadline(self) -> datetime | None:
+        return self._agenda.next_deadline
 
     def acknowledge(
         self, key: str, desk: str, now: datetime, number: int | None = None
     ) -> list[Notice]:
         """`number` is the alarm that the operator saw; a later one is left sounding."""
-        alert, record = self.alerts.get(key), self._records.get(key)
-        if not (alert and alert.alarm and alert.unacknowledged and record and record.standing):
+        alert = self.alerts.get(key)
+        if not (alert and alert.alarm and alert.unacknowledged):
             return []
         if number not in (None, alert.alarm.number):
             return []
         alarm = replace(alert.alarm, acknowledged_by=desk)
-        self._store(replace(record, standing=replace(record.standing, alarm=alarm)))
-        self.alerts[key] = replace(alert, alarm=alarm)
-        self.revision += 1
+        self._amend(replace(alert, alarm=alarm))
         return [Notice(now, "acknowledged", self.alerts[key], desk=desk)]
+
+    def mark_read(self, seen: Alert) -> None:
+        """Only the words that the operator was shown."""
+        alert = self.alerts.get(seen.key)
+        if alert and alert.unread and alert.statement.version == seen.statement.version:
+            self._amend(replace(alert, unread=False))
 
     def share(self, key: str, desk: str) -> Acknowledgement | None:
         """What to tell other desks about an acknowledgement made here."""
         alert, record = self.alerts.get(key), self._records.get(key)
         if not (alert and record and record.standing):
             return None
-        codes = (*alert.codes, *record.standing.codes)
-        return Acknowledgement(key, desk, record.standing.issued, alert.statement.severity, codes)
+        return acknowledgement_of(alert, record.event, record.standing, desk)
 
     def accept(self, shared: Acknowledgement, now: datetime) -> list[Notice]:
-        self._early.pop(shared.key, None)
-        self._early[shared.key] = shared
-        if len(self._early) > _MOST_EARLY_ACKNOWLEDGEMENTS:
-            del self._early[next(iter(self._early))]
-        return self._answer_from_elsewhere(shared.key, now)
+        self._answers.add(shared)
+        waiting = [key for key, alert in self.alerts.items() if alert.unacknowledged]
+        return [notice for key in waiting for notice in self._answer_from_elsewhere(key, now)]
 
     def end_drills(self) -> None:
-        for record in list(self._records.values()):
+        for key, record in list(self._records.items()):
             if record.event.drill:
                 places = {c: replace(p, ending="cancelled") for c, p in record.event.places.items()}
-                self._keep(replace(record, event=replace(record.event, places=places)))
+                self._register.keep(replace(record, event=replace(record.event, places=places)))
+                self._look_again([key])
 
     def take_unsaved(self) -> dict[str, Record | None]:
         """Records changed since the last call. None is one to forget."""
-        keys, self._unsaved = self._unsaved, set()
+        keys, self._register.unsaved = self._register.unsaved, set()
         return {key: self._records.get(key) for key in keys}
 
     def everything(self) -> dict[str, Record | None]:
+        """Any thread may call this."""
         return dict(self._records)
 
-    @property
-    def next_deadline(self) -> datetime | None:
-        return self._deadlines[0][0] if self._deadlines else None
+    def _file(
+        self, product: Product, now: datetime, drill: tuple[str, ...] | None
+    ) -> dict[str, None]:
+        said = statements_in(product, now)
+        filing = Filing(self._register, now, drill if said else None)
+        for statement, codes in said:
+            filing.file(statement, codes)
+        if not said and product.kind == "text":
+            self._file_for_rules(product, now, filing)
+        if product.issued and product.kind == "text":
+            self._forget_the_finished(min(now, product.issued))
+        return filing.changed
 
-    def _apply_for_rules(self, product: Product, now: datetime) -> None:
+    def _file_for_rules(self, product: Product, now: datetime, filing: Filing) -> None:
         rules = [
             rule
             for rule in self._rulebook.rules
             if rule.raises_products and rule.could_fit(product.awips_id or "", product.text)
         ]
-        key = f"{PRODUCT_KEY_PREFIX}{product.awips_id or 'TEXT'}.{product.fingerprint[:8]}"
-        for statement, codes in product_statements(product, now) if rules else ():
+        if not rules:
+            return
+        for statement, codes in product_statements(product, now):
             if any(rule.fits(statement) for rule in rules):
-                self._advance(key, key, statement, codes, now)
+                filing.file_for_rule(statement, codes)
 
-    def _withdraw(self, statement: Statement, sent: tuple[datetime, ...], now: datetime) -> None:
-        series = series_of(statement)
-        for event in list(self._series.get(series, {}).values()):
-            if any(
-                abs(step.issued - time).total_seconds() < 60
-                for step in event.history
-                for time in sent
-            ):
-                self._advance(event.key, series, statement, tuple(event.places), now)
+    def _look_again(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            if record := self._records.get(key):
+                self._agenda.add(key, self._urgency(record.event))
 
-    def _advance(
-        self,
-        key: str,
-        series: str,
-        statement: Statement,
-        codes: tuple[str, ...],
-        now: datetime,
-        drill: tuple[str, ...] | None = None,
-    ) -> None:
-        if (record := self._records.get(key)) is None:
-            opened = Event(
-                key, statement.hazard, now, drill is not None, statement.gauge, drill or ()
-            )
-            record = Record(opened, None, series)
-        event = advance(record.event, statement, codes, now)
-        if event is not record.event:
-            self._keep(replace(record, event=event))
-
-    def _keep(self, record: Record) -> None:
-        self._store(record)
-        self._series[record.series][record.event.key] = record.event
-        self._unsettled[record.event.key] = None
-
-    def _store(self, record: Record) -> None:
-        self._records[record.event.key] = record
-        self._unsaved.add(record.event.key)
+    def _urgency(self, event: Event) -> Urgency:
+        worst = max(RANK[statement.severity.level] for statement in event.statements.values())
+        return Urgency(
+            elsewhere=not self.coverage.is_near(event.places),
+            below_critical=RANK["critical"] - worst,
+            hazard_priority=hazard(event.hazard).priority,
+        )
 
     def _settle(self, key: str, now: datetime) -> list[Notice]:
         record, shown = self._records[key], self.alerts.get(key)
-        event, before = record.event, record.standing
-        local_time = now.astimezone(self._zone).time()
-        hits = relevant(find_hits(event, self.coverage, self._rulebook, now, local_time), before)
-        verdict = judge(event, before, hits, now)
-        if verdict.standing != before:
-            self._store(replace(record, standing=verdict.standing))
-        ends = [place.until for place in event.places.values() if place.in_force(now)]
-        if ends and (hits or not key.startswith(PRODUCT_KEY_PREFIX)):
-            alarm = verdict.standing.alarm if verdict.standing else None
-            self.alerts[key] = describe(event, hits, alarm, now)
-        else:
-            self.alerts.pop(key, None)
-        self.revision += shown is not None or key in self.alerts
-        if verdict.change == "ended" and not (shown and shown.mine):
-            shown = self._as_last_told(record)
-        deadline = min(ends, default=max(event.last_end, event.heard + _REMEMBER))
-        if deadline <= now:
-            self._forget(key)
-        elif self._deadline_of.get(key) != deadline:
-            self._schedule(key, deadline)
-        return self._notices(key, verdict, shown, bool(hits), now)
-
-    def _notices(
-        self, key: str, verdict: Verdict, shown: Alert | None, covers: bool, now: datetime
-    ) -> list[Notice]:
+        verdict, hits = self._judge(record, now)
+        if verdict.standing != record.standing:
+            self._register.keep(replace(record, standing=verdict.standing))
+        self._show(record.event, verdict.standing, hits, now)
+        resumed = key in self._resuming and bool(hits) and verdict.change not in RAISING
+        self._resuming.discard(key)
         if verdict.standing and verdict.change == "ended":
+            if not (shown and shown.mine):
+                shown = _as_last_told(record.event, verdict.standing)
             return [Notice(now, "ended", shown, reason=verdict.standing.ended)]
-        resumed = covers and key in self._resuming and verdict.change not in RAISING
         change = "resumed" if resumed else verdict.change
         if change is None:
             return []
@@ -226,29 +210,56 @@ class Tracker:
         notice = Notice(now, change, alert, alarm=(verdict.raised or resumed) and alert.sounding)
         return [notice, *self._answer_from_elsewhere(key, now)]
 
-    def _as_last_told(self, record: Record) -> Alert:
-        """For an event that ended while the station was not running."""
-        assert record.standing is not None
-        event, covered = record.event, record.standing.covered
-        moment = min(place.until for place in event.places.values()) - timedelta(seconds=1)
-        places = {code: replace(place, ending=None) for code, place in event.places.items()}
-        return replace(
-            describe(replace(event, places=places), {}, None, moment),
-            areas=tuple(key for key in covered if key.isalnum()),
-            sites=tuple(key.removeprefix("site:") for key in covered if key.startswith("site:")),
-        )
+    def _judge(self, record: Record, now: datetime) -> tuple[Verdict, dict[str, list[Hit]]]:
+        event, before = record.event, record.standing
+        if before:
+            before = with_sites_renamed(before, self.coverage)
+        local_time = now.astimezone(self._zone).time()
+        hits = relevant(find_hits(event, self.coverage, self._rulebook, now, local_time), before)
+        verdict = judge(event, before, hits, now)
+        ended = verdict.change == "ended"
+        if before and ended and is_only_unwatched(event, before, self.coverage, now):
+            verdict = Verdict(replace(before, ended="unwatched"), "ended")
+        return verdict, hits
+
+    def _show(
+        self, event: Event, standing: Standing | None, hits: dict[str, list[Hit]], now: datetime
+    ) -> None:
+        ends = [place.until for place in event.places.values() if place.in_force(now)]
+        self._agenda.set_deadline(event.key, min(ends, default=None))
+        if ends and standing and hits:
+            alert = describe(event, hits, standing.alarm, now)
+            self.alerts[event.key] = replace(alert, unread=standing.unread)
+        elif ends and not event.key.startswith(PRODUCT_KEY_PREFIX):
+            self.alerts[event.key] = describe(event, {}, None, now)
+        elif not self.alerts.pop(event.key, None):
+            return
+        self.revision += 1
+
+    def _amend(self, alert: Alert) -> None:
+        """For what the operator has done to one of their alerts."""
+        record = self._records[alert.key]
+        assert record.standing, "the user's alerts have been told to the user"
+        standing = replace(record.standing, alarm=alert.alarm, unread=alert.unread)
+        self._register.keep(replace(record, standing=standing))
+        self.alerts[alert.key] = alert
+        self.revision += 1
 
     def _answer_from_elsewhere(self, key: str, now: datetime) -> list[Notice]:
-        shared, record = self._early.get(key), self._records.get(key)
-        if shared and record and record.standing and shared.answers(record.standing):
-            return self.acknowledge(key, shared.desk, now)
-        return []
+        desk = self._answers.desk_that_answered(self._records[key])
+        return [] if desk is None else self.acknowledge(key, desk, now)
 
-    def _schedule(self, key: str, deadline: datetime) -> None:
-        self._deadline_of[key] = deadline
-        heapq.heappush(self._deadlines, (deadline, key))
-        if len(self._deadlines) > 2 * len(self._deadline_of) + 1000:
-            self._deadlines = sorted((time, name) for name, time in self._deadline_of.items())
+    def _forget_the_finished(self, moment: datetime) -> None:
+        """`moment` has come by both our clock and a product's, so no wrong clock can do this."""
+        if self._last_forgetting and moment < self._last_forgetting + _FORGET_EVERY:
+            return
+        self._last_forgetting = moment
+        for key, record in list(self._records.items()):
+            still_told = record.standing and not record.standing.ended
+            if key in self.alerts or still_told:
+                continue
+            if max(record.event.history[-1].issued + _REMEMBER, record.event.last_end) < moment:
+                self._forget(key)
 
     def _shed(self) -> None:
         """Forget the stalest tenth: finished events first, and the user's own never."""
@@ -259,10 +270,18 @@ class Tracker:
         self.revision += 1
 
     def _forget(self, key: str) -> None:
-        series = self._records.pop(key).series
-        del self._series[series][key]
-        if not self._series[series]:
-            del self._series[series]
+        self._register.forget(key)
         self.alerts.pop(key, None)
-        self._deadline_of.pop(key, None)
-        self._unsaved.add(key)
+        self._agenda.set_deadline(key, None)
+
+
+def _as_last_told(event: Event, standing: Standing) -> Alert:
+    """For an event that ended while the station was not running."""
+    moment = min(place.until for place in event.places.values()) - timedelta(seconds=1)
+    places = {code: replace(place, ending=None) for code, place in event.places.items()}
+    covered = standing.covered
+    return replace(
+        describe(replace(event, places=places), {}, None, moment),
+        areas=tuple(key for key in covered if key.isalnum()),
+        sites=tuple(key.removeprefix("site:") for key in covered if key.startswith("site:")),
+    )

@@ -1,7 +1,7 @@
 """Every county and zone: looked up by code, by point, or by the ground it shares."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -63,6 +63,8 @@ class Atlas:
 
     def name(self, code: str, fire: bool = False) -> str:
         """ "Story County, IA", "Iowa", or the code itself where nothing better is known."""
+        if code == states.NATION:
+            return "United States"
         if is_whole_state(code):
             return states.NAMES.get(code[:2], code)
         index = self.find(code, fire)
@@ -116,14 +118,22 @@ class Atlas:
         near = self.within(shape.bounds, kind, retired=True)
         return [index for index in near if self.shape(index).intersects(shape)]
 
-    def sharing_ground(self, index: int, kind: RegionKind, retired: bool = True) -> list[int]:
-        """Regions of another kind that overlap this one by more than a sliver."""
-        shape, state = self.shape(index), self.regions[index].code[:2]
+    def sharing_ground(
+        self,
+        index: int,
+        kind: RegionKind,
+        retired: bool = True,
+        among: Callable[[Region], bool] = lambda region: True,
+    ) -> list[int]:
+        """Regions that overlap this one by more than a sliver, whatever their state letters."""
+        code = self.regions[index].code
         return [
             other
-            for other in self.within(shape.bounds, kind, retired)
-            # Codes never cross a state line, and waters are not a county's ground.
-            if self.regions[other].code[:2] == state and _overlap(shape, self.shape(other))
+            for other in self.within(self.shape(index).bounds, kind, retired)
+            if among(self.regions[other])
+            # Waters are not a county's ground.
+            and is_marine(self.regions[other].code) == is_marine(code)
+            and _overlap(self.shape(index), self.shape(other))
         ]
 
     def codes(self, indices: Iterable[int]) -> list[str]:
@@ -161,6 +171,8 @@ def _series(region: Region) -> tuple[str, str]:
 
 
 def _overlap(first: BaseGeometry, second: BaseGeometry) -> bool:
+    if not first.intersects(second):
+        return False
     shared = first.intersection(second)
     if shared.area < 1e-9:
         return False

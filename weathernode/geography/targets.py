@@ -1,6 +1,7 @@
 """The user's areas and sites, tied to the counties and zones that share their ground."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Annotated
 
 import shapely
@@ -9,7 +10,7 @@ from msgspec import Meta, Struct
 from weathernode.alerts.coverage import Coverage, Target
 from weathernode.alerts.shapes import circle, ring_shape, western
 from weathernode.geography.atlas import CODED_KINDS, Atlas, is_whole_state
-from weathernode.geography.pack import RegionKind
+from weathernode.geography.pack import Region, RegionKind
 
 MOST_SITES = 5_000
 MOST_SITE_MILES = 500
@@ -43,20 +44,26 @@ def retired_areas(atlas: Atlas, areas: Iterable[str]) -> list[str]:
 
 
 def _area_target(atlas: Atlas, code: str) -> Target:
-    index, own = atlas.find(code), frozenset({code})
-    if index is None or is_whole_state(code):
-        shape = None if index is None else atlas.shape(index)
-        return Target(code, atlas.name(code), False, own, own, shape, is_whole_state(code))
-    region = atlas.regions[index]
+    index, own, name = atlas.find(code), frozenset({code}), atlas.name(code)
+    if index is None:
+        return Target(code, name, False, own, own, None, is_whole_state(code))
+    area = atlas.regions[index]
     sharing = {
-        kind: set(atlas.codes(atlas.sharing_ground(index, kind)))
-        # A retired zone lives on in those that replaced it.
-        if kind != region.kind or region.retired
-        else {code}
+        kind: set(atlas.codes(atlas.sharing_ground(index, kind, among=partial(_may_recode, area))))
         for kind in CODED_KINDS
     }
     codes, fire_codes = _by_product(atlas, sharing)
-    return Target(code, atlas.name(code), False, codes | own, fire_codes | own, atlas.shape(index))
+    shape = atlas.shape(index)
+    return Target(code, name, False, codes | own, fire_codes | own, shape, is_whole_state(code))
+
+
+def _may_recode(area: Region, other: Region) -> bool:
+    """Whether a product could mean the area's ground by the other region's code."""
+    if area.kind == "state":
+        # Its own codes are known by their letters.
+        return not other.code.startswith(area.code)
+    # Regions of one kind overlap only where one has replaced the other.
+    return other.kind != area.kind or other.retired or area.retired
 
 
 def _site_target(atlas: Atlas, site: Site) -> Target:

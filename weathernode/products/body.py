@@ -5,7 +5,11 @@ import re
 from weathernode.products.model import Segment
 from weathernode.products.times import ISSUANCE_LINE, find_issuance_line
 
-_HEADLINE = re.compile(r"^\.\.\.(?=[^.\s]| \w)((?:[^\n]|\n(?!\n|\.\.\.)){1,600}?)\.\.\.$", re.M)
+# Three dots open and close a headline, but typists give two, or four, or indent them.
+_HEADLINE = re.compile(
+    r"^ {0,3}(?:\.{2,6}+|…)(?=[^.\s]| \w)((?:[^\n]|\n(?!\n| {0,3}\.\.)){1,600}?)(?:\.{2,6}|…)$",
+    re.M,
+)
 _BULLET = re.compile(r"^\* ((?:[^\n]|\n(?!\n|\* |&&|\$\$)){1,2000})", re.M)
 _ACTIONS = re.compile(r"PRECAUTIONARY/PREPAREDNESS ACTIONS\.*\s*", re.I)
 _SECTION_END = re.compile(r"^ ?(?:&&|\$\$|LAT\.\.\.LON)", re.M | re.I)

@@ -1,6 +1,7 @@
 """One text product."""
 
 import hashlib
+import re
 from datetime import datetime, timedelta
 from itertools import islice
 
@@ -10,7 +11,7 @@ from weathernode.products.dating import date_heading
 from weathernode.products.hazards import TEST_CATEGORIES
 from weathernode.products.heading import read_heading
 from weathernode.products.masthead import read_masthead
-from weathernode.products.model import Product, Segment
+from weathernode.products.model import Extent, Product, Segment
 from weathernode.products.polygon import read_motion, read_polygon
 from weathernode.products.reports import read_reports
 from weathernode.products.tags import read_tags
@@ -19,10 +20,18 @@ from weathernode.products.ugc import find_ugc_blocks
 from weathernode.products.vtec import first_vtec_time, read_vtec
 
 _MOST_PROBLEMS = 20
+# After the last $$: the start of one more UGC line, and too little to tell one from a signature.
+_CUT_UGC = re.compile(r"[A-Z]{2}[CZ]\d[A-Z\d>-]*")
+_TOO_SHORT_TO_TELL = re.compile(r"[A-Z]{0,2}|[A-Z]{2}[CZ]")
 
 
 def read_bulletin(
-    text: str, name: str, sha256: str, received: datetime | None, partial: bool = False
+    text: str,
+    name: str,
+    sha256: str,
+    received: datetime | None,
+    partial: bool = False,
+    may_grow: bool = False,
 ) -> Product:
     """`text` is tidied already. Faults go into the product's problems; none is raised."""
     problems = ["only the beginning of this product arrived"] if partial else []
@@ -69,7 +78,18 @@ def read_bulletin(
         possible_test=not test and is_worded_as_test(text.upper()),
         partial=partial,
         problems=tuple(problems[:_MOST_PROBLEMS]),
+        extent="beginning" if partial else _extent(text, segments, may_grow),
     )
+
+
+def _extent(text: str, segments: tuple[Segment, ...], may_grow: bool) -> Extent:
+    _, closing, tail = text.rpartition("\n$$")
+    tail = tail.strip() if closing else ""
+    if _CUT_UGC.fullmatch(tail) or (segments and not segments[-1].closed):
+        return "beginning"
+    if may_grow and _TOO_SHORT_TO_TELL.fullmatch(tail):
+        return "growing"
+    return "whole"
 
 
 def _read_segments(
@@ -78,7 +98,7 @@ def _read_segments(
     blocks = list(islice(find_ugc_blocks(text, start, problems), limits.SEGMENTS_PER_PRODUCT + 1))
     if not blocks:
         # A watch box has no UGC, and a warning may have lost its own. The polygon still counts.
-        whole = _read_segment(text[start:], (), None, office, issued, problems)
+        whole = _read_segment(text[start:], (), None, "\n$$" in text, office, issued, problems)
         if whole.vtec:
             problems.append("no UGC")
         return (whole,) if whole.vtec or whole.polygon else ()
@@ -91,11 +111,12 @@ def _read_segments(
         if block.purge and issued and not purge:
             problems.append(f"the purge time {block.purge} is impossible")
         closing = text.find("\n$$", block.end, end)
+        closed = closing >= 0 or end < len(text)
         # Older products put the polygon after the $$.
         if closing >= 0 and text.find("LAT...LON", closing, end) < 0:
             end = closing
         body = text[block.start : end] + "\n"
-        segments.append(_read_segment(body, block.codes, purge, office, issued, problems))
+        segments.append(_read_segment(body, block.codes, purge, closed, office, issued, problems))
     return tuple(segments)
 
 
@@ -103,6 +124,7 @@ def _read_segment(
     text: str,
     codes: tuple[str, ...],
     purge: datetime | None,
+    closed: bool,
     office: str,
     issued: datetime | None,
     problems: list[str],
@@ -110,4 +132,4 @@ def _read_segment(
     upper = text.upper()
     vtec, polygon = read_vtec(upper, problems), read_polygon(upper, office, problems)
     motion = read_motion(upper, office, issued, problems)
-    return Segment(codes, purge, vtec, polygon, motion, read_tags(upper), text)
+    return Segment(codes, purge, vtec, polygon, motion, read_tags(upper), text, closed=closed)

@@ -9,6 +9,18 @@ NON_WEATHER = frozenset(
 )
 # Always tests, whatever they say.
 TEST_CATEGORIES = frozenset({"RWT", "RMT", "DMO", "NPT", "TST"})
+# The text products that carry one kind of warning, and so name it even with no VTEC.
+WARNING_CATEGORIES = {
+    "TOR": "TO.W", "SVR": "SV.W", "FFW": "FF.W", "SMW": "MA.W", "EWW": "EW.W", "SQW": "SQ.W",
+    "DSW": "DS.W", "FLW": "FA.W",
+}  # fmt: skip
+# The SAME event codes for weather. Those for other emergencies are their AWIPS categories.
+SAME_WEATHER = WARNING_CATEGORIES | {
+    "BZW": "BZ.W", "WSW": "WS.W", "HWW": "HW.W", "CFW": "CF.W", "HUW": "HU.W", "TRW": "TR.W",
+    "SSW": "SS.W", "TSW": "TS.W", "TOA": "TO.A", "SVA": "SV.A", "FFA": "FA.A", "FLA": "FL.A",
+    "WSA": "WS.A", "HWA": "HW.A", "CFA": "CF.A", "HUA": "HU.A", "TRA": "TR.A", "SSA": "SS.A",
+    "TSA": "TS.A",
+}  # fmt: skip
 
 # VTEC codes or AWIPS categories, name, colour. The most urgent is first and is drawn on top.
 _MAP = (

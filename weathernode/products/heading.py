@@ -1,6 +1,7 @@
 """The communications heading, and the splitting of a file into products."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 # Administrative notices quote other products as examples.
@@ -51,12 +52,16 @@ def read_heading(text: str) -> Heading | None:
 
 
 def split_products(text: str) -> list[str]:
+    return list(each_product(text))
+
+
+def each_product(text: str) -> Iterator[str]:
     """Cut at each heading. SOH and ETX mark the place too, but also turn up as strays."""
     text = "\n" + text
     framed = "\x01" in text or "\x03" in text
     if framed:
         text = text.replace("\x01", "\n").replace("\x03", "")
-    cuts, last_heading = [0], None
+    start, last_heading = 0, None
     for match in _NEXT_HEADING.finditer(text):
         if last_heading is None:
             # Text with an irregular heading of its own may come first.
@@ -69,10 +74,11 @@ def split_products(text: str) -> list[str]:
         ):
             continue
         line_end = match.start() + len(match[0].rstrip())
-        lead_in = _LEAD_IN.search(text, max(cuts[-1], match.start() - 24), line_end)
-        cuts.append(lead_in.start() if lead_in else match.start())
-        last_heading = match.start()
-    return [text[start:end] for start, end in zip(cuts, [*cuts[1:], len(text)], strict=True)]
+        lead_in = _LEAD_IN.search(text, max(start, match.start() - 24), line_end)
+        end = lead_in.start() if lead_in else match.start()
+        yield text[start:end]
+        start, last_heading = end, match.start()
+    yield text[start:]
 
 
 def _is_restated(text: str, outer: int, inner: int) -> bool:

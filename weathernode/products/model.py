@@ -8,6 +8,9 @@ from typing import Literal
 # Longitude (east positive), latitude.
 Point = tuple[float, float]
 Kind = Literal["text", "image", "graphic", "other"]
+# How much of a product a copy holds. The web service sends each `segment` apart. A `growing` file
+# could be whole, but its writer may only have paused. A `beginning` is known to be cut.
+Extent = Literal["whole", "segment", "growing", "beginning"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +56,26 @@ class Motion:
 
 
 @dataclass(frozen=True, slots=True)
+class Circle:
+    centre: Point
+    kilometres: float
+
+
+@dataclass(frozen=True, slots=True)
+class MessageId:
+    """What names a CAP message. Only the identifier is sure to be there."""
+
+    identifier: str
+    sender: str = ""
+    sent: datetime | None = None
+
+    def names(self, other: "MessageId") -> bool:
+        if self.sender and other.sender and self.sender != other.sender:
+            return False
+        return self.identifier == other.identifier
+
+
+@dataclass(frozen=True, slots=True)
 class Segment:
     ugc: tuple[str, ...]
     purge: datetime | None
@@ -61,6 +84,11 @@ class Segment:
     motion: Motion | None
     tags: Mapping[str, str]
     text: str
+    # A shape of several parts. `polygon` is then None, so that no part is taken for the whole.
+    polygons: tuple[tuple[Point, ...], ...] = ()
+    circles: tuple[Circle, ...] = ()
+    # It runs to its closing $$.
+    closed: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +158,14 @@ class Product:
     withdraws: tuple[datetime, ...] = ()
     partial: bool = False
     problems: tuple[str, ...] = ()
+    extent: Extent = "whole"
+    # From CAP: this message, those that it updates or cancels, and what it asks people to do.
+    message_id: MessageId | None = None
+    references: tuple[MessageId, ...] = ()
+    message_type: str = ""
+    response: str = ""
+    # The hazard that its event name or code stands for.
+    named_hazard: str = ""
 
     @property
     def category(self) -> str:

@@ -29,6 +29,9 @@ def product_record(product: Product) -> dict[str, Any]:
         "marks": sorted(masthead.marks),
         "test": product.test,
         "possible_test": product.possible_test,
+        "message_id": product.message_id.identifier if product.message_id else None,
+        "references": [reference.identifier for reference in product.references],
+        "response": product.response or None,
         "problems": list(product.problems),
         "segments": [_segment_record(segment) for segment in product.segments],
         "reports": [_fields(report) for report in product.reports],
@@ -37,10 +40,13 @@ def product_record(product: Product) -> dict[str, Any]:
 
 
 def _segment_record(segment: Segment) -> dict[str, Any]:
+    rings = (segment.polygon,) if segment.polygon else segment.polygons
     return {
         "ugc": list(segment.ugc),
         "purge": iso(segment.purge),
         "polygon": segment.polygon and [list(point) for point in segment.polygon],
+        "polygons": [[list(point) for point in ring] for ring in rings],
+        "circles": [_fields(circle) for circle in segment.circles],
         "motion": segment.motion and _fields(segment.motion),
         "tags": dict(segment.tags),
         "headlines": body.headlines(segment.text),

@@ -30,6 +30,8 @@ MARINE = {
     "LE": (96, "Lake Erie"), "LO": (97, "Lake Ontario"), "SL": (98, "St. Lawrence River"),
 }  # fmt: skip
 NAMES = {letters: name for letters, (_, name) in (LAND | MARINE).items()}
+# SAME 000000, written as a whole state would be.
+NATION = "USCALL"
 _BY_NUMBER = {number: letters for letters, (number, _) in (LAND | MARINE).items()}
 
 
@@ -37,6 +39,8 @@ def ugc_for_same(code: str) -> str | None:
     """PSSCCC as a county or marine zone. A part of a county stands for all of it."""
     if len(code) != 6 or not (code.isascii() and code.isdigit()):
         return None
+    if code == "000000":
+        return NATION
     if (letters := _BY_NUMBER.get(int(code[1:3]))) is None:
         return None
     return (

@@ -1,4 +1,4 @@
-"""Alerts from api.weather.gov, as the products they were made from."""
+"""Alerts in the JSON form of api.weather.gov, as the products they were made from."""
 
 import hashlib
 import json
@@ -8,11 +8,17 @@ from datetime import UTC, datetime
 from typing import Any
 
 from weathernode import limits
+from weathernode.products._web_shapes import read_shape
 from weathernode.products.body import is_worded_as_test
-from weathernode.products.hazards import KNOWN, TEST_CATEGORIES, code_for_name
+from weathernode.products.hazards import (
+    KNOWN,
+    NON_WEATHER,
+    SAME_WEATHER,
+    TEST_CATEGORIES,
+    code_for_name,
+)
 from weathernode.products.heading import read_heading
-from weathernode.products.model import Masthead, Motion, Point, Product, Segment
-from weathernode.products.polygon import checked_ring
+from weathernode.products.model import Masthead, MessageId, Motion, Product, Segment
 from weathernode.products.states import ugc_for_same
 from weathernode.products.text import read_text
 from weathernode.products.times import nearest_day_time
@@ -32,6 +38,9 @@ _TAGS = {
     "snowSquallDetection": "SNOW SQUALL",
     "snowSquallImpact": "SNOW SQUALL IMPACT",
 }
+_MOST_REFERENCES = 100
+# For an event that is in no table.
+_SIGNIFICANCES = {"WARNING": "W", "EMERGENCY": "W", "WATCH": "A"}
 _CODE = re.compile(r"[A-Z]{2}[CZ](?:\d{3}|ALL)", re.A)
 # 2024-05-21T19:26:00-00:00...storm...213DEG...37KT...40.92,-95.39
 _MOTION = re.compile(r"(.{20,32})\.\.\.\w+\.\.\.(\d{1,3})DEG\.\.\.(\d{1,3})KT\.\.\.(.*)")
@@ -51,7 +60,12 @@ def split_alerts(text: str) -> list[dict[str, Any]]:
         raise ValueError("the JSON holds no weather alerts")
     if len(features) > limits.PRODUCTS_PER_FILE:
         raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} alerts")
-    return [feature for feature in features if _properties(feature).get("event")]
+    return [feature for feature in features if _is_alert(_properties(feature))]
+
+
+def _is_alert(alert: dict[str, Any]) -> bool:
+    """A cancellation may have nothing but its references."""
+    return bool(alert.get("event") or alert.get("references"))
 
 
 def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
@@ -65,29 +79,37 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
     # The heading's minute is the one that the text copy carries, so the two sort as equals.
     issued = (heading and sent and nearest_day_time(heading.day_time, sent)) or sent
     codes, vtec_lines = _codes(alert), _strings(parameters.get("VTEC"))
-    if not codes:
+    message_type = _text(alert.get("messageType")).capitalize()
+    if not codes and message_type != "Cancel":
         problems.append("the alert names no county or zone")
     tags = {tag: _first(parameters, key).upper() for key, tag in _TAGS.items() if key in parameters}
     if tags.get("MAX HAIL SIZE", "")[-1:].isdigit():
         tags["MAX HAIL SIZE"] += " IN"
     awips_id, event = _awips_id(alert, parameters), _text(alert.get("event"))
     body = _compose(alert, parameters, codes, vtec_lines, tags)
+    rings, circles = read_shape(feature.get("geometry"), alert.get("circles"), problems)
+    one_ring = len(rings) == 1 and not circles
     segment = Segment(
         ugc=codes,
         purge=_time(
             alert.get("expires") if vtec_lines else alert.get("ends") or alert.get("expires")
         ),
         vtec=read_vtec("\n".join(vtec_lines), problems),
-        polygon=_polygon(_table(feature.get("geometry")), problems),
+        polygon=rings[0] if one_ring else None,
         motion=_motion(_first(parameters, "eventMotionDescription")),
         tags=tags,
         text=body,
+        polygons=() if one_ring else rings,
+        circles=circles,
     )
     sender = _text(alert.get("senderName"))
-    test = alert.get("status") != "Actual" or (awips_id or "")[:3] in TEST_CATEGORIES
+    test = (
+        _text(alert.get("status")).capitalize() != "Actual"
+        or (awips_id or "")[:3] in TEST_CATEGORIES
+    )
     data = json.dumps(feature, sort_keys=True).encode()
-    references = alert.get("references") if alert.get("messageType") == "Cancel" else None
-    withdrawn = [_time(_table(earlier).get("sent")) for earlier in _list(references)]
+    references = _references(alert, parameters) if message_type in ("Update", "Cancel") else ()
+    withdrawn = [earlier.sent for earlier in references if message_type == "Cancel"]
     return Product(
         name=name,
         kind="text",
@@ -107,7 +129,48 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
         from_web_alert=True,
         withdraws=tuple(filter(None, withdrawn)),
         problems=tuple(problems),
+        extent="segment" if vtec_lines else "whole",
+        message_id=_message_id(alert) or _message_id({**alert, "id": feature.get("id")}),
+        references=references,
+        message_type=message_type,
+        response=_first(alert, "response"),
+        named_hazard=_named_hazard(alert, (awips_id or "")[:3]),
     )
+
+
+def _message_id(message: dict[str, Any]) -> MessageId | None:
+    given = _text(message.get("identifier") or message.get("id") or message.get("@id"))
+    # The service gives some as addresses, and the NWS marks the copy that it sends to IPAWS.
+    identifier = given.rpartition("/alerts/")[2].removesuffix(".IPAWS")[:200]
+    if not identifier:
+        return None
+    sender = _text(message.get("sender")).lower()[:200]
+    return MessageId(identifier, sender, _time(message.get("sent")))
+
+
+def _references(alert: dict[str, Any], parameters: dict[str, Any]) -> tuple[MessageId, ...]:
+    """The service lists them as objects. CAP, and the expired ones, are sender,identifier,sent."""
+    named: list[dict[str, Any]] = []
+    for entry in _list(alert.get("references")) + _list(parameters.get("expiredReferences")):
+        if isinstance(entry, dict):
+            named.append(entry)
+        for triple in _text(entry).split():
+            fields = ("sender", "identifier", "sent") if "," in triple else ("identifier",)
+            named.append(dict(zip(fields, triple.split(","), strict=False)))
+    return tuple(filter(None, map(_message_id, named[:_MOST_REFERENCES])))
+
+
+def _named_hazard(alert: dict[str, Any], category: str) -> str:
+    """An AWIPS category such as TSU or NPW carries many hazards, so the name says more."""
+    event, same = _text(alert.get("event")), _first(_table(alert.get("eventCode")), "SAME").upper()
+    if category in NON_WEATHER or category in TEST_CATEGORIES:
+        return category
+    if code := code_for_name(event) or SAME_WEATHER.get(same):
+        return code
+    if not category:
+        return "CEM"
+    significance = _SIGNIFICANCES.get(event.upper().rpartition(" ")[2])
+    return f"{category}.{significance}" if significance else category
 
 
 def _awips_id(alert: dict[str, Any], parameters: dict[str, Any]) -> str | None:
@@ -124,21 +187,6 @@ def _codes(alert: dict[str, Any]) -> tuple[str, ...]:
     codes = [code for code in _strings(geocode.get("UGC")) if _CODE.fullmatch(code)]
     codes = codes or list(filter(None, map(ugc_for_same, _strings(geocode.get("SAME")))))
     return tuple(dict.fromkeys(codes))[: limits.CODES_PER_PRODUCT]
-
-
-def _polygon(geometry: dict[str, Any], problems: list[str]) -> tuple[Point, ...] | None:
-    if not geometry:
-        return None
-    try:
-        parts = geometry["coordinates"]
-        (rings,) = parts if geometry["type"] == "MultiPolygon" else [parts]
-        points = [(round(float(x), 4), round(float(y), 4)) for x, y, *_ in rings[0]]
-    except (LookupError, TypeError, ValueError, OverflowError):
-        points = []
-    if not points or not all(abs(x) <= 360 and abs(y) <= 90 for x, y in points):
-        problems.append("the alert's shape is not one readable polygon")
-        return None
-    return checked_ring(points, problems)
 
 
 def _motion(description: str) -> Motion | None:

@@ -1,0 +1,63 @@
+"""The events that need another look: worst first, and each again when its time is up."""
+
+import heapq
+from datetime import datetime
+from itertools import count
+from typing import NamedTuple
+
+
+class Urgency(NamedTuple):
+    """The least goes first."""
+
+    elsewhere: bool
+    below_critical: int
+    hazard_priority: int
+
+
+class Agenda:
+    def __init__(self) -> None:
+        self._numbers = count()
+        self._queue: list[tuple[Urgency, int, str]] = []
+        # The number with which each waiting key was first added.
+        self._waiting: dict[str, int] = {}
+        self._deadlines: list[tuple[datetime, str]] = []
+        self._deadline_of: dict[str, datetime] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._waiting)
+
+    def add(self, key: str, urgency: Urgency) -> None:
+        number = self._waiting.setdefault(key, next(self._numbers))
+        heapq.heappush(self._queue, (urgency, number, key))
+
+    def take(self) -> tuple[int, str]:
+        """The most urgent key, after the number that gives its place in the order of arrival."""
+        while True:
+            _, number, key = heapq.heappop(self._queue)
+            if self._waiting.get(key) == number:
+                del self._waiting[key]
+                if not self._waiting:
+                    self._queue.clear()
+                return number, key
+
+    def set_deadline(self, key: str, deadline: datetime | None) -> None:
+        if deadline is None:
+            self._deadline_of.pop(key, None)
+        elif self._deadline_of.get(key) != deadline:
+            self._deadline_of[key] = deadline
+            heapq.heappush(self._deadlines, (deadline, key))
+            if len(self._deadlines) > 2 * len(self._deadline_of) + 1000:
+                self._deadlines = sorted((time, name) for name, time in self._deadline_of.items())
+
+    def take_due(self, now: datetime) -> list[str]:
+        due = []
+        while self._deadlines and self._deadlines[0][0] <= now:
+            deadline, key = heapq.heappop(self._deadlines)
+            if self._deadline_of.get(key) == deadline:
+                del self._deadline_of[key]
+                due.append(key)
+        return due
+
+    @property
+    def next_deadline(self) -> datetime | None:
+        return self._deadlines[0][0] if self._deadlines else None

@@ -1,0 +1,195 @@
+"""The evidence that two statements with no VTEC number between them are one message.
+
+Wording alone is no evidence, since agencies fill in templates. Different shapes are evidence
+against. Each test in `_COPIES` is enough by itself; a new format adds its own there.
+"""
+
+import re
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import lru_cache
+
+from weathernode.alerts._statement import Statement
+from weathernode.alerts.shapes import same_outline, share_of_smaller
+from weathernode.products.body import narrative
+
+# The NWS relays a civil message some minutes after the web service has it.
+_USUAL_RELAY = timedelta(minutes=10)
+_LONGEST_RELAY = timedelta(minutes=30)
+_LONGEST_CORRECTION = timedelta(hours=1)
+# Text gives times to the minute.
+_ROUNDING = timedelta(minutes=1)
+_SIMILAR_WORDS = 0.6
+_FILLER = re.compile(r"PRECAUTIONARY/PREPAREDNESS ACTIONS")
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    held: Statement
+    # Otherwise one of the two corrects the other.
+    is_copy: bool
+    strength: tuple[object, ...]
+
+
+def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
+    """The statement that `new` most surely copies, corrects or is corrected by."""
+    heard = list(heard)
+    # A message is relayed once, so a second text in the same words belongs to another message.
+    paired = {
+        held.version
+        for held in heard
+        if held.from_web_alert == new.from_web_alert and not held.partial
+    }
+    matches = []
+    for held in heard:
+        if held.hazard != new.hazard:
+            continue
+        is_copy = _is_copy(held, new)
+        if not is_copy and held.version not in paired:
+            is_copy = _is_relay(held, new)
+        if is_copy or _is_correction(held, new):
+            strength = (is_copy, _same_shape(held, new), _same_end(held, new), _shared(held, new))
+            matches.append(Match(held, is_copy, (*strength, -abs(held.issued - new.issued))))
+    return max(matches, key=lambda match: match.strength, default=None)
+
+
+def has_lost_its_number(bare: Statement, numbered: Statement, codes: Iterable[str]) -> bool:
+    """A warning whose VTEC line was cut or garbled, beside a copy that has it."""
+    return (
+        bare.issued == numbered.issued
+        and bare.office in ("", numbered.office)
+        and not set(bare.codes).isdisjoint(codes)
+        and not _different_shapes(bare, numbered)
+    )
+
+
+def digest_of_words(statement: Statement) -> int:
+    return zlib.crc32(" ".join(_words(statement.text)).encode())
+
+
+def _is_copy(held: Statement, new: Statement) -> bool:
+    return any(test(held, new) for test in _COPIES)
+
+
+def _has_the_same_identifier(held: Statement, new: Statement) -> bool:
+    if not (held.message_id and new.message_id and held.message_id.names(new.message_id)):
+        return False
+    return held.message_id.sent == new.message_id.sent and not _different_shapes(held, new)
+
+
+def _is_the_same_segment(held: Statement, new: Statement) -> bool:
+    return held.product == new.product and _same_codes(held, new)
+
+
+def _is_the_beginning_of_it(held: Statement, new: Statement) -> bool:
+    if held.heading != new.heading or held.correction != new.correction:
+        return False
+    shorter, longer = sorted((held, new), key=lambda statement: len(statement.text))
+    return shorter.partial and _letters(longer.text).startswith(_letters(shorter.text))
+
+
+def _is_the_same_product_in_another_format(held: Statement, new: Statement) -> bool:
+    return (
+        held.from_web_alert != new.from_web_alert
+        and (held.heading, held.correction) == (new.heading, new.correction)
+        and _same_codes(held, new)
+        and not _different_shapes(held, new)
+    )
+
+
+def _is_sent_again(held: Statement, new: Statement) -> bool:
+    """It says the same of the same ground until the same time, so it holds nothing new."""
+    if held.message_id and new.message_id and held.issued != new.issued:
+        return False
+    return (
+        (held.end, held.rings, held.is_ending) == (new.end, new.rings, new.is_ending)
+        and held.from_web_alert == new.from_web_alert
+        and held.references == new.references
+        and held.codes == new.codes
+        and _words(held.text) == _words(new.text)
+    )
+
+
+_COPIES = (
+    _has_the_same_identifier,
+    _is_the_same_segment,
+    _is_the_beginning_of_it,
+    _is_the_same_product_in_another_format,
+    _is_sent_again,
+)
+
+
+def _is_relay(held: Statement, new: Statement) -> bool:
+    """Between formats: the same hazard, time and ground, and words that do not disagree."""
+    delay = abs(held.issued - new.issued)
+    if held.from_web_alert == new.from_web_alert or delay > _LONGEST_RELAY:
+        return False
+    if _different_shapes(held, new) or not _could_share_ground(held, new):
+        return False
+    shared, same_end = _shared(held, new), _same_end(held, new)
+    if held.is_ending or new.is_ending:
+        # A new order for the same streets must never be taken for the lifting of the last.
+        return shared == 1 and delay <= _USUAL_RELAY
+    if _same_shape(held, new):
+        return shared >= _SIMILAR_WORDS or (same_end and delay <= _USUAL_RELAY)
+    if same_end:
+        return shared >= _SIMILAR_WORDS
+    return shared == 1 and delay <= _USUAL_RELAY
+
+
+def _is_correction(held: Statement, new: Statement) -> bool:
+    if held.correction == new.correction or not _same_codes(held, new):
+        return False
+    if held.heading == new.heading:
+        return True
+    original, corrected = sorted((held, new), key=lambda statement: statement.correction)
+    if held.rings and new.rings and not share_of_smaller(held.rings, new.rings):
+        return False
+    return (
+        timedelta() <= corrected.issued - original.issued <= _LONGEST_CORRECTION
+        and _shared(held, new) >= _SIMILAR_WORDS
+    )
+
+
+def _same_end(held: Statement, new: Statement) -> bool:
+    return abs(held.until - new.until) <= _ROUNDING
+
+
+def _same_codes(held: Statement, new: Statement) -> bool:
+    return held.codes == new.codes or not set(held.codes).isdisjoint(new.codes)
+
+
+def _could_share_ground(held: Statement, new: Statement) -> bool:
+    """The web service may list counties where the text lists zones."""
+    if _same_codes(held, new):
+        return True
+    mine, theirs = ({code[:3] for code in each.codes} for each in (held, new))
+    return any(one[:2] == other[:2] and one != other for one in mine for other in theirs)
+
+
+def _same_shape(held: Statement, new: Statement) -> bool:
+    return bool(held.rings and new.rings) and same_outline(held.rings, new.rings)
+
+
+def _different_shapes(held: Statement, new: Statement) -> bool:
+    return bool(held.rings and new.rings) and not same_outline(held.rings, new.rings)
+
+
+def _shared(held: Statement, new: Statement) -> float:
+    """The share of the shorter one's words that the other has too."""
+    fewer, more = sorted((set(_words(held.text)), set(_words(new.text))), key=len)
+    if not fewer:
+        # Cut before its words began, it disagrees with nothing.
+        return float(held.partial or new.partial)
+    return len(fewer & more) / len(fewer)
+
+
+def _letters(text: str) -> str:
+    return "".join(text.split())
+
+
+@lru_cache(maxsize=2048)
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[A-Z0-9]+", _FILLER.sub("", narrative(text).upper())))

@@ -1,0 +1,217 @@
+"""Files each statement under its event, opening or joining events as the evidence requires."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+
+from weathernode.alerts._copies import best_match, has_lost_its_number
+from weathernode.alerts._register import (
+    Record,
+    Register,
+    identifier_label,
+    minute_label,
+    state_labels,
+)
+from weathernode.alerts.assessment import PRODUCT_KEY_PREFIX
+from weathernode.alerts.events import Event, Statement, advance
+from weathernode.alerts.identity import event_key, series_of
+from weathernode.alerts.standing import Standing
+from weathernode.products.model import MessageId
+
+
+class Filing:
+    """For the statements of one product. `changed` collects the keys of the events they change."""
+
+    def __init__(self, register: Register, now: datetime, drill: tuple[str, ...] | None) -> None:
+        self._register, self._now, self._drill = register, now, drill
+        self.changed: dict[str, None] = {}
+
+    def file(self, statement: Statement, codes: tuple[str, ...]) -> None:
+        statement = replace(statement, heard=self._now)
+        if statement.etn is None:
+            self._file_message(statement)
+        else:
+            self._file_numbered(statement, codes)
+
+    def file_for_rule(self, statement: Statement, codes: tuple[str, ...]) -> None:
+        """A product that is no hazard is one event, which a longer copy of it carries on."""
+        stem = f"{PRODUCT_KEY_PREFIX}{statement.awips_id or 'TEXT'}"
+        series = f"{stem} {statement.office} {statement.issued.timestamp():.0f}"
+        key = f"{stem}.{statement.product[:8]}"
+        for event in self._register.labelled(series).values():
+            if any(_one_begins_the_other(held, statement) for held in event.statements_heard):
+                key = event.key
+        self._advance(self._record(key, statement, series), statement, codes)
+
+    def _file_numbered(self, statement: Statement, codes: tuple[str, ...]) -> None:
+        series = self._series(statement)
+        key = event_key(statement, codes, self._register.labelled(series))
+        record = self._record(key, statement, series)
+        if not record.event.places and (bare := self._heard_without_number(statement, codes)):
+            # It keeps the key by which the user already knows it.
+            record = replace(bare, event=replace(record.event, key=bare.event.key), series=series)
+        record = self._advance(record, statement, codes)
+        for event in self._named(statement, [statement.message_id]):
+            for held in event.statements_heard:
+                if held.is_ending and not event.numbered:
+                    record = self._withdraw(record, held, codes)
+
+    def _heard_without_number(self, statement: Statement, codes: tuple[str, ...]) -> Record | None:
+        if statement.is_ending:
+            return None
+        labels = state_labels(replace(statement, codes=codes))
+        for event in self._candidates(statement, labels):
+            if any(has_lost_its_number(held, statement, codes) for held in event.statements_heard):
+                return self._register.records[event.key]
+        return None
+
+    def _file_message(self, statement: Statement) -> None:
+        named = self._named(statement, [statement.message_id, *statement.references])
+        if statement.is_ending:
+            for event in named:
+                if event.numbered:
+                    self._withdraw(self._register.records[event.key], statement, ())
+        elif self._is_known_by_number(statement):
+            return
+        events = {event.key: event for event in named if not event.numbered}
+        statement = replace(statement, version=statement.id)
+        candidates = [*events.values(), *self._candidates(statement, state_labels(statement))]
+        owners = {held.id: event for event in candidates for held in event.statements_heard}
+        heard = (owner.statements[name] for name, owner in owners.items())
+        if match := best_match(statement, heard):
+            events[owners[match.held.id].key] = owners[match.held.id]
+            if match.is_copy:
+                statement = replace(statement, version=match.held.version)
+        records = [self._register.records[key] for key in events]
+        if not records:
+            key = event_key(statement, statement.codes, {})
+            records = [self._record(key, statement, self._series(statement))]
+        elif len(records) > 1 and not statement.is_ending:
+            records = [self._join(records)]
+        for record in records:
+            self._advance(record, statement, statement.codes)
+
+    def _is_known_by_number(self, statement: Statement) -> bool:
+        label = minute_label(statement.hazard, statement.issued)
+        for event in self._candidates(statement, [label]):
+            if not event.numbered or not event.places.keys() >= set(statement.codes):
+                continue
+            for held in event.statements_heard:
+                if held.issued == statement.issued:
+                    if has_lost_its_number(statement, held, event.places):
+                        return True
+                elif event.opened == statement.issued and not statement.rings:
+                    return True
+        return False
+
+    def _withdraw(self, record: Record, ending: Statement, codes: tuple[str, ...]) -> Record:
+        """A cancellation with no VTEC, of a message that has it."""
+        own = tuple(code for code in ending.codes if code in record.event.places)
+        ending = replace(ending, hazard=record.event.hazard, version="", codes=())
+        return self._advance(record, ending, own or codes or tuple(record.event.places))
+
+    def _named(self, statement: Statement, messages: Iterable[MessageId | None]) -> list[Event]:
+        found: dict[str, Event] = {}
+        for message in filter(None, messages):
+            events = self._candidates(statement, [identifier_label(message.identifier)])
+            exact = [event for event in events if message in event.messages]
+            if message is statement.message_id:
+                # Senders reuse identifiers, so only a reference to this one, or a copy, counts.
+                events = [event for event in events if _awaits(event, message)]
+            else:
+                events = exact or [e for e in events if any(map(message.names, e.messages))]
+            found |= {event.key: event for event in events}
+        return list(found.values())
+
+    def _candidates(self, statement: Statement, labels: Iterable[str]) -> list[Event]:
+        """Tests and drills never touch a live event."""
+        return [
+            event
+            for event in self._register.labelled(*labels).values()
+            if event.drill == (self._drill is not None)
+            and any(held.test == statement.test for held in event.statements.values())
+        ]
+
+    def _join(self, records: list[Record]) -> Record:
+        """One message has shown these to be one event. The one that most needs an answer stays."""
+        kept, *others = sorted(records, key=_keeping_order)
+        event, standing = kept.event, kept.standing
+        for other in others:
+            for statement in other.event.statements_heard:
+                event = advance(event, statement, statement.codes, self._now)
+            standing = _knowing_both(standing, other.standing)
+            self._keep(replace(other, event=_emptied(other.event)))
+        joined = replace(kept, event=event, standing=standing)
+        self._keep(joined)
+        return joined
+
+    def _series(self, statement: Statement) -> str:
+        return series_of(statement) if self._drill is None else f"{series_of(statement)}/drill"
+
+    def _record(self, key: str, statement: Statement, series: str) -> Record:
+        if record := self._register.records.get(key):
+            return record
+        is_drill = self._drill is not None
+        event = Event(
+            key, statement.hazard, self._now, is_drill, statement.gauge, self._drill or ()
+        )
+        return Record(event, None, series)
+
+    def _advance(self, record: Record, statement: Statement, codes: tuple[str, ...]) -> Record:
+        event = advance(record.event, statement, codes, self._now)
+        if event is not record.event:
+            record = replace(record, event=event)
+            self._keep(record)
+        return record
+
+    def _keep(self, record: Record) -> None:
+        self._register.keep(record)
+        self.changed[record.event.key] = None
+
+
+def _awaits(event: Event, message: MessageId) -> bool:
+    """Whether the event has had this very message, or has only seen it referred to."""
+    own = [held.message_id for held in event.statements_heard if held.message_id]
+    if namesakes := [other for other in own if message.names(other)]:
+        return any(other.sent == message.sent for other in namesakes)
+    return any(map(message.names, event.messages))
+
+
+def _one_begins_the_other(held: Statement, new: Statement) -> bool:
+    shorter, longer = sorted((held.text.strip(), new.text.strip()), key=len)
+    return longer.startswith(shorter)
+
+
+def _keeping_order(record: Record) -> tuple[object, ...]:
+    standing = record.standing
+    told = standing is not None and not standing.ended
+    unanswered = standing and standing.alarm and standing.alarm.acknowledged_by is None
+    return not told, not unanswered, record.event.history[0].issued
+
+
+def _knowing_both(first: Standing | None, second: Standing | None) -> Standing | None:
+    if first is None or second is None or second.ended:
+        return first
+    covered = second.covered | first.covered
+    for key, severity in second.covered.items():
+        if severity.exceeds(covered[key]):
+            covered[key] = severity
+    return replace(
+        first,
+        covered=covered,
+        codes=tuple(sorted({*first.codes, *second.codes})),
+        sites=second.sites | first.sites,
+        versions=first.versions + second.versions,
+        ground=first.ground + second.ground if first.ground and second.ground else (),
+    )
+
+
+def _emptied(event: Event) -> Event:
+    """What is left of an event that has become part of another: only enough to say so."""
+    last = event.statements[next(iter(event.places.values())).statement]
+    husk = replace(last, id=f"{last.id}+joined", codes=(), message_id=None)
+    places = {
+        code: replace(place, statement=husk.id, ending="upgraded")
+        for code, place in event.places.items()
+    }
+    return replace(event, places=places, statements={husk.id: husk}, messages=())

@@ -1,0 +1,123 @@
+"""Finds the products in a file, and leaves the reading of each until it is asked for."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
+
+from weathernode import limits
+from weathernode.products._cap import cap_features, is_cap
+from weathernode.products.bulletin import read_bulletin
+from weathernode.products.graphics import graphic_identifier, is_graphic, read_graphic
+from weathernode.products.hazards import NON_WEATHER, WARNING_CATEGORIES
+from weathernode.products.heading import each_product, read_heading
+from weathernode.products.images import is_image, is_whole_image
+from weathernode.products.model import Product
+from weathernode.products.text import is_text, read_text, tidy
+from weathernode.products.times import time_in_name
+from weathernode.products.web_alerts import read_alert, split_alerts
+from weathernode.wire.files import File
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    # Raises ValueError once the file is past a limit.
+    read: Callable[[], Product]
+    # A text product as it came, to glance at first.
+    text: str = ""
+
+
+def pieces_of(
+    file: File, now: datetime | None = None, received: datetime | None = None
+) -> Iterator[Piece]:
+    """Takes and raises what `decode_file` does."""
+    data = file.data
+    received = received or time_in_name(file.name) or file.stamp or now
+    sha256 = hashlib.sha256(data).hexdigest()
+    if is_image(data) or is_graphic(data) or not is_text(data):
+        unread = Product(file.name, "other", sha256, sha256[:32], data, issued=received)
+        yield Piece(partial(_read_binary, unread))
+        return
+    text = read_text(data)
+    if text.lstrip().startswith("{"):
+        features = split_alerts(text)
+    elif is_cap(text):
+        features = cap_features(text)
+    else:
+        yield from _Bulletins(file, sha256, received).pieces(text)
+        return
+    for feature in features:
+        yield Piece(partial(read_alert, feature, file.name, sha256))
+
+
+@dataclass(slots=True)
+class _Bulletins:
+    """The text products of one file, which share its allowance of codes."""
+
+    file: File
+    sha256: str
+    received: datetime | None
+    codes: int = 0
+
+    def pieces(self, text: str) -> Iterator[Piece]:
+        if self.file.partial:
+            text = _without_cut_ending(text)
+        parts = (part for part in each_product(text) if part.strip())
+        part = next(parts, None)
+        if part is None:
+            raise ValueError("the file is empty")
+        for count, following in enumerate(parts, 2):
+            if count > limits.PRODUCTS_PER_FILE:
+                raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} products")
+            yield Piece(partial(self._read, part, cut=False, may_grow=False), part)
+            part = following
+        # Only the last product of a file can be unfinished.
+        yield Piece(partial(self._read, part, self.file.partial, self.file.may_grow), part)
+
+    def _read(self, text: str, cut: bool, may_grow: bool) -> Product:
+        name = self.file.name
+        product = read_bulletin(tidy(text), name, self.sha256, self.received, cut, may_grow)
+        if may_grow and _stops_inside_a_warning(product):
+            return self._read(_without_cut_ending(text), cut=True, may_grow=False)
+        self.codes += sum(len(segment.ugc) for segment in product.segments)
+        if self.codes > limits.CODES_PER_FILE:
+            raise limits.LimitError(f"past the limit of {limits.CODES_PER_FILE:,} UGC codes")
+        return product
+
+
+def _stops_inside_a_warning(product: Product) -> bool:
+    """Many routine products have no closing $$, but a warning does."""
+    if product.extent != "beginning":
+        return False
+    has_vtec = any(segment.vtec for segment in product.segments)
+    return has_vtec or product.category in NON_WEATHER or product.category in WARNING_CATEGORIES
+
+
+def _without_cut_ending(text: str) -> str:
+    """Half a polygon would unwarn places, so it goes with the last, broken line."""
+    text = text.rpartition("\n")[0]
+    before, found, rest = text.rpartition("LAT...LON")
+    return before if found and "..." not in rest and "$$" not in rest else text
+
+
+def _read_binary(product: Product) -> Product:
+    data = product.data
+    if is_image(data):
+        cut = () if is_whole_image(data) else ("the image is cut short",)
+        return replace(product, kind="image", problems=cut)
+    if not is_graphic(data):
+        return replace(product, problems=("not a text product, image or graphic",))
+    problems: list[str] = []
+    drawing = read_graphic(data, problems)
+    identifier = tidy(read_text(graphic_identifier(data).replace(b"\x01", b"")))
+    heading = read_heading(identifier)
+    return replace(
+        product,
+        kind="graphic",
+        text=identifier,
+        office=heading.office if heading else None,
+        awips_id=heading.awips_id if heading else None,
+        drawing=drawing,
+        problems=tuple(problems),
+    )
