@@ -9,20 +9,31 @@ from dataclasses import dataclass
 
 from weathernode import limits
 from weathernode.feeds.health import FeedHealth
-from weathernode.products.hazards import KNOWN
+from weathernode.products.hazards import KNOWN, NON_WEATHER, WARNING_CATEGORIES
 from weathernode.products.text import wide_encoding
 from weathernode.runtime.right_of_way import FOR_ALARMS
 from weathernode.wire.files import File
 
 MINE, HAZARD, ROUTINE = range(3)
+# The rank of every hazard but the user's own. Theirs come before it, and routine products after.
+BACKGROUND = 2
 _QUEUE_BYTES = 64 * limits.MEGABYTE
 _FILE_OVERHEAD = 500
 _FULL_WAIT_S = 5.0
 _HURRY_S = 0.02
 
 _VTEC = re.compile(rb"/[OTEX]\.[A-Z]{3}\.")
-_CATEGORIES = [code for code in KNOWN if "." not in code] + ["TOR", "SVR", "FFW", "SMW", "EWW"]
+_CATEGORIES = [code for code in KNOWN if "." not in code] + list(WARNING_CATEGORIES)
 _HAZARD_HEADING = re.compile(rf"[\r\n](?:{'|'.join(_CATEGORIES)})\w{{0,3}} *[\r\n]".encode())
+# Where seconds count. It goes by hazard, so that no warning overtakes its own cancellation.
+_URGENT_VTEC = re.compile(rb"\.(?:TO|SV|FF|EW|MA|SQ|DS)\.W\.\d|\.TS\.[WY]\.\d")
+_URGENT_CATEGORIES = [*NON_WEATHER, "TOR", "SVR", "FFW", "EWW", "TSU"]
+_URGENT_HEADING = re.compile(rf"[\r\n](?:{'|'.join(_URGENT_CATEGORIES)})\w{{0,3}} *[\r\n]".encode())
+_WEB_ALERT = re.compile(rb"\A\W{0,20}\{|urn:oasis:names:tc:emergency:cap")
+_WEB_ALERT_WITHIN = 2000
+_LISTS_UGC = re.compile(rb'"UGC": ?\[\s*"')
+# Too long to search in passing.
+_LONG_FILE_BYTES = limits.MEGABYTE
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +43,13 @@ class Parcel:
     files: tuple[File, ...]
     lane: int
     source: FeedHealth
+    # Of the user's own hazards, those that go ahead of the rest.
+    urgent: bool = False
+
+    @property
+    def rank(self) -> int:
+        """The lowest is read first."""
+        return 0 if self.urgent else self.lane + 1
 
     @property
     def size(self) -> int:
@@ -45,9 +63,19 @@ def looks_hazardous(data: bytes) -> bool:
     return bool(
         _HAZARD_HEADING.search(data, 0, 200)
         or _VTEC.search(data)
-        or data.startswith(b"{")
+        or _is_web_alert(data)
         or wide_encoding(data)
     )
+
+
+def _is_web_alert(data: bytes) -> bool:
+    return _WEB_ALERT.search(data, 0, _WEB_ALERT_WITHIN) is not None
+
+
+def _looks_urgent(data: bytes) -> bool:
+    if len(data) > _LONG_FILE_BYTES or _URGENT_HEADING.search(data, 0, 200):
+        return True
+    return bool(_URGENT_VTEC.search(data)) or (_is_web_alert(data) and not _VTEC.search(data))
 
 
 class Intake:
@@ -56,7 +84,8 @@ class Intake:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._commands: deque[Command] = deque()
-        self._lanes: tuple[deque[Parcel], ...] = (deque(), deque(), deque())
+        # By rank.
+        self._queues: tuple[deque[Parcel], ...] = (deque(), deque(), deque(), deque())
         self._bytes = 0
         self._woken = False
         self._hurry_until_s = 0.0
@@ -66,15 +95,24 @@ class Intake:
     def crowded(self) -> bool:
         return self._bytes > _QUEUE_BYTES // 16
 
+    @property
+    def has_mine(self) -> bool:
+        return any(self._queues[:BACKGROUND])
+
+    def names_my_states(self, data: bytes) -> bool:
+        return self._mine.search(data) is not None
+
     def watch_states(self, states: Iterable[str]) -> None:
         self.states = tuple(states)
         self._mine = re.compile(rf"(?:{'|'.join(self.states) or '(?!)'})[CZ][-\dA]".encode())
 
     def put(self, files: Iterable[File], source: FeedHealth) -> None:
         lanes = [(self._lane(file.data), file) for file in files]
-        if mine := tuple(file for lane, file in lanes if lane == MINE):
-            FOR_ALARMS.claim()
-            self._put(Parcel(mine, MINE, source))
+        mine = [(_looks_urgent(file.data), file) for lane, file in lanes if lane == MINE]
+        for urgent in (True, False):
+            if together := tuple(file for each, file in mine if each == urgent):
+                FOR_ALARMS.claim()
+                self._put(Parcel(together, MINE, source, urgent))
         for lane, file in lanes:
             if lane != MINE:
                 self._put(Parcel((file,), lane, source))
@@ -93,7 +131,8 @@ class Intake:
         """A feed has a backlog, which may hide a warning. Leave it the processor for a moment."""
         self._hurry_until_s = time.monotonic() + _HURRY_S
 
-    def take(self, timeout_s: float) -> Command | Parcel | None:
+    def take(self, timeout_s: float, ahead_of: int | None = None) -> Command | Parcel | None:
+        """With `ahead_of`, only a parcel of a lower rank than that."""
         deadline = time.monotonic() + timeout_s
         with self._changed:
             while True:
@@ -101,10 +140,11 @@ class Intake:
                 hurrying = now_s < self._hurry_until_s and self._bytes < _QUEUE_BYTES * 3 // 4
                 if self._commands:
                     return self._commands.popleft()
-                if lane := next(filter(None, self._lanes[: 1 if hurrying else 3]), None):
-                    self._bytes -= lane[0].size
+                queues = self._queues[:ahead_of]
+                if queue := next(filter(None, queues[:BACKGROUND] if hurrying else queues), None):
+                    self._bytes -= queue[0].size
                     self._changed.notify_all()
-                    return lane.popleft()
+                    return queue.popleft()
                 if self._woken or now_s >= deadline:
                     self._woken = False
                     return None
@@ -114,8 +154,9 @@ class Intake:
         if not looks_hazardous(data):
             return ROUTINE
         # Civil alerts from the web service may name their counties only by number.
-        placeless = data.startswith(b"{") and b'"UGC"' not in data
-        return MINE if placeless or wide_encoding(data) or self._mine.search(data) else HAZARD
+        by_number = _is_web_alert(data) and not _LISTS_UGC.search(data)
+        unsearchable = len(data) > _LONG_FILE_BYTES or wide_encoding(data)
+        return MINE if by_number or unsearchable or self.names_my_states(data) else HAZARD
 
     def _put(self, parcel: Parcel) -> None:
         room = _QUEUE_BYTES * (2 if parcel.lane == MINE else 1)
@@ -123,9 +164,9 @@ class Intake:
             if self._bytes < room or self._changed.wait_for(
                 lambda: self._bytes < room, _FULL_WAIT_S
             ):
-                self._lanes[parcel.lane].append(parcel)
+                self._queues[parcel.rank].append(parcel)
                 self._bytes += parcel.size
-                if len(self._lanes[parcel.lane]) == 1:
+                if len(self._queues[parcel.rank]) == 1:
                     self._changed.notify_all()
                 return
         parcel.source.loss(f"{parcel.files[0].name} was dropped: the queue is past its limit")

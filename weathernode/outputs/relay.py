@@ -5,9 +5,11 @@ import re
 import selectors
 import socket
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from weathernode import limits
+from weathernode.outputs._stock import Stock
 from weathernode.products.images import short_name
 from weathernode.products.model import Product
 from weathernode.runtime.clock import Timekeeper
@@ -24,9 +26,7 @@ _SEND_BUFFER = 16_384
 _FRAMES_PER_TURN = 8
 _FILLER_EVERY_S = 5.0
 _STALLED_S = 120.0
-# A desk that connects is told of recent hazards, or it would never hear of them.
-_RECENT_HAZARDS = 300
-_RECENT_S = 3600.0
+_LOADS_PER_TURN = 10
 _HAZARD, _TEXT, _PICTURE = range(3)
 
 
@@ -36,7 +36,6 @@ class _File:
     plain: list[bytes]
     compressed: list[bytes]
     size: int
-    received_s: float
 
 
 @dataclass(slots=True, eq=False)
@@ -77,7 +76,8 @@ class Relay:
     def __init__(self, address: str, compress: bool, faults: Faults, time: Timekeeper) -> None:
         self._address, self._compress, self._faults, self._time = address, compress, faults, time
         self._incoming: tuple[deque[Product], ...] = (deque(maxlen=20_000), deque(maxlen=5_000))
-        self._recent: deque[_File] = deque(maxlen=_RECENT_HAZARDS)
+        self._stock: Stock[_File] = Stock()
+        self._load: Callable[[str], Product | None] = lambda _: None
         self._bell, self._ringer = socket.socketpair()
         self._ringer.setblocking(False)
         self._clients: dict[socket.socket, _Client] = {}
@@ -88,8 +88,15 @@ class Relay:
     def client_count(self) -> int:
         return len(self._clients)
 
+    def catch_up_from(
+        self, current: Callable[[], list[str]], load: Callable[[str], Product | None]
+    ) -> None:
+        """The fingerprints that a new client must be given, and how to get one that we lack."""
+        self._stock.current, self._load = current, load
+
     def offer(self, product: Product, hazard: bool) -> None:
-        self._incoming[not hazard].append(product)
+        hazards, others = self._incoming
+        (hazards if hazard else others).append(product)
         self.wake()
 
     def wake(self) -> None:
@@ -126,11 +133,11 @@ class Relay:
     def _serve(self, server: socket.socket, selector: selectors.BaseSelector, shift: Shift) -> None:
         spoke_s = self._time.clock.steady_s()
         while shift.active():
-            ready = selector.select(0 if any(self._incoming) else 1)
+            ready = selector.select(0 if any(self._incoming) or self._stock.missing else 1)
             now_s = self._time.clock.steady_s()
-            files = self._take_incoming(now_s)
+            files = self._take_incoming(now_s) + self._take_missing(now_s)
             if not files and self.upstream_healthy and now_s - spoke_s >= _FILLER_EVERY_S:
-                files = [self._framed(FILLER_NAME, b" " * 1024, _PICTURE, now_s)]
+                files = [self._framed(FILLER_NAME, b" " * 1024, _PICTURE)]
             spoke_s = now_s if files else spoke_s
             for key, events in ready:
                 if key.fileobj is server:
@@ -147,30 +154,39 @@ class Relay:
     def _take_incoming(self, now_s: float) -> list[_File]:
         hazards, others = self._incoming
         files = []
-        for queue, most in ((hazards, 200), (others, 4)):
-            for _ in range(min(len(queue), most)):
-                product = queue.popleft()
-                lane = (
-                    _HAZARD if queue is hazards else _TEXT if product.kind == "text" else _PICTURE
-                )
-                plain_text = product.kind == "text" and not product.from_web_alert
-                data = product.data.replace(b"\n", b"\r\r\n") if plain_text else product.data
-                files.append(self._framed(_broadcast_name(product), data, lane, now_s))
-        self._recent.extend(file for file in files if file.lane == _HAZARD)
+        for _ in range(min(len(hazards), 200)):
+            files.append(self._stocked(hazards.popleft(), now_s))
+        for _ in range(min(len(others), 4)):
+            product = others.popleft()
+            files.append(self._file_of(product, _TEXT if product.kind == "text" else _PICTURE))
         return files
 
-    def _framed(self, name: str, data: bytes, lane: int, now_s: float) -> _File:
+    def _take_missing(self, now_s: float) -> list[_File]:
+        """What is in force from before we started. Clients that have it already ignore it."""
+        products = map(self._load, self._stock.next_missing(_LOADS_PER_TURN))
+        return [self._stocked(product, now_s) for product in products if product]
+
+    def _stocked(self, product: Product, now_s: float) -> _File:
+        file = self._file_of(product, _HAZARD)
+        self._stock.add(product.fingerprint, file, file.size, now_s)
+        return file
+
+    def _file_of(self, product: Product, lane: int) -> _File:
+        plain_text = product.kind == "text" and not product.from_web_alert
+        data = product.data.replace(b"\n", b"\r\r\n") if plain_text else product.data
+        return self._framed(_broadcast_name(product), data, lane)
+
+    def _framed(self, name: str, data: bytes, lane: int) -> _File:
         def frames(compress: bool) -> list[bytes]:
             return [invert(frame) for frame in write_frames(name, data, self._time.now(), compress)]
 
         plain = frames(False)
-        return _File(
-            lane, plain, frames(True) if self._compress else plain, len(data) + 1200, now_s
-        )
+        return _File(lane, plain, frames(True) if self._compress else plain, len(data) + 1200)
 
     def _accept(
         self, server: socket.socket, selector: selectors.BaseSelector, now_s: float
     ) -> None:
+        catch_up = self._stock.for_new_client(now_s)
         with contextlib.suppress(OSError):
             while True:
                 link = server.accept()[0]
@@ -182,10 +198,8 @@ class Relay:
                 link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 client = self._clients[link] = _Client(link, now_s)
                 selector.register(link, selectors.EVENT_READ, client)
-                # Newest first, so that a cancellation is known before its warning.
-                for file in reversed(self._recent):
-                    if now_s - file.received_s < _RECENT_S:
-                        client.queue(file)
+                for file in catch_up:
+                    client.queue(file)
 
     def _hear(self, client: _Client, selector: selectors.BaseSelector) -> None:
         try:
@@ -214,7 +228,7 @@ class Relay:
         if now_s - client.progress_s > _STALLED_S:
             self._drop(client, selector)
         else:
-            writing = selectors.EVENT_WRITE * bool(client.unsent or client.backlog)
+            writing = selectors.EVENT_WRITE if client.unsent or client.backlog else 0
             selector.modify(client.link, selectors.EVENT_READ | writing, client)
 
     def _drop(self, client: _Client, selector: selectors.BaseSelector) -> None:

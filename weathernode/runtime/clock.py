@@ -1,17 +1,32 @@
-"""The computer's clock, and what the feeds say about it."""
+"""The computer's clock, and what the feeds say about it.
+
+Each opinion about the time is kept as an origin: the time at which the steady clock read zero. An
+origin stays the same as time passes, so any two can be compared whenever they were formed.
+"""
 
 import sys
 import threading
 import time
 from collections import deque
 from datetime import UTC, datetime
+from typing import NamedTuple
+
+from weathernode.alerts.wording import duration
 
 TOLERANCE_S = 300.0
 _EVIDENCE_LIFE_S = 900.0
-_AGREEMENT_S = 120.0
-# A burst of old files proves nothing. A broadcast's stamps keep pace with the passing time.
+# More than any gradual correction between two looks at the clock.
+_JUMP_S = 30.0
+# A jump forward is believed after this long, if no feed has spoken for or against it.
+_UNCONFIRMED_JUMP_S = 600.0
+# Feeds cannot speak against a jump that is within the tolerance, so it must last this long.
+_SMALL_JUMP_S = 60.0
+# Stamps count as a clock only if they keep pace with the passing time. Copied files do not.
 _FEWEST_STAMPS = 3
 _SHORTEST_SPAN_S = 5.0
+_MOST_DRIFT_SHARE = 0.1
+_MOST_DRIFT_S = 60.0
+_LATEST_STAMPS = 30
 
 
 class Clock:
@@ -25,76 +40,182 @@ class Clock:
         return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
+class _Sample(NamedTuple):
+    arrived_s: float
+    # The sender's time.
+    said_s: float
+
+    @property
+    def origin(self) -> float:
+        return self.said_s - self.arrived_s
+
+
+class _Overruling(NamedTuple):
+    """An origin that is followed in place of the computer's."""
+
+    origin: float
+    # Not merely from file stamps: late files look just like a fast clock.
+    certain: bool
+    # When the computer's clock jumped away from it, for as long as no feed has taken sides.
+    jumped_s: float | None = None
+
+
 class Timekeeper:
     """Tells the time that events are judged by.
 
-    That is the computer's, unless it runs ahead of every feed. It is never put forward: a slow
-    clock only keeps a warning up too long, while one false stamp from the future would end it.
+    That is the computer's, unless it has just jumped, or runs ahead of every feed. No stamp can put
+    it forward: a slow clock only keeps a warning up too long, while one false stamp from the
+    future would end it.
     """
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self._lock = threading.Lock()
-        # By feed: (steady time of arrival, the sender's time).
-        self._stamps: dict[str, deque[tuple[float, float]]] = {}
-        self._server_dates: dict[str, tuple[float, float]] = {}
+        self._lock = threading.RLock()
+        # By feed.
+        self._stamps: dict[str, deque[_Sample]] = {}
+        self._server_dates: dict[str, _Sample] = {}
+        self._computer = clock.now().timestamp() - clock.steady_s()
+        self._overruling: _Overruling | None = None
         # How far the computer is ahead of the feeds; zero within the tolerance.
         self.ahead_s = 0.0
-        self._certain = False
+        # For the user, while the computer's clock is wrong.
+        self.complaint: str | None = None
 
     def now(self) -> datetime:
-        return self._shifted(max(self.ahead_s, 0))
+        return self._now(certain=False)
 
     def certain_now(self) -> datetime:
-        """Corrected only by a server's own clock, since late files look just like a fast clock."""
-        return self._shifted(self.ahead_s if self._certain else 0)
+        """Never corrected by file stamps alone."""
+        return self._now(certain=True)
 
     def saw_stamp(self, feed: str, stamp: datetime) -> None:
-        sample = (self.clock.steady_s(), stamp.timestamp())
+        sample = _Sample(self.clock.steady_s(), stamp.timestamp())
         with self._lock:
             samples = self._stamps.setdefault(feed, deque(maxlen=120))
-            if not samples or sample[0] - samples[-1][0] >= 1 or sample[1] > samples[-1][1]:
+            if samples and sample.arrived_s - samples[-1].arrived_s < 1:
+                # Of a burst, the newest stamp says most.
+                if sample.said_s > samples[-1].said_s:
+                    samples[-1] = samples[-1]._replace(said_s=sample.said_s)
+            else:
                 samples.append(sample)
 
     def saw_server_date(self, feed: str, date: datetime) -> None:
         with self._lock:
-            self._server_dates[feed] = (self.clock.steady_s(), date.timestamp())
+            self._server_dates[feed] = _Sample(self.clock.steady_s(), date.timestamp())
 
     def review(self) -> None:
-        steady_s = self.clock.steady_s()
-        origin = self.clock.now().timestamp() - steady_s
         with self._lock:
-            dates = [
-                origin + at - said
-                for at, said in self._server_dates.values()
-                if steady_s - at < _EVIDENCE_LIFE_S
-            ]
-            recent = [
-                [(at, said) for at, said in samples if steady_s - at < _EVIDENCE_LIFE_S]
-                for samples in self._stamps.values()
-            ]
-        # One recent stamp that fits is enough to clear the computer's clock.
-        cleared = [0.0 for s in recent if s and abs(origin + s[-1][0] - s[-1][1]) < TOLERANCE_S]
-        streams = [lead for samples in recent if (lead := _lead(samples, origin)) is not None]
-        ahead_s = min(dates + cleared or streams, key=abs, default=0.0)
-        if abs(ahead_s) < TOLERANCE_S:
-            ahead_s = 0.0
-        # Small differences between samples are not worth a jump.
-        if not ahead_s or abs(ahead_s - self.ahead_s) > 30:
-            self.ahead_s = ahead_s
-        self._certain = bool(dates)
+            self.now()
+            feeds = self._feeds_opinion()
+            self._overruling = self._weigh(feeds)
+            believed = self._overruling or feeds
+            if believed and (self._overruling or not self._fits_a_feed(self._computer)):
+                self.ahead_s = self._settled(self._computer - believed.origin)
+            else:
+                self.ahead_s = 0.0
+            self.complaint = _complaint(self.ahead_s, self._overruling)
 
-    def _shifted(self, seconds: float) -> datetime:
-        now = self.clock.now()
-        return datetime.fromtimestamp(now.timestamp() - seconds, UTC) if seconds else now
+    def _now(self, certain: bool) -> datetime:
+        with self._lock:
+            steady_s, now = self.clock.steady_s(), self.clock.now()
+            # The computer may have slept between the two readings.
+            if self.clock.steady_s() - steady_s < 1:
+                self._follow_computer(now.timestamp() - steady_s, steady_s)
+            overruling = self._overruling
+        if overruling and (overruling.certain or not certain):
+            return datetime.fromtimestamp(overruling.origin + steady_s, UTC)
+        return now
+
+    def _follow_computer(self, origin: float, steady_s: float) -> None:
+        before, self._computer = self._computer, origin
+        if abs(origin - before) <= _JUMP_S:
+            return
+        held = self._overruling or _Overruling(before, certain=True)
+        if abs(origin - held.origin) <= _JUMP_S:
+            self._overruling = None
+        elif origin > held.origin or self._is_vouched_for(held.origin):
+            self._overruling = held._replace(jumped_s=steady_s)
+        else:
+            # Put back, and no feed objects. If it was fast, warnings are being dismissed.
+            self._overruling = None
+
+    def _weigh(self, feeds: _Overruling | None) -> _Overruling | None:
+        held = self._overruling
+        held_fits = held is not None and self._is_vouched_for(held.origin)
+        since_jump_s = self.clock.steady_s() - held.jumped_s if held and held.jumped_s else None
+        if self._fits_a_feed(self._computer):
+            just_jumped = since_jump_s is not None and since_jump_s < _SMALL_JUMP_S
+            return held if held_fits and just_jumped else None
+        if held and held_fits:
+            return held._replace(jumped_s=None, certain=held.certain or bool(self._dates()))
+        if feeds:
+            return feeds if self._computer - feeds.origin >= TOLERANCE_S else None
+        if since_jump_s is not None and since_jump_s >= _UNCONFIRMED_JUMP_S:
+            return None
+        return held
+
+    def _fits_a_feed(self, origin: float) -> bool:
+        """One server's date or one latest stamp is enough."""
+        latest = [samples[-1].origin for samples in self._recent_stamps()]
+        return any(abs(origin - other) < TOLERANCE_S for other in self._dates() + latest)
+
+    def _is_vouched_for(self, origin: float) -> bool:
+        """A time that we already follow is not given up because the last file came late."""
+        stamps = [sample.origin for samples in self._recent_stamps() for sample in samples]
+        return any(abs(origin - other) < TOLERANCE_S for other in self._dates() + stamps)
+
+    def _feeds_opinion(self) -> _Overruling | None:
+        """The one that accuses the computer least. A server's own clock comes before stamps."""
+        dates = self._dates()
+        origins = dates or [
+            origin
+            for samples in self._recent_stamps()
+            if (origin := _paced_origin(samples) or _paced_origin(samples[-_LATEST_STAMPS:]))
+        ]
+        if not origins:
+            return None
+        return _Overruling(min(origins, key=lambda each: abs(each - self._computer)), bool(dates))
+
+    def _dates(self) -> list[float]:
+        oldest_s = self.clock.steady_s() - _EVIDENCE_LIFE_S
+        return [date.origin for date in self._server_dates.values() if date.arrived_s > oldest_s]
+
+    def _recent_stamps(self) -> list[list[_Sample]]:
+        oldest_s = self.clock.steady_s() - _EVIDENCE_LIFE_S
+        by_feed = ([s for s in each if s.arrived_s > oldest_s] for each in self._stamps.values())
+        return [samples for samples in by_feed if samples]
+
+    def _settled(self, ahead_s: float) -> float:
+        """Small differences between samples are not worth a new fault."""
+        return ahead_s if abs(ahead_s - self.ahead_s) > _JUMP_S else self.ahead_s
 
 
-def _lead(samples: list[tuple[float, float]], origin: float) -> float | None:
-    """The least lead that several stamps, spread over time, agree on."""
-    leads = sorted((origin + at - said, at, said) for at, said in samples)
-    for index, (least, _, _) in enumerate(leads[:_FEWEST_STAMPS]):
-        agreeing = [row for row in leads[index:] if row[0] - least <= _AGREEMENT_S]
-        arrivals, stamps = [row[1] for row in agreeing], {row[2] for row in agreeing}
-        if len(stamps) >= _FEWEST_STAMPS and max(arrivals) - min(arrivals) >= _SHORTEST_SPAN_S:
-            return least
-    return None
+def _paced_origin(samples: list[_Sample]) -> float | None:
+    """Files are late by varying amounts, but in a broadcast the least delay stays the same."""
+    span_s = samples[-1].arrived_s - samples[0].arrived_s
+    if len({sample.said_s for sample in samples}) < _FEWEST_STAMPS or span_s < _SHORTEST_SPAN_S:
+        return None
+    origins = [sample.origin for sample in samples]
+    third = max(len(origins) // 3, 1)
+    early, late = max(origins[:third]), max(origins[-third:])
+    # Stamps are given to the second.
+    if abs(late - early) > 1.5 + min(span_s * _MOST_DRIFT_SHARE, _MOST_DRIFT_S):
+        return None
+    agreeing = [origin for origin in origins if abs(late - origin) < TOLERANCE_S]
+    return late if 3 * len(agreeing) >= 2 * len(origins) else None
+
+
+def _complaint(ahead_s: float, overruling: _Overruling | None) -> str | None:
+    if not ahead_s:
+        return None
+    gap = duration(abs(ahead_s) + 30)
+    if overruling and overruling.jumped_s:
+        way = "forward" if ahead_s > 0 else "back"
+        return (
+            f"This computer's clock has jumped {way} {gap}. Alerts keep the earlier time for now."
+        )
+    way = "ahead of" if ahead_s > 0 else "behind"
+    outcome = (
+        "follow the feeds' time; set the clock" if overruling else "will end late until it is set"
+    )
+    return f"This computer's clock is {gap} {way} the feeds. Alerts {outcome}."

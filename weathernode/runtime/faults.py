@@ -40,6 +40,13 @@ class Faults:
         log.info("fault: %s", fault.message)
         self.on_change()
 
+    def keep_up(self, fault_id: str, message: str | None) -> None:
+        """For a fault that stands just as long as there is something to say."""
+        if message:
+            self.report(fault_id, message)
+        else:
+            self.clear(fault_id)
+
     def clear(self, fault_id: str) -> None:
         with self._lock:
             known = self._current.pop(fault_id, None)

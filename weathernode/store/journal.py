@@ -15,6 +15,7 @@ from weathernode.alerts.notices import Notice
 from weathernode.products.times import iso
 from weathernode.runtime.faults import Faults
 from weathernode.store.database import Database, StoreError
+from weathernode.store.retention import KEPT_DAYS
 
 Value = TypeVar("Value")
 
@@ -29,7 +30,7 @@ _MIGRATIONS = (
     )
     """,
 )
-_LOG_LIFE = timedelta(days=731)
+_LOG_LIFE = timedelta(days=KEPT_DAYS)
 _MOST_LOG_LINES = 500_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

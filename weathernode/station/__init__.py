@@ -1,0 +1,219 @@
+"""The pipeline: feed -> product -> event -> notice -> subscribers, and then the archive.
+
+One thread does the deciding and never waits on a disk, a network or a window. It works in short
+slices, so that something worse can always go first. Other threads reach it only through the
+intake queue.
+"""
+
+from weathernode.alerts.coverage import Coverage
+from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.notices import Alert, Notice
+from weathernode.alerts.practice import practice_product
+from weathernode.alerts.standing import Acknowledgement
+from weathernode.alerts.tracker import Record, Tracker
+from weathernode.feeds.bank import FeedBank
+from weathernode.feeds.intake import Intake, Parcel
+from weathernode.feeds.source import Surroundings
+from weathernode.geography.atlas import Atlas
+from weathernode.geography.boundaries import load_atlas
+from weathernode.geography.targets import build_coverage
+from weathernode.outputs.dispatch import Dispatch
+from weathernode.runtime.clock import Clock, Timekeeper
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.workers import Shift, Supervisor
+from weathernode.station._announcer import Announcer, Subscriber
+from weathernode.station._librarian import Librarian
+from weathernode.station._reader import Reader, time_slice
+from weathernode.station._relaying import Relaying
+from weathernode.station._setup import check_places, usable_feeds
+from weathernode.station._viewer import Viewer
+from weathernode.station._watchdog import watch
+from weathernode.store.archive import Archive
+from weathernode.store.home import Home
+from weathernode.store.journal import Journal
+from weathernode.store.secrets import Secrets
+from weathernode.store.settings import Settings
+from weathernode.view import StationView
+
+__all__ = ["Station", "Subscriber"]
+
+_TICK_S = 1.0
+_SLEEP_GAP_S = 60.0
+
+
+class Station:
+    def __init__(
+        self,
+        home: Home,
+        settings: Settings,
+        *,
+        secrets: Secrets | None = None,
+        faults: Faults | None = None,
+        clock: Clock | None = None,
+        drill: bool = False,
+    ) -> None:
+        self.home = home
+        self.settings = settings
+        self.drill = drill
+        self.secrets = secrets or Secrets(home)
+        self.faults = faults or Faults()
+        self.time = Timekeeper(clock or Clock())
+        self.intake = Intake()
+        self.supervisor = Supervisor(self.faults)
+        self.archive = Archive(home.archive, self.faults)
+        self.journal = Journal(home.journal, self.faults)
+        self.atlas = load_atlas(home.boundaries, self.faults)
+        self._librarian = Librarian(self.archive, self.journal, self.atlas, self.faults, self.time)
+        self.coverage = build_coverage(self.atlas, settings.areas, settings.sites)
+        self._tracker = Tracker(self.coverage, settings.rulebook)
+        self._tracker.restore(self.journal.load("event", Record).values())
+        self.outputs = Dispatch(
+            self.journal, self.secrets, self.faults, self.supervisor, self.time, self._hear_desk
+        )
+        surroundings = Surroundings(self.intake, self.time, self.secrets, self._busy)
+        self._feeds = FeedBank(surroundings, self.supervisor)
+        self._reader = Reader(self._tracker, self.intake, self.time, self.faults, drill)
+        self._relaying = Relaying(self.outputs, self._tracker, self.archive, self.time)
+        self._viewer = Viewer(self._tracker, self._feeds, self.outputs, self.faults, self.time)
+        self._announcer = Announcer(self._tracker, self._viewer, self.journal, self.outputs)
+        self._reader.on_new_product = [
+            self._librarian.shelve,
+            self._relaying.offer,
+            self._viewer.note,
+        ]
+        self._ticked_s = self._steady_s()
+        # Set by a window, to show that its thread is alive.
+        self.window_beat_s: float | None = None
+        self.faults.on_change = self.intake.wake
+
+    @property
+    def view(self) -> StationView:
+        return self._viewer.view
+
+    def subscribe(self, subscriber: Subscriber) -> None:
+        self._announcer.subscribe(subscriber)
+
+    def start(self, own_thread: bool = True) -> None:
+        """Without its own thread, the station moves only when `step` is called."""
+        self._librarian.start_writers(self.supervisor)
+        self._adopt(self.settings, self.atlas, self.coverage, first=True)
+        if own_thread:
+            self.supervisor.start("station", self._run, 20, self.intake.wake)
+            self.supervisor.start("watchdog", self._watch, 20)
+
+    def stop(self) -> None:
+        self.outputs.sounder.want(())
+        self._librarian.flush()
+        self.supervisor.stop_all()
+
+    def step(self, timeout_s: float = 0.0) -> bool:
+        """Do one slice of work. Returns whether there was anything to do besides keeping time."""
+        busy = self._reader.busy or self._tracker.unsettled
+        work = self.intake.take(0 if busy else timeout_s, ahead_of=self._reader.rank)
+        if isinstance(work, Parcel):
+            self._reader.begin(work)
+        elif work:
+            work()
+        reading = self._reader.busy
+        if self._reader.carry_on():
+            self._announce(self._tracker.settle(self.time.now(), time_slice()))
+        if not reading or self._steady_s() - self._ticked_s >= _TICK_S / 2:
+            self._tick()
+        return busy or work is not None or self._tracker.unsettled
+
+    def configure(self, settings: Settings, atlas: Atlas | None = None) -> None:
+        """Works out the geography on the caller's thread, which with many sites takes a while."""
+        atlas = atlas or self.atlas
+        same_places = (settings.areas, settings.sites) == (self.settings.areas, self.settings.sites)
+        if atlas is not self.atlas or not same_places:
+            self.coverage = build_coverage(atlas, settings.areas, settings.sites)
+        self.settings, self.atlas = settings, atlas
+        coverage = self.coverage
+        self.intake.command(lambda: self._adopt(settings, atlas, coverage))
+
+    def acknowledge(self, alert: Alert) -> None:
+        """Only the alarm that the operator was shown, never one raised since."""
+        self.intake.command(lambda: self._acknowledge(alert))
+
+    def mark_read(self, alert: Alert) -> None:
+        self.intake.command(lambda: self._tracker.mark_read(alert))
+
+    def mute(self, minutes: float) -> None:
+        """Zero ends a mute. A new critical alarm sounds regardless."""
+        self.intake.command(lambda: self.outputs.mute(minutes))
+
+    def practise(self, name: str, outputs: tuple[str, ...]) -> None:
+        def begin() -> None:
+            now = self.time.now()
+            self._tracker.apply(practice_product(name, self.coverage, now), now, outputs)
+
+        self.intake.command(begin)
+
+    def end_practice(self) -> None:
+        self.intake.command(self._tracker.end_drills)
+
+    def _run(self, shift: Shift) -> None:
+        self._tick()
+        while shift.active():
+            self.step(0.05 if self._viewer.behind else _TICK_S)
+
+    def _watch(self, shift: Shift) -> None:
+        watch(shift, self.supervisor, self.faults, self._steady_s, lambda: self.window_beat_s)
+
+    def _adopt(
+        self, settings: Settings, atlas: Atlas, coverage: Coverage, first: bool = False
+    ) -> None:
+        self.intake.watch_states(coverage.states)
+        self._librarian.configure(settings.archive, atlas, coverage)
+        self._announcer.desk = settings.desk_name
+        self.outputs.configure(settings)
+        self._tracker.configure(coverage, settings.rulebook)
+        self._feeds.configure(usable_feeds(settings, self.drill, self.faults))
+        check_places(settings, atlas, coverage, self.faults)
+        if first:
+            # So that messages about events that are over are dropped before any is sent.
+            self._announce(self._tracker.settle(self.time.now()))
+        self.outputs.start_workers()
+        self._relaying.attach()
+
+    def _tick(self) -> None:
+        if self._steady_s() - self._ticked_s > _SLEEP_GAP_S:
+            self._feeds.woke_from_sleep()
+        self._ticked_s = self._steady_s()
+        self.supervisor.check()
+        self.time.review()
+        self.faults.keep_up("clock", self.time.complaint)
+        now = self.time.now()
+        notices = self._tracker.settle(now, time_slice()) + self._feeds.review(now)
+        notices += [Notice(now, "fault", message=fault.message) for fault in self.faults.take_new()]
+        self._announce(notices, always=True)
+        self.outputs.report_health(self.view.feeds, len(self.view.alarms))
+        self._announcer.mend_journal()
+        self._relaying.release_held()
+        # Only while a feed vouches for the date: a wrong clock must not empty the archive.
+        if self.view.hearing:
+            self._librarian.keep_house(now, self._ticked_s)
+
+    def _announce(self, notices: list[Notice], always: bool = False) -> None:
+        self._announcer.announce(notices, always)
+        self._librarian.keep_what_concerns(notices)
+
+    def _acknowledge(self, alert: Alert) -> None:
+        now, desk = self.time.now(), self.settings.desk_name
+        if alert.key == DEAF:
+            self._announce(self._feeds.acknowledge(desk, now))
+            return
+        number = alert.alarm.number if alert.alarm else None
+        if notices := self._tracker.acknowledge(alert.key, desk, now, number):
+            self._announce(notices)
+            if self.outputs.desks and (shared := self._tracker.share(alert.key, desk)):
+                self.outputs.desks.publish_acknowledgement(shared)
+
+    def _hear_desk(self, shared: Acknowledgement) -> None:
+        self.intake.command(lambda: self._announce(self._tracker.accept(shared, self.time.now())))
+
+    def _busy(self) -> bool:
+        return self.intake.crowded or self._librarian.crowded
+
+    def _steady_s(self) -> float:
+        return self.time.clock.steady_s()

@@ -1,0 +1,164 @@
+"""Takes parcels from bytes to applied products, a slice at a time."""
+
+import logging
+import time
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
+
+from weathernode.alerts.tracker import Tracker
+from weathernode.feeds.intake import BACKGROUND, ROUTINE, Intake, Parcel
+from weathernode.products._pieces import Piece, pieces_of
+from weathernode.products.model import Product
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.recent import Recent
+from weathernode.wire.files import File
+
+log = logging.getLogger(__name__)
+
+_SLICE_S = 0.01
+# A file with more products than this would hold up a warning, so it is read in the background.
+_BULK = 100
+# The user's hazards that are waiting are all read before any is judged, but only this many.
+_MOST_READ_AHEAD = 50
+# Yielded once products have been applied and should be judged. Other pauses yield None.
+_APPLIED = "applied"
+
+_Steps = Iterator[str | None]
+
+
+def time_slice() -> Callable[[], bool]:
+    """Says when it is time to look for something more urgent."""
+    end = time.perf_counter() + _SLICE_S
+    return lambda: time.perf_counter() >= end
+
+
+@dataclass(slots=True)
+class _Reading:
+    parcel: Parcel
+    rank: int
+    steps: _Steps = field(default_factory=lambda: iter(()))
+
+
+class Reader:
+    def __init__(
+        self, tracker: Tracker, intake: Intake, time: Timekeeper, faults: Faults, drill: bool
+    ) -> None:
+        self._tracker, self._intake, self._time, self._faults = tracker, intake, time, faults
+        self._drill_outputs = () if drill else None
+        # Each has been overtaken by the one after it.
+        self._readings: list[_Reading] = []
+        self._read_ahead = 0
+        self._seen, self._races = Recent(40_000), Recent(5_000)
+        # Called with each product's first copy, once any alarm for it has been raised.
+        self.on_new_product: list[Callable[[Product, Parcel], None]] = []
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._readings)
+
+    @property
+    def rank(self) -> int | None:
+        """Only a parcel of a lower rank may overtake the one in hand."""
+        return self._readings[-1].rank if self._readings else None
+
+    def begin(self, parcel: Parcel) -> None:
+        reading = _Reading(parcel, parcel.rank)
+        reading.steps = self._read(reading)
+        self._readings.append(reading)
+
+    def carry_on(self) -> bool:
+        """Works for one slice. Returns whether to judge what has been applied so far."""
+        if not self._readings:
+            return False
+        reading, enough = self._readings.pop(), time_slice()
+        for pause in reading.steps:
+            if pause == _APPLIED or enough():
+                self._readings.append(reading)
+                break
+        if not self._tracker.unsettled:
+            return False
+        # Reading is quick and judging is not, and the next in line may be the worst.
+        more_of_mine = not reading.parcel.urgent and self._intake.has_mine
+        self._read_ahead = (self._read_ahead + 1) % _MOST_READ_AHEAD if more_of_mine else 0
+        return self._read_ahead == 0
+
+    def _read(self, reading: _Reading) -> _Steps:
+        products: list[Product] = []
+        for_later: list[tuple[File, list[Piece]]] = []
+        for file in reading.parcel.files:
+            pieces = yield from self._find_pieces(file, reading)
+            if len(pieces) > _BULK:
+                pieces, others = yield from self._pick_mine(pieces)
+                for_later.append((file, others))
+            products += yield from self._decode(file, pieces, reading.parcel)
+        yield from self._apply(products, reading.parcel)
+        for file, pieces in for_later:
+            products = yield from self._decode(file, pieces, reading.parcel)
+            yield from self._apply(products, reading.parcel)
+
+    def _find_pieces(self, file: File, reading: _Reading) -> Generator[None, None, list[Piece]]:
+        pieces: list[Piece] = []
+        try:
+            for piece in pieces_of(file, self._time.now()):
+                pieces.append(piece)
+                if len(pieces) > _BULK:
+                    reading.rank = max(reading.rank, BACKGROUND)
+                    yield
+        except Exception as error:
+            self._report(file, reading.parcel, error)
+            return []
+        return pieces
+
+    def _pick_mine(
+        self, pieces: list[Piece]
+    ) -> Generator[None, None, tuple[list[Piece], list[Piece]]]:
+        mine: list[Piece] = []
+        others: list[Piece] = []
+        for piece in pieces:
+            if not piece.text or self._intake.names_my_states(piece.text.encode()):
+                mine.append(piece)
+            else:
+                others.append(piece)
+            yield
+        return mine, others
+
+    def _decode(
+        self, file: File, pieces: list[Piece], parcel: Parcel
+    ) -> Generator[None, None, list[Product]]:
+        products = []
+        for piece in pieces:
+            try:
+                products.append(piece.read())
+            except Exception as error:  # One product must not take the rest of its parcel along.
+                self._report(file, parcel, error)
+                if isinstance(error, ValueError):
+                    break
+            yield
+        return products
+
+    def _apply(self, products: list[Product], parcel: Parcel) -> _Steps:
+        now = self._time.now()
+        products.sort(key=lambda product: product.issued or now)
+        # Repeats are applied too. That changes nothing, unless the first copy was misjudged.
+        yield from self._tracker.apply_together(products, now, self._drill_outputs)
+        if self._tracker.unsettled:
+            yield _APPLIED
+        for product in products:
+            if self._seen.add(product.fingerprint):
+                self._pass_on(product, parcel)
+            yield None
+
+    def _pass_on(self, product: Product, parcel: Parcel) -> None:
+        # The web service sends each segment apart, so the race is by product and minute.
+        if parcel.lane != ROUTINE and self._races.add((product.awips_id, product.issued)):
+            parcel.source.firsts += 1
+        for listener in self.on_new_product:
+            listener(product, parcel)
+
+    def _report(self, file: File, parcel: Parcel, error: Exception) -> None:
+        if isinstance(error, ValueError):
+            parcel.source.error(f"{file.name}: {error}")
+            return
+        log.error("%s could not be decoded", file.name, exc_info=error)
+        self._faults.report("decode", f"{file.name} could not be decoded: {error!r}", True)

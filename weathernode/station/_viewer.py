@@ -1,0 +1,72 @@
+"""Builds the view that every display draws from."""
+
+from datetime import datetime, timedelta
+
+from weathernode.alerts.notices import Alert
+from weathernode.alerts.tracker import Tracker
+from weathernode.feeds.bank import FeedBank
+from weathernode.feeds.intake import Parcel
+from weathernode.outputs.dispatch import Dispatch
+from weathernode.products.model import Product, StormReport
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.faults import Faults
+from weathernode.view import StationView
+
+_REPORT_LIFE = timedelta(hours=6)
+_MOST_REPORTS = 2000
+
+
+class Viewer:
+    def __init__(
+        self, tracker: Tracker, feeds: FeedBank, outputs: Dispatch, faults: Faults, time: Timekeeper
+    ) -> None:
+        self._tracker, self._feeds, self._outputs = tracker, feeds, outputs
+        self._faults, self._time = faults, time
+        self._reports: dict[tuple[object, ...], StormReport] = {}
+        self._products_received = 0
+        self._revision = -1
+        self._alerts: tuple[Alert, ...] = ()
+        self._mine: list[Alert] = []
+        self.view = StationView(time.now())
+
+    @property
+    def behind(self) -> bool:
+        return self._revision != self._tracker.revision
+
+    def note(self, product: Product, _parcel: Parcel) -> None:
+        self._products_received += 1
+        for report in product.reports:
+            self._reports[report.time, report.event.upper(), report.point] = report
+
+    def look(self) -> StationView:
+        now, outputs = self._time.now(), self._outputs
+        if self.behind:
+            self._revision = self._tracker.revision
+            self._alerts = tuple(self._tracker.alerts.values())
+            self._mine = [alert for alert in self._alerts if alert.response]
+        mine = [*self._mine, self._feeds.deaf] if self._feeds.deaf else self._mine
+        muted_s = outputs.muted_for_s
+        self.view = StationView(
+            time=now,
+            alerts=self._alerts,
+            mine=tuple(sorted(mine, key=lambda alert: alert.worst_first)),
+            reports=self._recent_reports(now),
+            feeds=self._feeds.statuses,
+            faults=self._faults.current(),
+            muted_until=now + timedelta(seconds=muted_s) if muted_s else None,
+            desks=tuple(sorted(outputs.desks.desks.values())) if outputs.desks else (),
+            relay_clients=outputs.relay.client_count if outputs.relay else None,
+            waiting_messages=len(outputs.outbox.waiting()),
+            products_received=self._products_received,
+        )
+        return self.view
+
+    def _recent_reports(self, now: datetime) -> tuple[StormReport, ...]:
+        oldest = now - _REPORT_LIFE
+        recent = [
+            (key, report)
+            for key, report in self._reports.items()
+            if report.time and report.time > oldest
+        ]
+        self._reports = dict(recent[-_MOST_REPORTS:])
+        return tuple(self._reports.values())
