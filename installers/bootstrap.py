@@ -44,7 +44,8 @@ def missing_packages(testing: bool) -> list[str]:
     programs = PROGRAMS | (TEST_PROGRAMS if testing else {})
     missing = [package for name, package in LIBRARIES.items() if not ctypes.util.find_library(name)]
     missing += [package for name, package in programs.items() if not shutil.which(name, path=path)]
-    missing += ["fonts-dejavu-core"] * (not any(Path("/usr/share/fonts").rglob("*.[ot]tf")))
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
     try:
         import ensurepip  # noqa: F401
     except ImportError:
@@ -53,18 +54,21 @@ def missing_packages(testing: bool) -> list[str]:
 
 
 def install_system_packages(testing: bool) -> None:
-    if sys.platform != "linux" or not (missing := missing_packages(testing)):
-        return
+    if sys.platform == "linux" and (missing := missing_packages(testing)):
+        install_debian_packages(missing)
+
+
+def install_debian_packages(names: list[str]) -> bool:
     sudo = [] if os.geteuid() == 0 else ["sudo"]
     apt = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
-    print("Installing system packages:", *missing, flush=True)
+    print("Installing system packages:", *names, flush=True)
     if all(map(shutil.which, ["apt-get", *sudo])):
         subprocess.run([*apt, "update"])
-        if not subprocess.run(
-            [*apt, "install", "-y", "--no-install-recommends", *missing]
-        ).returncode:
-            return
-    print("Install these yourself (the names are Debian's):", *missing, file=sys.stderr)
+        installing = subprocess.run([*apt, "install", "-y", "--no-install-recommends", *names])
+        if installing.returncode == 0:
+            return True
+    print("Install these yourself (the names are Debian's):", *names, file=sys.stderr)
+    return False
 
 
 def install_python_packages() -> None:
