@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 
 from weathernode.runtime.logs import hide, redact
 from weathernode.runtime.network import without_password
+from weathernode.runtime.url_passwords import escape_password
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,11 +73,11 @@ DRILL = FeedUrl("drill", "drill")
 
 def parse_feed(text: str) -> FeedUrl:
     """Raises ValueError with a message for the user."""
-    text = text.strip()
+    text = escape_password(text.strip())
     scheme, separator, rest = text.partition("://")
     kind, _, transport = scheme.lower().partition("+")
     if not separator or kind not in SCHEMES or transport not in _transports(kind):
-        known = ", ".join(f"{name}{'+https' * (name in _WEB)}://" for name in SCHEMES)
+        known = ", ".join(f"{name}+https://" if name in _WEB else f"{name}://" for name in SCHEMES)
         raise ValueError(f"{redact(text)!r} is not a feed; it must start with one of {known}")
     place, _, query = rest.partition("?")
     options = _read_options(kind, query)

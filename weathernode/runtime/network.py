@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
+from weathernode.runtime.url_passwords import remove_password
+
 if TYPE_CHECKING:
     import httpx
 
@@ -28,11 +30,7 @@ def split_address(text: str) -> tuple[str, int]:
 
 
 def without_password(url: str) -> str:
-    scheme, separator, rest = url.partition("://")
-    login, at, host = rest.rpartition("@")
-    if not at or "/" in login or "?" in login:
-        return url
-    return f"{scheme}{separator}{login.partition(':')[0]}@{host}"
+    return remove_password(url)
 
 
 def tls_context(certificate_file: str | None = None) -> ssl.SSLContext:
