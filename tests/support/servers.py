@@ -80,6 +80,7 @@ class StreamServer:
 class WebServer:
     """`replies` maps the end of a path to (status, body, headers), "cut" or "silent".
 
+    A body may be an iterator of pieces.
     With `tls`, a folder that `certificates` has filled, it speaks HTTPS.
     """
 
@@ -105,12 +106,15 @@ class WebServer:
                 usual = {
                     "Date": self.date_time_string(),
                     "ETag": tag,
-                    "Content-Length": len(content),
                 }
+                if isinstance(content, bytes):
+                    usual["Content-Length"] = len(content)
+                    content = [content]
                 for name, value in (usual | headers).items():
                     self.send_header(name, str(value))
                 self.end_headers()
-                self.wfile.write(content)
+                for piece in content:
+                    self.wfile.write(piece)
 
             do_POST = do_GET
 

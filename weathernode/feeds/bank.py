@@ -34,8 +34,11 @@ class FeedBank:
                 worker.stop()
                 del self._running[text]
                 self._told.pop(text, None)
+                self._surroundings.catch_up.release(text)
+                self._surroundings.faults.clear(f"feed:{text}")
             elif receiver.health.status().state in ("retrying", "lost"):
                 worker.restart()
+        self._hold_catch_up(url for text, url in wanted.items() if text not in self._running)
         for text, url in wanted.items():
             if text not in self._running:
                 receiver = Receiver(url, self._surroundings)
@@ -44,6 +47,7 @@ class FeedBank:
 
     def woke_from_sleep(self) -> None:
         """Every connection is dead by now, and the silence was not the feeds' fault."""
+        self._hold_catch_up(receiver.url for receiver, _ in self._running.values())
         for receiver, worker in self._running.values():
             receiver.health.forgive_sleep()
             worker.restart()
@@ -51,6 +55,8 @@ class FeedBank:
     def review(self, now: datetime) -> list[Notice]:
         self.statuses = tuple(receiver.health.status() for receiver, _ in self._running.values())
         notices = [notice for status in self.statuses if (notice := self._change(status, now))]
+        for status in self.statuses:
+            self._show_shortfall(status)
         states = {status.state for status in self.statuses}
         if states == {"lost"} and not self.deaf:
             causes = " ".join(f"{status.label}: {status.cause}." for status in self.statuses)
@@ -73,6 +79,19 @@ class FeedBank:
             return []
         self.deaf = replace(self.deaf, alarm=replace(self.deaf.alarm, acknowledged_by=desk))
         return [Notice(now, "acknowledged", self.deaf, desk=desk)]
+
+    def _hold_catch_up(self, starting: Iterable[FeedUrl]) -> None:
+        """Before any of their threads runs. The alerts service releases it."""
+        for url in starting:
+            if url.kind == "api":
+                self._surroundings.catch_up.hold(url.text)
+
+    def _show_shortfall(self, status: FeedStatus) -> None:
+        faults, fault_id = self._surroundings.faults, f"feed:{status.url}"
+        if status.shortfall:
+            faults.report(fault_id, f"{status.label} {status.shortfall}.")
+        else:
+            faults.clear(fault_id)
 
     def _change(self, status: FeedStatus, now: datetime) -> Notice | None:
         told, state = self._told.get(status.url, "connecting"), status.state

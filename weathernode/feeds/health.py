@@ -16,6 +16,8 @@ State = Literal["connecting", "receiving", "retrying", "lost"]
 # A link that is known to be down is lost sooner than one that is merely quiet, but not so soon
 # that moving to another server sounds an alarm.
 _RETRY_GRACE_S = 30.0
+# For this long, what last arrived explains a silence better than the state of the link does.
+_USELESS_EXPLAINS_S = 1800.0
 GRAPH_BARS = 60
 GRAPH_BAR_S = 10
 
@@ -35,6 +37,8 @@ class FeedStatus:
     last_error: str
     # Bytes in each bar, oldest first.
     traffic: tuple[int, ...]
+    # What it may miss although it is receiving, in words that follow its label.
+    shortfall: str = ""
 
 
 class FeedHealth:
@@ -49,7 +53,9 @@ class FeedHealth:
         self._expected_since_s = steady_s()
         self._fresh_s: float | None = None
         self._down_since_s = 0.0
-        self._down_cause = self._useless = self._last_error = ""
+        self._down_cause = self._useless = self._idle = self._last_error = ""
+        self._useless_s = 0.0
+        self.shortfall = ""
         self._lost = False
         self.files = self.errors = self.losses = self.firsts = 0
 
@@ -85,13 +91,26 @@ class FeedHealth:
         news = self._fresh_s is None or self._lost or bool(self._down_cause)
         with self._lock:
             self._fresh_s, self._lost = self._steady_s(), False
-            self._down_cause = self._useless = ""
+            self._down_cause = self._useless = self._idle = ""
         if news:
             self._wake()
 
     def useless(self, what: str) -> None:
         """Something arrived, but nothing that shows we would hear of a warning."""
         self._useless = what
+        self._useless_s = self._steady_s()
+
+    def idle(self, what: str) -> None:
+        """The link is up, but no files come by it."""
+        self._idle = what
+
+    def occupied(self) -> None:
+        """A long file has the link. That puts off a loss, and never ends one."""
+        with self._lock:
+            now_s = self._steady_s()
+            self._expected_since_s = now_s
+            if self._fresh_s is not None and now_s - self._fresh_s < self._url.silence_s:
+                self._fresh_s = now_s
 
     def forgive_sleep(self) -> None:
         self._expected_since_s = self._down_since_s = self._steady_s()
@@ -113,8 +132,7 @@ class FeedHealth:
             state = "retrying"
         elif age_s is None or age_s >= url.silence_s:
             state = "connecting"
-        silent = f"silent: no data for {duration(quiet_s)}" if self._lost else "waiting for data"
-        cause = "" if state == "receiving" else self._down_cause or self._useless or silent
+        cause = "" if state == "receiving" else self._cause(now_s, quiet_s)
         return FeedStatus(
             url.text,
             url.label,
@@ -127,4 +145,14 @@ class FeedHealth:
             self.firsts,
             self._last_error,
             traffic,
+            self.shortfall if state == "receiving" else "",
         )
+
+    def _cause(self, now_s: float, quiet_s: float) -> str:
+        if self._down_cause:
+            return self._down_cause
+        if self._useless and now_s - self._useless_s < self._url.silence_s + _USELESS_EXPLAINS_S:
+            return self._useless
+        if self._idle:
+            return self._idle
+        return f"silent: no data for {duration(quiet_s)}" if self._lost else "waiting for data"

@@ -3,15 +3,18 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from weathernode.alerts.wording import duration
+from weathernode.feeds.catch_up import CatchUpGate
+from weathernode.feeds.evidence import ONLY_PICTURES, ONLY_UNREADABLE, why_useless
 from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.intake import Intake
 from weathernode.feeds.url import FeedUrl
 from weathernode.products.times import nearest_day_time, time_in_name
 from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.faults import Faults
 from weathernode.runtime.workers import Shift
 from weathernode.store.secrets import Secrets
 from weathernode.wire.files import File, unpack
@@ -36,12 +39,15 @@ class Surroundings:
     secrets: Secrets
     # Whether the station has enough on hand that catching up should pause.
     busy: Callable[[], bool] = lambda: False
+    faults: Faults = field(default_factory=Faults)
+    catch_up: CatchUpGate = field(default_factory=CatchUpGate)
 
 
 class Source(ABC):
     """A feed. It keeps its state from one attempt to the next."""
 
     longest_retry_s = 5.0
+    only_pictures = ONLY_PICTURES
 
     def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
         self.url, self.health, self.surroundings = url, health, surroundings
@@ -51,10 +57,15 @@ class Source(ABC):
     def receive(self, shift: Shift) -> None:
         """Deliver files until the shift ends, or raise FeedError."""
 
+    def heard_text(self) -> None:  # noqa: B027
+        """A current text product has arrived."""
+
     def unpacked(self, file: File) -> list[File]:
         contents = unpack(file)
         for problem in contents.problems:
             self.health.loss(problem)
+        if not contents.files:
+            self.health.useless(ONLY_UNREADABLE)
         return list(contents.files)
 
     def deliver(self, files: Iterable[File], live: bool = True) -> None:
@@ -62,16 +73,28 @@ class Source(ABC):
         files = list(files)
         now = self.surroundings.time.clock.now()
         # In a backlog many files share their times, and each pair need be judged only once.
-        for stamp, day_time in dict.fromkeys(map(_times_of, files)):
+        judged = dict.fromkeys((*_times_of(file), why_useless(file.data)) for file in files)
+        # Text goes last, since its age is the better cause to name.
+        for stamp, day_time, useless in sorted(judged, key=lambda row: row[2] is None):
             # Some senders stamp files in local time. A heading that is current says more.
             issued = nearest_day_time(day_time, now)
             if stamp and issued and abs(now - issued) <= _OLD:
                 stamp = max(stamp, issued)
             if live and stamp:
                 self.surroundings.time.saw_stamp(self.url.text, stamp)
-            self.note_age(stamp, day_time)
-        self.surroundings.intake.put(files, self.health)
-        self.health.files += len(files)
+            if useless == ONLY_PICTURES:
+                self.health.useless(self.only_pictures)
+            elif useless:
+                self.health.useless(useless)
+            else:
+                self.note_age(stamp, day_time)
+        self.pass_on(files)
+
+    def pass_on(self, files: list[File]) -> None:
+        """Deliver, for a feed whose files say nothing about its health."""
+        if files:
+            self.surroundings.intake.put(files, self.health)
+            self.health.files += len(files)
 
     def note_age(self, stamp: datetime | None, day_time: str = "") -> None:
         now = self.surroundings.time.certain_now()
@@ -80,6 +103,7 @@ class Source(ABC):
         issued = nearest_day_time(day_time, stamp or now) or stamp or now
         if abs(now - issued) <= _OLD:
             self.health.fresh()
+            self.heard_text()
         else:
             age = duration(abs((now - issued).total_seconds()))
             self.health.useless(f"only old products ({age} old), or this computer's clock is wrong")

@@ -11,7 +11,7 @@ from weathernode.wire.frames import FILLER_NAME, BadFrame, Between, Frame, Frame
 # More than the rest of a frame that we joined in the middle of.
 _NOISE_BYTES = 1500
 _BAD_FRAMES_IN_A_ROW = 3
-# Shorter files are judged whole, by their heading.
+# On a slow link a longer file can keep the text waiting for minutes.
 _SLOW_FILE_BLOCKS = 8
 
 
@@ -23,6 +23,8 @@ class StreamSource(Source):
         # Kept across connections: another server can supply the rest of a file.
         self._assembler = Assembler()
         self._ticked_s = 0.0
+        # The latest frame of the first long file since the last text.
+        self._long_file: Frame | None = None
         self.restart_stream()
 
     def restart_stream(self) -> None:
@@ -53,6 +55,9 @@ class StreamSource(Source):
         if files:
             self.deliver(files)
 
+    def heard_text(self) -> None:
+        self._long_file = None
+
     def between_frames(self, data: bytes) -> None:
         """For a feed whose server says things there."""
 
@@ -66,11 +71,18 @@ class StreamSource(Source):
         self._noise_bytes = self._bad_frames = 0
         self.frames += 1
         if frame.name.upper() == FILLER_NAME:
-            self.health.useless("the link is up but carries only filler")
+            self.health.idle("the link is up but carries only filler")
             return []
-        if frame.total > _SLOW_FILE_BLOCKS and frame.number % _SLOW_FILE_BLOCKS == 0:
-            self.note_age(frame.stamp)
+        if frame.total > _SLOW_FILE_BLOCKS:
+            self._excuse_long_file(frame)
         return self._assembler.add(frame, now_s)
+
+    def _excuse_long_file(self, frame: Frame) -> None:
+        """Only one: long files with no text between them are a feed without text."""
+        last = self._long_file
+        if last is None or (frame.name == last.name and frame.number > last.number):
+            self._long_file = frame
+            self.health.occupied()
 
     def _take_damage(self, item: BadFrame | Between) -> None:
         if isinstance(item, BadFrame):
@@ -82,6 +94,6 @@ class StreamSource(Source):
         self.between_frames(item.data)
         before, self._noise_bytes = self._noise_bytes, self._noise_bytes + len(item.data)
         cause = f"only noise, no valid frames; {self.noise_advice}"
-        self.health.useless(cause)
+        self.health.idle(cause)
         if before < _NOISE_BYTES <= self._noise_bytes and not self._bad_frames:
             self.health.link_down(cause)

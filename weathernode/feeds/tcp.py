@@ -72,5 +72,5 @@ class Wx14Source(TcpSource):
     def unwrap(self, data: bytes) -> bytes:
         stream = self._messages.feed(data)
         if data and not stream:
-            self.health.useless("the WX-14 sends no broadcast data; check its signal and the port")
+            self.health.idle("the WX-14 sends no broadcast data; check its signal and the port")
         return stream

@@ -5,6 +5,7 @@ import json
 import re
 import time
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -26,9 +27,14 @@ _LONGEST_DOWNLOAD_S = 240.0
 _LONGEST_RETRY_AFTER_S = 900.0
 # However long a cache may keep an answer, a warning cannot wait for that.
 _LONGEST_MAX_AGE_S = 60.0
+_MOST_VALIDATORS = 20
 
 
 class NotFound(FeedError):
+    pass
+
+
+class TooSlow(FeedError):
     pass
 
 
@@ -39,6 +45,8 @@ class Reply:
     body: bytes | None
     validators: dict[str, str]
     max_age_s: float
+    # By the server's own clock.
+    date: datetime | None = None
 
 
 class WebSource(Source):
@@ -64,25 +72,41 @@ class WebSource(Source):
         client.headers["User-Agent"] = agent
         with client:
             while True:
+                started_s = time.monotonic()
                 try:
                     good_for_s = self.poll(client, shift)
                 except FeedError as error:
                     error.retry_s = error.retry_s or self.poll_s
                     raise
                 self.health.link_up()
-                if not shift.wait(max(self.poll_s, min(good_for_s, _LONGEST_MAX_AGE_S))):
+                # The time that a slow poll took is not added to the wait for the next.
+                every_s = max(self.poll_s, min(good_for_s, _LONGEST_MAX_AGE_S))
+                if not shift.wait(max(every_s - (time.monotonic() - started_s), every_s / 3)):
                     return
 
-    def fetch(self, client: httpx.Client, address: str, shift: Shift, accept: str = "*/*") -> Reply:
+    def fetch(
+        self,
+        client: httpx.Client,
+        address: str,
+        shift: Shift,
+        accept: str = "*/*",
+        *,
+        deadline_s: float | None = None,
+        meanwhile: Callable[[], None] = lambda: None,
+    ) -> Reply:
+        """`deadline_s` is by time.monotonic. `meanwhile` is called as the pieces arrive."""
         headers = {"Accept": accept, **self._validators.get(address, {})}
+        if deadline_s is None:
+            deadline_s = time.monotonic() + _LONGEST_DOWNLOAD_S
+        timeout_s = max(min(self.timeout_s, deadline_s - time.monotonic()), 0.1)
         try:
-            with client.stream("GET", address, headers=headers) as response:
+            with client.stream("GET", address, headers=headers, timeout=timeout_s) as response:
                 date = _http_time(response.headers.get("Date"))
                 if date:
                     self.surroundings.time.saw_server_date(self.url.text, date)
-                body = self._download(response, shift)
+                body = self._download(response, shift, deadline_s, meanwhile)
         except httpx.TimeoutException:
-            raise FeedError(f"{self.url.host} was silent: it did not answer in time") from None
+            raise TooSlow(f"{self.url.host} was silent: it did not answer in time") from None
         except httpx.RemoteProtocolError as error:
             raise FeedError(f"{self.url.host} cut off or garbled its reply ({error})") from None
         except (httpx.HTTPError, httpx.InvalidURL, OSError) as error:
@@ -97,24 +121,37 @@ class WebSource(Source):
         max_age = re.search(r"\bmax-age=(\d{1,6})", response.headers.get("Cache-Control", ""))
         changed = response.status_code == 200
         return Reply(
-            address, body if changed else None, validators, float(max_age[1]) if max_age else 0
+            address,
+            body if changed else None,
+            validators,
+            float(max_age[1]) if max_age else 0,
+            date,
         )
 
     def accept(self, reply: Reply) -> None:
         """Only a reply that was read whole may earn a 304 next time."""
-        if len(self._validators) > 20:
-            self._validators.clear()
-        self._validators[reply.address] = reply.validators
+        # A 304 need not repeat the validators.
+        earlier = self._validators.pop(reply.address, {})
+        self._validators[reply.address] = earlier if reply.body is None else reply.validators
+        if len(self._validators) > _MOST_VALIDATORS:
+            del self._validators[next(iter(self._validators))]
 
-    def _download(self, response: httpx.Response, shift: Shift) -> bytes:
-        body, deadline = bytearray(), time.monotonic() + _LONGEST_DOWNLOAD_S
+    def _download(
+        self,
+        response: httpx.Response,
+        shift: Shift,
+        deadline_s: float,
+        meanwhile: Callable[[], None],
+    ) -> bytes:
+        body = bytearray()
         for chunk in response.iter_bytes():
             body += chunk
             self.health.traffic(len(chunk))
             if len(body) > limits.FILE_BYTES:
                 raise FeedError(too_large(f"the reply from {self.url.host}"))
-            if time.monotonic() > deadline or not shift.active():
-                raise FeedError(f"the download from {self.url.host} is too slow")
+            if time.monotonic() > deadline_s or not shift.active():
+                raise TooSlow(f"the download from {self.url.host} is too slow")
+            meanwhile()
         return bytes(body)
 
     def _refusal(self, response: httpx.Response, body: bytes, date: datetime | None) -> FeedError:
@@ -124,14 +161,16 @@ class WebSource(Source):
             cause += f": {str(json.loads(body)['detail'])[:200]}"
         if status == 404:
             return NotFound(f"{cause}; check the feed's address")
-        asked, wait_s = response.headers.get("Retry-After", ""), None
+        asked = response.headers.get("Retry-After", "")
         if re.fullmatch(r"[0-9]{1,9}", asked):
             wait_s = float(asked)
         elif date and (until := _http_time(asked)):
             wait_s = (until - date).total_seconds()
         elif status == 429:
             wait_s = 5.0
-        return FeedError(cause, wait_s and min(max(wait_s, self.poll_s), _LONGEST_RETRY_AFTER_S))
+        else:
+            return FeedError(cause)
+        return FeedError(cause, min(max(wait_s, self.poll_s), _LONGEST_RETRY_AFTER_S))
 
 
 def _http_time(text: str | None) -> datetime | None:

@@ -1,0 +1,37 @@
+"""Whether a file shows that a warning could arrive by the same route."""
+
+import re
+
+from weathernode.products.graphics import is_graphic
+from weathernode.products.heading import read_heading
+from weathernode.products.images import is_image
+from weathernode.products.text import is_text, read_text
+from weathernode.products.web_alerts import split_alerts
+
+ONLY_PICTURES = "only pictures are arriving, and no text products"
+ONLY_UNREADABLE = "only files that cannot be decoded are arriving"
+
+_USUAL_HEADING = re.compile(rb"[A-Z]{4}\d\d [A-Z0-9]{4} \d{6}")
+_VTEC = re.compile(r"/[OTEX]\.[A-Z]{3}\.[A-Z]{4}\.")
+_START_BYTES = 2000
+
+
+def why_useless(data: bytes) -> str | None:
+    """None for a text product or an alert. It reads little, since every file passes here."""
+    if is_image(data) or is_graphic(data):
+        return ONLY_PICTURES
+    if not is_text(data):
+        return ONLY_UNREADABLE
+    if _USUAL_HEADING.search(data, 0, 100):
+        return None
+    start = read_text(data[:_START_BYTES]).lstrip("\x01 \n")
+    if start.startswith("{"):
+        return None if _holds_alerts(data) else ONLY_UNREADABLE
+    return None if read_heading(start) or _VTEC.search(start) else ONLY_UNREADABLE
+
+
+def _holds_alerts(data: bytes) -> bool:
+    try:
+        return bool(split_alerts(read_text(data)))
+    except ValueError:
+        return False
