@@ -6,6 +6,14 @@ import pytest
 
 from tests.support import servers
 from tests.support.products import now, warning
+from tests.support.xmpp import LoginServer
+from weathernode.feeds.health import FeedHealth
+from weathernode.feeds.intake import Intake
+from weathernode.feeds.nwws import NwwsSource
+from weathernode.feeds.source import FeedError, Surroundings
+from weathernode.feeds.url import parse_feed
+from weathernode.runtime.clock import Clock, Timekeeper
+from weathernode.runtime.workers import Shift
 from weathernode.store.archive import Query
 from weathernode.store.secrets import login_secret
 
@@ -105,6 +113,62 @@ def test_a_wrong_password_is_named_and_a_new_one_is_tried_at_once(rigs, prosody,
     rig.station.secrets.put(name, "sesame-1")
     rig.configure()
     rig.until(lambda: rig.alarms)
+
+
+def attempts(server, count, password="sesame-1"):
+    """How that many connections of one feed end."""
+    url = parse_feed(f"nwws://desk:{password}@localhost:{server.port}?ca={server.authority}")
+    time = Timekeeper(Clock())
+    health = FeedHealth(url, time.clock.steady_s)
+    source = NwwsSource(url, health, Surroundings(Intake(), time, None))
+    errors = []
+    for _ in range(count):
+        with pytest.raises(FeedError) as raised:
+            source.receive(Shift())
+        errors.append(raised.value)
+    return errors
+
+
+@pytest.mark.parametrize("hangs_up", [False, True])
+def test_a_refused_mechanism_is_not_a_wrong_password(own, tmp_path, hangs_up):
+    server = own(LoginServer(tmp_path, hangs_up))
+    errors = attempts(server, 3 if hangs_up else 1)
+    assert server.tried == ["SCRAM-SHA-1", "DIGEST-MD5", "PLAIN"]
+    assert server.logins == 1
+    assert all(error.retry_s is None and "password" not in str(error) for error in errors)
+
+
+@pytest.mark.parametrize("hangs_up", [False, True])
+def test_a_password_that_every_mechanism_refuses_is_not_hammered(own, tmp_path, hangs_up):
+    server = own(LoginServer(tmp_path, hangs_up))
+    error = attempts(server, 3 if hangs_up else 1, "wrong-one")[-1]
+    assert server.tried == ["SCRAM-SHA-1", "DIGEST-MD5", "PLAIN"]
+    assert (str(error), error.retry_s) == ("localhost refused the user name or password", 300)
+
+
+def test_a_password_that_worked_earlier_is_retried_sooner(own, tmp_path):
+    server = own(LoginServer(tmp_path))
+    attempts(server, 1)
+    server.password = None
+    errors = attempts(server, 7)
+    assert [error.retry_s for error in errors] == [10, 20, 40, 80, 160, 300, 300]
+    assert "worked earlier" in str(errors[0])
+    assert attempts(server, 1, "another-one")[0].retry_s == 300
+
+
+@pytest.mark.parametrize(
+    "condition, cause, retry_s",
+    [
+        ("temporary-auth-failure", "cannot check passwords just now", 15),
+        ("account-disabled", "account is disabled", 300),
+        ("invalid-mechanism", "no way of logging in (invalid-mechanism)", None),
+    ],
+)
+def test_other_refusals_are_named(own, tmp_path, condition, cause, retry_s):
+    server = own(LoginServer(tmp_path))
+    server.password, server.condition = None, condition
+    (error,) = attempts(server, 1)
+    assert cause in str(error) and error.retry_s == retry_s
 
 
 def test_an_untrusted_certificate_is_refused(rigs, prosody):

@@ -12,7 +12,10 @@ from slixmpp.xmlstream.handler import Callback
 from slixmpp.xmlstream.matcher import MatchXPath
 
 from weathernode.alerts.wording import duration
-from weathernode.feeds.source import FeedError, Source
+from weathernode.feeds.health import FeedHealth
+from weathernode.feeds.nwws_login import Login
+from weathernode.feeds.source import FeedError, Source, Surroundings
+from weathernode.feeds.url import FeedUrl
 from weathernode.runtime.logs import hide
 from weathernode.runtime.network import explain, tls_context
 from weathernode.runtime.workers import Shift
@@ -23,15 +26,17 @@ PASSWORD_VARIABLE = "WEATHERNODE_NWWS_PASSWORD"
 _NWS_DOMAIN = "nwws-oi.weather.gov"
 _LOGIN_S = 30.0
 _SILENCE_S = 90.0
-# Hammering with a wrong password could lock the account.
-_WRONG_PASSWORD_WAIT_S = 300.0
 _MOST_HISTORY = 2000
 
 
 class NwwsSource(Source):
     longest_retry_s = 30.0
-    # The server's process number and counter in the last product.
-    _last_id: tuple[str, int] = ("", 0)
+
+    def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
+        super().__init__(url, health, surroundings)
+        self._login = Login(url)
+        # The server's process number and counter in the last product.
+        self._last_id = ("", 0)
 
     def receive(self, shift: Shift) -> None:
         url = self.url
@@ -44,7 +49,7 @@ class NwwsSource(Source):
             raise FeedError(f"no password is saved for {url.user}; enter it in Settings, Feeds")
         hide(password)
         try:
-            asyncio.run(_Session(self, password).run(shift))
+            asyncio.run(_Session(self, self._login, password).run(shift))
         except (OSError, slixmpp.InvalidJID) as error:
             raise FeedError(explain(error, url.host)) from None
 
@@ -69,8 +74,11 @@ class NwwsSource(Source):
 class _Session:
     """One connection, on an event loop of its own."""
 
-    def __init__(self, source: NwwsSource, password: str) -> None:
-        self._source, self._password, url = source, password, source.url
+    def __init__(self, source: NwwsSource, login: Login, password: str) -> None:
+        self._source = source
+        self._login = login
+        self._password = password
+        url = source.url
         usual_domain = _NWS_DOMAIN if url.host.endswith(".weather.gov") else url.host
         self._domain = url.options.get("domain", usual_domain)
         self._room = url.options.get("room", f"nwws@conference.{self._domain}").lower()
@@ -78,6 +86,7 @@ class _Session:
         self._failure: FeedError | None = None
         self._joined = False
         self._history: list[File] = []
+        self._history_is_whole = False
         self._heard_s = source.steady_s()
 
     async def run(self, shift: Shift) -> None:
@@ -87,8 +96,8 @@ class _Session:
             while shift.active() and not self._failure:
                 await asyncio.sleep(0.25)
                 quiet_s = source.steady_s() - self._heard_s
-                if quiet_s > 1:
-                    self._deliver_history()
+                if quiet_s > 1 or self._history_is_whole:
+                    self._offer_history()
                 if not self._joined and quiet_s > min(_LOGIN_S, max(url.silence_s, 3)):
                     self._fail(f"{url.host} was silent: it did not answer the login in time")
                 elif quiet_s > _SILENCE_S:
@@ -96,9 +105,11 @@ class _Session:
             if failure := self._failure:
                 raise failure
         finally:
-            self._deliver_history()
             client.cancel_connection_attempt()
             client.abort()
+            if self._history:
+                source.surroundings.catch_up.wait(shift)
+                self._deliver_history()
 
     def _make_client(self) -> slixmpp.ClientXMPP:
         url = self._source.url
@@ -106,11 +117,16 @@ class _Session:
         client.ssl_context = tls_context(url.options.get("ca"))
         client.enable_direct_tls = client.enable_plaintext = False
         client.register_plugin("xep_0199")
-        refused = f"{url.host} refused the user name or password"
+        # After a refusal, slixmpp goes on to the next mechanism that it has not attempted.
+        sasl: Any = client.plugin["feature_mechanisms"]
+        sasl.attempted_mechs = self._login.begin()
         handlers: dict[str, Any] = {
             "session_start": lambda _: self._join(client),
-            "failed_auth": lambda _: self._fail(refused, _WRONG_PASSWORD_WAIT_S),
-            "failed_all_auth": lambda _: self._fail(f"{url.host} offers no login protected by TLS"),
+            "auth_success": lambda _: self._login.accepted(self._password),
+            "failed_auth": lambda failure: self._login.refused(
+                sasl.mech.name, failure["condition"]
+            ),
+            "failed_all_auth": lambda _: self._on_no_mechanism_left(),
             "connection_failed": self._on_error,
             "ssl_invalid_chain": self._on_error,
             "disconnected": lambda why: self._on_error(why or "the server closed the connection"),
@@ -121,6 +137,9 @@ class _Session:
         for name, handler in (("message", self._on_message), ("presence", self._on_presence)):
             client.register_handler(Callback(name, MatchXPath(f"{{jabber:client}}{name}"), handler))
         return client
+
+    def _on_no_mechanism_left(self) -> None:
+        self._failure = self._failure or self._login.exhausted(self._password)
 
     def _join(self, client: slixmpp.ClientXMPP) -> None:
         if client.transport is None or client.transport.get_extra_info("ssl_object") is None:
@@ -153,9 +172,14 @@ class _Session:
         self._heard_s, file = self._source.steady_s(), self._source.file_in(product)
         if message.xml.find("{urn:xmpp:delay}delay") is None:
             self._source.deliver([file])
-            self._deliver_history()
+            self._history_is_whole = True
+            self._offer_history()
         else:
             self._history = [*self._history[-_MOST_HISTORY:], file]
+
+    def _offer_history(self) -> None:
+        if self._source.surroundings.catch_up.is_open:
+            self._deliver_history()
 
     def _deliver_history(self) -> None:
         history, self._history = self._history, []
