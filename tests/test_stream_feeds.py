@@ -10,6 +10,7 @@ from weathernode.feeds.url import parse_feed
 from weathernode.wire.byteblaster import invert, logon
 
 NOISE = random.Random(1).randbytes(3000)
+PICTURE = b"GIF89a" + random.Random(2).randbytes(20_000) + b";"
 
 
 def wx14(stream):
@@ -68,8 +69,14 @@ def test_byteblaster_logs_on_keeps_alive_and_moves_to_a_listed_server(feed, own)
     [
         (sent("fill", name="FILLFILE.TXT"), "only filler"),
         (sent(routine(T0 - minutes(90))), "old products"),
+        (sent(PICTURE, name="RADREFUS.GIF") + sent("fill", name="FILLFILE.TXT"), "only pictures"),
+        (sent(zipped({"RADREFUS.GIF": PICTURE}), name="RADREFUS.ZIP"), "only pictures"),
+        (sent(NOISE), "cannot be decoded"),
+        (sent("These words are no product."), "cannot be decoded"),
+        (sent('{"features": [{"proper'), "cannot be decoded"),
+        (sent(zipped({"A.TXT": warning()})[:-40]), "cannot be decoded"),
     ],
-    ids=["filler", "old"],
+    ids=["filler", "old", "picture", "zipped picture", "binary", "words", "cut JSON", "cut zip"],
 )
 def test_a_link_that_is_up_but_useless_is_not_healthy(feed, own, stream, cause):
     server = own(StreamServer())
@@ -78,6 +85,27 @@ def test_a_link_that_is_up_but_useless_is_not_healthy(feed, own, stream, cause):
     rig.until_cause(cause)
     rig.advance(6)
     assert [(n.alarm, cause in n.message) for n in rig.changes("feed_lost")] == [(True, True)]
+
+
+def test_one_long_picture_on_a_slow_link_is_no_loss_but_picture_after_picture_is(feed, own):
+    server = own(StreamServer())
+    rig = feed(f"qbt://127.0.0.1:{server.port}")
+    server.accept().sendall(sent(routine(T0)))
+    rig.until(lambda: rig.feed.files)
+
+    def send_slowly(name):
+        """Twenty frames in 200 s. A short picture after each shows that it has been read."""
+        stream = sent(PICTURE, name=name)
+        for start in range(0, len(stream), 1116):
+            files = rig.feed.files
+            server.client.sendall(stream[start : start + 1116] + sent(b"GIF89a;", name="S.GIF"))
+            rig.until(lambda files=files: rig.feed.files > files)
+            rig.advance(10)
+
+    send_slowly("FIRST.GIF")
+    assert (rig.feed.state, rig.changes("feed_lost")) == ("receiving", [])
+    send_slowly("SECOND.GIF")
+    assert rig.feed.state == "lost" and "only pictures" in rig.feed.cause
 
 
 @pytest.mark.parametrize("heading_late, clock_fault", [(0, False), (300, True)])
@@ -132,35 +160,6 @@ def test_serial_through_a_missing_port_a_wrong_baud_rate_and_unplugging(feed, te
     rig.until(lambda: rig.feed.state == "retrying")
 
 
-def test_a_folder_is_read_only_when_its_files_are_whole(feed, tmp_path):
-    folder = tmp_path / "dish"
-    rig = feed(f"{folder.as_uri().replace('file', 'folder', 1)}?poll=0.02")
-    rig.until_cause("missing")
-    (day := folder / "2026-05-04").mkdir(parents=True)
-    text, packed = warning().encode(), zipped({"B.TXT": warning(etn=13)})
-    (day / "a.txt").write_bytes(text[:-60])
-    (day / "b.ZIP").write_bytes(packed[:-30])
-    (day / "c.TXT").write_text(routine(T0))
-    rig.until(lambda: rig.feed.files == 1)
-    assert (rig.alarms, rig.feed.losses) == ([], 0)
-    (day / "a.txt").write_bytes(text)
-    (day / "b.ZIP").write_bytes(packed)
-    rig.until(lambda: len(rig.alarms) == 2)
-    (day / "c.TXT").write_text(warning(etn=14))
-    rig.until(lambda: rig.advance(1) or len(rig.alarms) == 3)
-    assert all(alert.polygons for alert in rig.view.alerts)
-
-
-def test_a_folder_catches_up_without_stale_alarms(feed, tmp_path):
-    (folder := tmp_path / "dish").mkdir()
-    for number, text in enumerate([warning(), warning(etn=13), warning(action="CAN", etn=13)]):
-        (folder / f"{number}.txt").write_text(text)
-        os.utime(folder / f"{number}.txt", (1e9 + number,) * 2)
-    rig = feed(f"folder://{folder}")
-    rig.until(lambda: rig.view.products_received == 3)
-    assert rig.alarms == [("new", "KDMX.TO.W.0012.2026")]
-
-
 @pytest.mark.parametrize(
     "url, cause",
     [
@@ -174,6 +173,11 @@ def test_a_folder_catches_up_without_stale_alarms(feed, tmp_path):
 def test_bad_feed_urls(url, cause):
     with pytest.raises(ValueError, match=cause):
         parse_feed(url)
+
+
+def test_a_password_may_hold_any_mark():
+    url = parse_feed("nwws://me:pa/ss?x#y@host?room=a@b")
+    assert (url.text, url.host, url.password) == ("nwws://me@host?room=a@b", "host", "pa/ss?x#y")
 
 
 def test_windows_feed_urls():

@@ -1,65 +1,78 @@
 """The folder that goestools or SatDump fills from a GOES dish. Neither writes atomically."""
 
+import contextlib
 import os
 import time
-from dataclasses import dataclass, replace
+import zlib
+from dataclasses import dataclass
 from pathlib import Path
 
 from weathernode import limits
+from weathernode.feeds.evidence import ONLY_PICTURES, ONLY_UNREADABLE
+from weathernode.feeds.folder_files import Version, looks_finished, version_of
+from weathernode.feeds.folder_index import Found
+from weathernode.feeds.folder_watch import FolderWatch
 from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.source import FeedError, Source, Surroundings
 from weathernode.feeds.url import FeedUrl
-from weathernode.products.images import is_image, is_whole_image
-from weathernode.products.text import read_text
 from weathernode.runtime.workers import Shift
-from weathernode.wire.files import File, is_zip, too_large
+from weathernode.wire.files import File, too_large
 
 # Long events are restated at least daily, so nothing older is needed to catch up.
 _CATCH_UP_S = 26 * 3600
-_CATCH_UP_BATCH = 300
-# A file that does not look finished is taken once it has stopped growing for this long.
+_MOST_BACKLOG = 200_000
+_BATCH = 300
+_MOST_SETTLING = 5000
+# A file is taken once it has been closed or still for a moment, or longer if it looks unfinished.
+_FINISHED_WAIT_S = 0.2
 _UNFINISHED_WAIT_S = 5.0
-_IGNORED = (".json", ".tmp", ".part")
-# Listing and checking get about 1/300 of a processor, however large the folder grows.
-_REST_FACTOR = 300
-_MOST_RESTED_S = 60.0
-
-# Size and time of change.
-_Version = tuple[int, int]
+# Without events, a file that grows later would otherwise wait for the next sweep.
+_MOST_FOLLOWED = 100
+_FOLLOW_EVERY_S = 1.0
 
 
 @dataclass(slots=True)
-class _Folder:
-    changed_ns: int
-    subfolders: list[str]
-    # Each file's version, as a hash. Empty in a folder that has long been still.
-    files: dict[str, int]
+class _Settling:
+    version: Version
+    # When it last changed, by the feed's clock, and when it may first be read, by time.monotonic.
+    since_s: float
+    not_before_s: float
+    # Only a scan has reported it.
+    missed_by_events: bool
+    looks_unfinished: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class _Taken:
+    version: Version
+    checksum: int
 
 
 class FolderSource(Source):
     longest_retry_s = 2.0
+    only_pictures = f"{ONLY_PICTURES}; in SatDump, turn on “Save EMWIN text files”"
 
     def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
         super().__init__(url, health, surroundings)
-        self._folders: dict[str, _Folder] = {}
-        # Files that may still be growing, with the time since which they have not.
-        self._settling: dict[str, tuple[_Version, float]] = {}
-        # Found at the start, oldest first.
+        self._watch = FolderWatch(url.path, self.steady_s, health.error)
+        # Files that may still be growing, and those last delivered. In both the newest is last.
+        self._settling: dict[str, _Settling] = {}
+        self._taken: dict[str, _Taken] = {}
+        self._followed_s = 0.0
+        # What the folder held at first, until the catch-up may begin.
+        self._stock: Found = {}
+        # Files that were finished long before we looked: (time of change, path), oldest first.
         self._backlog: list[tuple[int, str]] = []
-        self._next_sweep_s = 0.0
 
     def receive(self, shift: Shift) -> None:
-        while True:
-            self.poll(shift)
-            catching_up = self._backlog and not self.surroundings.busy()
-            if not shift.wait(0.01 if catching_up else min(self.url.poll_s, 60)):
-                return
+        with contextlib.closing(self._watch):
+            while shift.active():
+                self.poll(shift)
+                self._watch.wait(self._pause_s())
 
     def poll(self, shift: Shift) -> None:
-        first, sweep = not self._folders, self.steady_s() >= self._next_sweep_s
-        started_s, found = time.thread_time(), dict[str, _Version]()
         try:
-            self._scan(str(Path(self.url.path).expanduser()), sweep, found, shift)
+            findings = self._watch.look()
         except FileNotFoundError:
             raise FeedError(f"the folder {self.url.path} is missing (not found)") from None
         except OSError as error:
@@ -67,134 +80,145 @@ class FolderSource(Source):
                 f"the folder {self.url.path} cannot be read: {error.strerror}"
             ) from None
         self.health.link_up()
-        if sweep:
-            rest_s = (time.thread_time() - started_s) * _REST_FACTOR
-            self._next_sweep_s = self.steady_s() + min(max(rest_s, 1.0), _MOST_RESTED_S)
-        self._queue_backlog(found, first)
-        settled = self._take_settled()
-        self._settling |= {path: (version, self.steady_s()) for path, version in found.items()}
-        self.deliver(settled)
-        # Newest first, so that a cancellation is known before its warning.
-        if self._backlog and not (first or self.surroundings.busy()):
-            batch, self._backlog = (
-                self._backlog[-_CATCH_UP_BATCH:],
-                self._backlog[:-_CATCH_UP_BATCH],
-            )
-            self.deliver(
-                (f for _, path in batch for f in self._opened(self._read(path))), live=False
-            )
+        self._stock |= findings.stock or {}
+        may_catch_up = self.surroundings.catch_up.is_open
+        if self._stock and may_catch_up:
+            self._admit(self._without_backlog(self._stock), missed_by_events=False)
+            self._stock = {}
+        found = findings.found | self._grown()
+        if len(found) > _BATCH:
+            found = self._without_backlog(found)
+        self._admit(found, missed_by_events=True)
+        for path, closed in findings.told.items():
+            if version := version_of(Path(path)):
+                self._settle(path, version, missed_by_events=False, closed=closed)
+        self._take_settled()
+        if self._backlog and may_catch_up and not self.surroundings.busy():
+            self._take_backlog()
 
-    def _scan(
-        self, path: str, sweep: bool, found: dict[str, _Version], shift: Shift, depth: int = 0
+    def _pause_s(self) -> float:
+        if self._watch.sweeping:
+            return 0.0
+        if self._backlog and not self.surroundings.busy():
+            return 0.01
+        if self._settling or self._stock or self._backlog:
+            return min(self.url.poll_s, _FINISHED_WAIT_S / 2)
+        return min(self.url.poll_s, 1.0)
+
+    def _admit(self, found: Found, missed_by_events: bool) -> None:
+        for path, version in found.items():
+            if path not in self._settling:
+                self._settle(path, version, missed_by_events)
+
+    def _settle(
+        self, path: str, version: Version, missed_by_events: bool, closed: bool = False
     ) -> None:
-        """Lists folders that changed. A sweep also finds files rewritten in place."""
-        changed_ns, known = Path(path).stat().st_mtime_ns, self._folders.get(path)
-        changed = known is None or known.changed_ns != changed_ns
-        # Dated folders pile up for months. Only the chosen one and those in use are kept in mind.
-        in_use = depth == 0 or _is_recent(changed_ns) or (changed and path in self._folders)
-        if known is None or changed or (sweep and in_use):
-            shift.active()
-            previous = known.files if known else {}
-            listing = _Folder(changed_ns, [], {})
-            with os.scandir(path) as entries:
-                for entry in entries:
-                    if entry.name in previous and not sweep:
-                        listing.files[entry.name] = previous[entry.name]
-                    elif entry.is_dir(follow_symlinks=False):
-                        listing.subfolders.append(entry.path)
-                    elif in_use and (version := _version(entry)):
-                        listing.files[entry.name] = hash(version)
-                        if hash(version) != previous.get(entry.name):
-                            found[entry.path] = version
-            for gone in set(known.subfolders if known else ()) - set(listing.subfolders):
-                self._folders = {p: f for p, f in self._folders.items() if not _is_under(p, gone)}
-            known = self._folders[path] = listing
-        if not in_use:
-            known.files.clear()
-        for subfolder in known.subfolders:
-            seen = self._folders.get(subfolder)
-            if sweep or seen is None or seen.subfolders or _is_recent(seen.changed_ns):
-                try:
-                    self._scan(subfolder, sweep, found, shift, depth + 1)
-                except OSError as error:
-                    self.health.error(f"{subfolder} cannot be read: {error.strerror}")
+        wait_s = 0.0 if closed else min(self.url.poll_s, _FINISHED_WAIT_S)
+        self._settling.pop(path, None)
+        self._settling[path] = _Settling(
+            version, self.steady_s(), time.monotonic() + wait_s, missed_by_events
+        )
 
-    def _queue_backlog(self, found: dict[str, _Version], first: bool) -> None:
-        """Takes from `found` the files that were finished long before we looked."""
-        if not first and len(found) <= _CATCH_UP_BATCH:
-            return
+    def _grown(self) -> Found:
+        if time.monotonic() - self._followed_s < _FOLLOW_EVERY_S:
+            return {}
+        self._followed_s = time.monotonic()
+        return {
+            path: version
+            for path, taken in self._taken.items()
+            if (version := version_of(Path(path))) and version != taken.version
+        }
+
+    def _without_backlog(self, found: Found) -> Found:
+        """The files that may still be growing. The others join the backlog."""
         now_ns = time.time_ns()
-        newest_ns = min(max((changed for _, changed in found.values()), default=0), now_ns)
-        for path, (_, changed_ns) in list(found.items()):
-            if now_ns - changed_ns > _UNFINISHED_WAIT_S * 1e9:
-                del found[path]
-                if newest_ns - changed_ns < _CATCH_UP_S * 1e9:
-                    self._backlog.append((changed_ns, path))
+        newest_ns = min(max(version.changed_ns for version in found.values()), now_ns)
+        live: Found = {}
+        for path, version in sorted(found.items(), key=lambda item: -item[1].changed_ns):
+            recent = now_ns - version.changed_ns <= _UNFINISHED_WAIT_S * 1e9
+            if recent and len(live) + len(self._settling) < _MOST_SETTLING:
+                live[path] = version
+            elif newest_ns - version.changed_ns < _CATCH_UP_S * 1e9:
+                self._backlog.append((version.changed_ns, path))
         self._backlog.sort()
+        if (excess := len(self._backlog) - _MOST_BACKLOG) > 0:
+            del self._backlog[:excess]
+            self.health.loss(f"the backlog is past the limit of {_MOST_BACKLOG:,} files", excess)
+        return dict(reversed(live.items()))
 
-    def _take_settled(self) -> list[File]:
-        files = []
-        for path, (version, since_s) in list(self._settling.items()):
-            current = _version(Path(path))
-            if current is None:
-                del self._settling[path]
-            elif current != version:
-                self._settling[path] = (current, self.steady_s())
-            else:
-                overdue = self.steady_s() - since_s >= _UNFINISHED_WAIT_S
-                file = self._read(path)
-                if overdue or (file and _looks_finished(file.data)):
-                    self._settling.pop(path, None)
-                    files += self._opened(file and replace(file, may_grow=True))
-        return files
+    def _take_backlog(self) -> None:
+        """Newest first, so that a cancellation is known before its warning."""
+        files: list[File] = []
+        for _, path in self._backlog[-_BATCH:]:
+            if data := self._read(path):
+                files += self._opened(File(Path(path).name, data))
+        del self._backlog[-_BATCH:]
+        self.deliver(files, live=False)
 
-    def _read(self, path: str) -> File | None:
+    def _take_settled(self) -> None:
+        """Newest first, so that a folder being filled in bulk keeps no new warning waiting."""
+        files: list[File] = []
+        for path in list(reversed(self._settling)):
+            files += self._take_if_settled(path)
+            if len(files) >= _BATCH:
+                break
+        self.deliver(reversed(files))
+        if len(self._settling) > _MOST_SETTLING:
+            oldest = list(self._settling)[:-_MOST_SETTLING]
+            self._admit(
+                self._without_backlog({path: self._settling.pop(path).version for path in oldest}),
+                missed_by_events=False,
+            )
+
+    def _take_if_settled(self, path: str) -> list[File]:
+        settling = self._settling[path]
+        if time.monotonic() < settling.not_before_s:
+            return []
+        version = version_of(Path(path))
+        if version is None:
+            del self._settling[path]
+            return []
+        if version != settling.version:
+            self._settle(path, version, settling.missed_by_events)
+            return []
+        overdue = self.steady_s() - settling.since_s >= _UNFINISHED_WAIT_S
+        if settling.looks_unfinished and not overdue:
+            return []
+        data = self._read(path)
+        # A writer on Windows may hold the file for a moment.
+        if data is None and not overdue and version.size <= limits.FILE_BYTES:
+            return []
+        if data is not None and not (overdue or looks_finished(data)):
+            settling.looks_unfinished = True
+            return []
+        del self._settling[path]
+        if not self._is_news(path, version, data or b"") or not data:
+            return []
+        if settling.missed_by_events:
+            self._watch.doubt_events()
+        return self._opened(File(Path(path).name, data, may_grow=True))
+
+    def _is_news(self, path: str, version: Version, data: bytes) -> bool:
+        """An event and a scan may both report one change. A rewrite may keep size and time."""
+        self._watch.index.note(path, version)
+        before = self._taken.pop(path, None)
+        self._taken[path] = _Taken(version, zlib.crc32(data))
+        if len(self._taken) > _MOST_FOLLOWED:
+            del self._taken[next(iter(self._taken))]
+        return self._taken[path] != before
+
+    def _read(self, path: str) -> bytes | None:
         try:
             with Path(path).open("rb") as stream:
-                if os.fstat(stream.fileno()).st_size > limits.FILE_BYTES:
-                    self.health.loss(too_large(path))
-                    self._settling.pop(path, None)
-                    return None
-                return File(Path(path).name, stream.read(limits.FILE_BYTES))
+                if os.fstat(stream.fileno()).st_size <= limits.FILE_BYTES:
+                    return stream.read(limits.FILE_BYTES)
+            self.health.loss(too_large(path))
+            self.health.useless(ONLY_UNREADABLE)
         except OSError as error:
             self.health.error(f"{path} cannot be read: {error.strerror}")
-            return None
+            self.health.useless(f"its files cannot be read: {error.strerror}")
+        return None
 
-    def _opened(self, file: File | None) -> list[File]:
-        if file is None or not file.data:
-            return []
+    def _opened(self, file: File) -> list[File]:
         self.health.traffic(len(file.data))
         return self.unpacked(file)
-
-
-def _version(entry: "os.DirEntry[str] | Path") -> _Version | None:
-    if entry.name.startswith(".") or entry.name.lower().endswith(_IGNORED):
-        return None
-    try:
-        status = entry.stat()
-        return (status.st_size, status.st_mtime_ns) if entry.is_file() else None
-    except OSError:
-        return None
-
-
-def _is_recent(changed_ns: int) -> bool:
-    return time.time_ns() - changed_ns < 2 * _CATCH_UP_S * 1e9
-
-
-def _is_under(path: str, folder: str) -> bool:
-    return path == folder or path.startswith(folder + os.sep)
-
-
-def _looks_finished(data: bytes) -> bool:
-    if is_zip(data):
-        return b"PK\x05\x06" in data[-66_000:-18]
-    if is_image(data):
-        return is_whole_image(data)
-    text = read_text(data).rstrip()
-    # Products end in $$ and perhaps a signature; observations in =; wire copies in ETX or NNNN.
-    signature = text.rpartition("\n$$")[2]
-    return text.endswith(("=", "\x03", "NNNN")) or (
-        "\n$$" in text
-        and len(signature) < 200
-        and not any(mark in signature for mark in ("-\n", "/O."))
-    )
