@@ -14,6 +14,7 @@ from functools import lru_cache
 from weathernode.alerts._statement import Statement
 from weathernode.alerts.shapes import same_outline, share_of_smaller
 from weathernode.products.body import narrative
+from weathernode.products.model import MessageId
 
 # The NWS relays a civil message some minutes after the web service has it.
 _USUAL_RELAY = timedelta(minutes=10)
@@ -35,24 +36,49 @@ class Match:
 
 def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
     """The statement that `new` most surely copies, corrects or is corrected by."""
-    heard = list(heard)
+    heard = [held for held in heard if held.hazard == new.hazard and _is_near_in_time(held, new)]
     # A message is relayed once, so a second text in the same words belongs to another message.
     paired = {
         held.version
         for held in heard
         if held.from_web_alert == new.from_web_alert and not held.partial
     }
+    # A copy with no shape must not tie together two that have different ones.
+    elsewhere = {held.version for held in heard if _different_shapes(held, new)}
     matches = []
     for held in heard:
-        if held.hazard != new.hazard:
-            continue
-        is_copy = _is_copy(held, new)
-        if not is_copy and held.version not in paired:
-            is_copy = _is_relay(held, new)
+        is_copy = _is_copy(held, new) or (held.version not in paired and _is_relay(held, new))
+        if held.version in elsewhere and not held.rings:
+            is_copy = False
         if is_copy or _is_correction(held, new):
             strength = (is_copy, _same_shape(held, new), _same_end(held, new), _shared(held, new))
             matches.append(Match(held, is_copy, (*strength, -abs(held.issued - new.issued))))
     return max(matches, key=lambda match: match.strength, default=None)
+
+
+def relays_referred_to(new: Statement, heard: Iterable[Statement]) -> list[Statement]:
+    """The text of a message that `new` names, when the message itself never reached us."""
+    heard = list(heard)
+    identified = {held.version for held in heard if held.message_id}
+    return [
+        held
+        for held in heard
+        if held.version not in identified and held.hazard == new.hazard
+        if any(_could_relay(held, reference) for reference in new.references)
+        if _could_share_ground(held, new) and _follows_on_the_same_ground(held, new)
+    ]
+
+
+def _could_relay(text: Statement, message: MessageId) -> bool:
+    return message.sent is not None and -_ROUNDING <= text.issued - message.sent <= _USUAL_RELAY
+
+
+def _follows_on_the_same_ground(held: Statement, new: Statement) -> bool:
+    if new.is_ending:
+        return _same_shape(held, new)
+    if held.rings and new.rings:
+        return share_of_smaller(held.rings, new.rings) > 0.9
+    return not (held.rings or new.rings) and _shared(held, new) >= _SIMILAR_WORDS
 
 
 def has_lost_its_number(bare: Statement, numbered: Statement, codes: Iterable[str]) -> bool:
@@ -67,6 +93,10 @@ def has_lost_its_number(bare: Statement, numbered: Statement, codes: Iterable[st
 
 def digest_of_words(statement: Statement) -> int:
     return zlib.crc32(" ".join(_words(statement.text)).encode())
+
+
+def _is_near_in_time(held: Statement, new: Statement) -> bool:
+    return abs(held.issued - new.issued) <= _LONGEST_CORRECTION or _same_end(held, new)
 
 
 def _is_copy(held: Statement, new: Statement) -> bool:
@@ -126,6 +156,9 @@ def _is_relay(held: Statement, new: Statement) -> bool:
     delay = abs(held.issued - new.issued)
     if held.from_web_alert == new.from_web_alert or delay > _LONGEST_RELAY:
         return False
+    web, text = (held, new) if held.from_web_alert else (new, held)
+    if web.references and text.issued < web.issued - _ROUNDING:
+        return False  # It relays what came before this update.
     if _different_shapes(held, new) or not _could_share_ground(held, new):
         return False
     shared, same_end = _shared(held, new), _same_end(held, new)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from weathernode.alerts._copies import best_match, has_lost_its_number
+from weathernode.alerts._copies import best_match, has_lost_its_number, relays_referred_to
 from weathernode.alerts._register import (
     Record,
     Register,
@@ -77,11 +77,16 @@ class Filing:
         statement = replace(statement, version=statement.id)
         candidates = [*events.values(), *self._candidates(statement, state_labels(statement))]
         owners = {held.id: event for event in candidates for held in event.statements_heard}
-        heard = (owner.statements[name] for name, owner in owners.items())
+        heard = [owner.statements[name] for name, owner in owners.items()]
         if match := best_match(statement, heard):
             events[owners[match.held.id].key] = owners[match.held.id]
             if match.is_copy:
                 statement = replace(statement, version=match.held.version)
+        for relay in relays_referred_to(statement, heard):
+            if relay.version != statement.version:
+                events[owners[relay.id].key] = owners[relay.id]
+                references = (*statement.references, MessageId(relay.version))
+                statement = replace(statement, references=references)
         records = [self._register.records[key] for key in events]
         if not records:
             key = event_key(statement, statement.codes, {})

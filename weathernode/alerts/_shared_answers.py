@@ -20,7 +20,7 @@ def acknowledgement_of(alert: Alert, event: Event, told: Standing, desk: str) ->
         codes=(*alert.codes, *told.codes),
         correction=told.correction,
         aliases=_aliases(event),
-        opened=event.opened if event.numbered else None,
+        opened=event.opened if event.numbered and alert.polygons else None,
     )
 
 

@@ -66,6 +66,7 @@ def _joined(copies: list[Statement]) -> _Version:
         )
     named = {reference.identifier for copy in copies for reference in copy.references}
     identifiers = {copy.message_id.identifier for copy in copies if copy.message_id}
+    identifiers.add(best.version)
     return _Version(said, identifiers, named, set(named))
 
 

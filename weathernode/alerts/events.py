@@ -64,6 +64,7 @@ class Step:
     product: str
     places: int
     severity: Severity
+    end: datetime | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -240,8 +241,13 @@ def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> 
         statement.product,
         places,
         statement.severity,
+        statement.end,
     )
-    # Another feed's copy differs only in its fingerprint.
-    if any(replace(known, product=step.product) == step for known in history):
+    if any(_gist(known) == _gist(step) for known in history):
         return history
     return tuple(sorted((*history, step), key=lambda known: known.issued)[-_MOST_HISTORY:])
+
+
+def _gist(step: Step) -> tuple[object, ...]:
+    """What is the same in another feed's copy."""
+    return step.issued, step.action, step.awips_id, step.places, step.severity

@@ -7,6 +7,7 @@ from datetime import timedelta
 
 from weathernode.alerts._copies import best_match, digest_of_words
 from weathernode.alerts.events import Event, Statement
+from weathernode.alerts.severity import TAGGED_HAZARDS
 from weathernode.alerts.shapes import Ring, same_outline, share_of_smaller
 
 _CONVECTIVE_WATCHES = ("TO.A", "SV.A")
@@ -14,8 +15,10 @@ _TROPICAL = ("HU", "TR", "SS", "TY")
 # Offices outside the lower 48 number their own watches.
 _OWN_WATCH_NUMBERS = ("P", "T", "N")
 _AROUND_NEW_YEAR = timedelta(days=2)
-# A follow-up can only trim a polygon, though rounding lets it stray a little.
+# Rounding lets a trimmed polygon stray a little outside the last.
 _TRIMMED_SHARE = 0.8
+# For any other hazard, a new end time may only mean that we missed its extension.
+_NEVER_EXTENDED = ("TO.W", "SV.W", "EW.W", "MA.W")
 
 
 def series_of(statement: Statement) -> str:
@@ -35,7 +38,7 @@ def event_key(statement: Statement, codes: tuple[str, ...], series: Mapping[str,
         event
         for event in series.values()
         if event.key.startswith(this_year) or _runs_over_new_year(event, statement)
-        if not _only_shares_its_number(event, statement)
+        if not _only_shares_its_number(event, statement, codes)
     ]
     if rivals:
         # Where nothing else tells them apart, the first of equals is this year's.
@@ -89,14 +92,14 @@ def _runs_over_new_year(event: Event, statement: Statement) -> bool:
     )
 
 
-def _only_shares_its_number(event: Event, statement: Statement) -> bool:
+def _only_shares_its_number(event: Event, statement: Statement, codes: tuple[str, ...]) -> bool:
     """An office's computer can give a second storm the number of one that is still in force."""
     # Each office sends its own NEW for a national watch or a hurricane.
     if statement.hazard in _CONVECTIVE_WATCHES or _is_named_storm(statement):
         return False
     if statement.action == "NEW" and _has_its_own_start(event, statement):
         return not _restates(event, statement)
-    return _has_its_own_end_and_polygon(event, statement)
+    return _has_its_own_end_and_ground(event, statement, codes)
 
 
 def _has_its_own_start(event: Event, statement: Statement) -> bool:
@@ -122,14 +125,26 @@ def _restates(event: Event, statement: Statement) -> bool:
     return is_over or any(begin < place.until for place in event.places.values())
 
 
-def _has_its_own_end_and_polygon(event: Event, statement: Statement) -> bool:
+def _has_its_own_end_and_ground(event: Event, statement: Statement, codes: tuple[str, ...]) -> bool:
+    """A follow-up can only trim a polygon, so this one belongs to a NEW that we missed."""
     drawn = _shapes_of(event)
     # One river warning can have several gauges, each with its own polygon and times.
-    if statement.gauge or not (drawn and statement.rings):
+    if statement.gauge or _has_had_end(event, statement):
         return False
-    if any(held.end == statement.end for held in event.statements.values()):
-        return False
-    return all(share_of_smaller(rings, statement.rings) < _TRIMMED_SHARE for rings in drawn)
+    never_extended = statement.hazard in _NEVER_EXTENDED
+    if drawn and statement.rings and not statement.partial:
+        share = max(share_of_smaller(rings, statement.rings) for rings in drawn)
+        return share < _TRIMMED_SHARE if never_extended else share == 0
+    is_cut = statement.partial or all(held.partial for held in event.statements_heard)
+    if never_extended and is_cut:
+        return True
+    elsewhere = event.places.keys().isdisjoint(codes) and statement.action not in ("EXA", "EXB")
+    return elsewhere and statement.hazard in TAGGED_HAZARDS
+
+
+def _has_had_end(event: Event, statement: Statement) -> bool:
+    ends = [held.end for held in event.statements.values()]
+    return statement.end in ends + [step.end for step in event.history if step.end]
 
 
 def _shapes_of(event: Event) -> list[tuple[Ring, ...]]:
@@ -139,13 +154,12 @@ def _shapes_of(event: Event) -> list[tuple[Ring, ...]]:
 def _likeness(event: Event, statement: Statement, codes: tuple[str, ...]) -> tuple[float, ...]:
     """The strongest sign comes first."""
     places = [event.places[code] for code in codes if code in event.places]
-    held = event.statements.values()
     overlaps = [share_of_smaller(rings, statement.rings) for rings in _shapes_of(event)]
     return (
         statement.gauge == event.gauge,
         statement.action == "NEW" and statement.issued == event.opened,
         statement.issued >= (event.opened or statement.issued),
-        any(each.end == statement.end for each in held) and bool(places),
+        _has_had_end(event, statement) and bool(places),
         round(max(overlaps, default=0), 1),
         any(place.in_force(statement.issued) for place in places),
         statement.begin is not None and any(place.begin == statement.begin for place in places),

@@ -72,7 +72,9 @@ class Acknowledgement:
         alarm = standing.alarm
         if alarm is None or not set(standing.codes) <= set(self.codes):
             return False
-        if (alarm.issued, alarm.correction) > (self.issued, self.correction):
+        # A relay's time is later than its original's, which may have come since the alarm.
+        cause = min((alarm.issued, alarm.correction), (standing.issued, standing.correction))
+        if cause > (self.issued, self.correction):
             return False
         # Tags may have eased since the alarm. It is enough to have seen what is now on show.
         return not (

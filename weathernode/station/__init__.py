@@ -70,7 +70,7 @@ class Station:
         self.outputs = Dispatch(
             self.journal, self.secrets, self.faults, self.supervisor, self.time, self._hear_desk
         )
-        surroundings = Surroundings(self.intake, self.time, self.secrets, self._busy)
+        surroundings = Surroundings(self.intake, self.time, self.secrets, self._busy, self.faults)
         self._feeds = FeedBank(surroundings, self.supervisor)
         self._reader = Reader(self._tracker, self.intake, self.time, self.faults, drill)
         self._relaying = Relaying(self.outputs, self._tracker, self.archive, self.time)
