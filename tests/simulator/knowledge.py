@@ -1,0 +1,123 @@
+"""What a careful person would conclude about one happening from the copies heard so far.
+
+Written from the design's rules. Where those leave a choice, it gives both bounds.
+"""
+
+from datetime import timedelta
+
+from tests.simulator.truth import COUNTIES
+
+# A cancellation that may be only the first segment cannot be acted on for this long.
+_SHORTEST_DOUBT = {"web": timedelta(seconds=60), "paused": timedelta(seconds=7)}
+_LONGEST_DOUBT = timedelta(minutes=2)
+
+
+class Knowledge:
+    def __init__(self, happening):
+        self.happening = happening
+        # Each different copy, and when it first arrived.
+        self._heard = {}
+        self._latest = dict.fromkeys(COUNTIES, (None, -1))
+
+    def hear(self, copy, now):
+        self._heard.setdefault(copy.data, (copy, now))
+        self._latest = {county: self._find_latest(county) for county in COUNTIES}
+
+    @property
+    def copies(self):
+        return [copy for copy, _ in self._heard.values()]
+
+    def must_warn(self, place, now):
+        """The word under which the place has to be shown as warned, if there is one."""
+        word, number = self._latest[place.county]
+        if word is None or not word.covers(place) or now >= word.until:
+            return None
+        for copy, arrived in self._heard.values():
+            if copy.issue.number > number and self._may_release(copy, place, arrived, now):
+                return None
+        return word
+
+    def may_warn(self, place, now):
+        """Every word under which the place could fairly be shown as warned."""
+        word, number = self._latest[place.county]
+        if not self.is_in_one_piece:
+            number = -1
+        words = []
+        for copy in self.copies:
+            if copy.issue.number >= number:
+                words += [each for each in copy.words if each.covers(place) and now < each.until]
+                # A cut copy may have lost its polygon, and then goes by its counties.
+                broken = copy.broken
+                if not broken or broken.cancels or place.county not in broken.counties:
+                    continue
+                if not self._has_whole(copy.issue, broken) and now < broken.until:
+                    words += [broken, word] if word and not word.cancels else [broken]
+        return words + self._by_county_alone(place, now)
+
+    def is_closing(self, now):
+        """A cancellation has come so lately that the rest of it may still be awaited."""
+        return any(
+            any(word.cancels for word in copy.issue.words) and now - arrived < _LONGEST_DOUBT
+            for copy, arrived in self._heard.values()
+        )
+
+    @property
+    def is_in_one_piece(self):
+        """Whether the copies heard give evidence that they are all about one event."""
+        if not self.happening.is_civil:
+            return True
+        on_web = {copy.issue.number for copy in self.copies if copy.form == "web"}
+        as_text = {copy.issue.number for copy in self.copies if copy.form != "web"}
+        if not on_web:
+            return len(as_text) <= 1
+        if not as_text <= on_web:
+            return False
+        groups = [{number, *self.happening.issues[number].refers_to} for number in sorted(on_web)]
+        joined = groups[0]
+        for _ in groups:
+            joined = joined.union(*(group for group in groups if group & joined))
+        return on_web <= joined
+
+    def _find_latest(self, county):
+        """The newest whole word on a county, leaving out cancellations that may be in part."""
+        latest, latest_number = None, -1
+        for copy in self.copies:
+            for word in copy.words:
+                about = self.happening.is_civil or county in word.counties
+                if not about or (word.cancels and not self._is_sure(copy, county)):
+                    continue
+                if copy.issue.number > latest_number:
+                    latest, latest_number = word, copy.issue.number
+        return latest, latest_number
+
+    def _is_sure(self, copy, county):
+        """A cancellation is sure once the rest of its product is known not to continue it."""
+        if self.happening.is_civil:
+            return True
+        rest = [word for word in copy.issue.words if not word.cancels]
+        if any(county in word.counties for word in rest):
+            return False
+        return copy.form != "cut" and all(self._has_whole(copy.issue, word) for word in rest)
+
+    def _may_release(self, copy, place, arrived, now):
+        if not any(word.cancels and place.county in word.counties for word in copy.words):
+            return False
+        if copy.form == "cut":
+            # Only if the codes of the continuing segment arrived, and leave this county out.
+            return place.county not in copy.broken.counties
+        continued = any(not w.cancels and place.county in w.counties for w in copy.issue.words)
+        return not continued or now - arrived > _SHORTEST_DOUBT[copy.form]
+
+    def _has_whole(self, issue, word):
+        return any(copy.issue is issue and word in copy.words for copy in self.copies)
+
+    def _by_county_alone(self, place, now):
+        """The text of an order in several parts has no polygon."""
+        on_web = {copy.issue.number for copy in self.copies if copy.form == "web"}
+        return [
+            word
+            for copy in self.copies
+            for word in copy.words
+            if len(word.boxes) > 1 and copy.issue.number not in on_web
+            if place.county in word.counties and now < word.until
+        ]
