@@ -1,4 +1,3 @@
-import functools
 import json
 from datetime import UTC, datetime
 
@@ -19,36 +18,9 @@ from tests.support.products import (
     web_alert,
     zone_event,
 )
-from weathernode.alerts.replay import replay
-from weathernode.alerts.rules import Rule, Rulebook
-from weathernode.alerts.tracker import Tracker
-from weathernode.geography.atlas import Atlas
-from weathernode.geography.targets import Site, build_coverage
-
-AMES = Site("Ames", 42.03, -93.62)
-NEVADA = Site("Nevada", 42.02, -93.45)
-the_atlas = functools.cache(Atlas)
-
-
-def tracker(areas=("IAC169",), sites=(), rules=(), quiet=("", "")):
-    return Tracker(build_coverage(the_atlas(), areas, sites), Rulebook(tuple(rules), *quiet), UTC)
-
-
-def notices(*texts, **setup):
-    return list(replay(tracker(**setup), map(decode, texts)))
-
-
-def story(*texts, **setup):
-    """Each change but updates, with ! where it sounds."""
-    return " ".join(
-        (n.reason or n.change) + "!" * n.alarm
-        for n in notices(*texts, **setup)
-        if n.change != "updated"
-    )
-
-
-def later(minute, action="CON", make=warning, **details):
-    return make(at=T0 + minutes(minute), action=action, **details)
+from tests.support.stories import AMES, NEVADA, later, notices, story, tracker
+from weathernode.alerts.rules import Rule
+from weathernode.geography.targets import Site
 
 
 def watch(minute=0, **details):

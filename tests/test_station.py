@@ -1,11 +1,29 @@
 import json
 import threading
 
-from tests.support.products import EMERGENCY, T0, minutes, routine, warning, web_alert
+import pytest
+
+from tests.support.products import (
+    EMERGENCY,
+    T0,
+    box,
+    decode,
+    lat_lon,
+    minutes,
+    routine,
+    warning,
+    web_alert,
+    zone_event,
+)
 from tests.support.rig import FakeClock, until
+from tests.support.stories import AMES, NEVADA, tracker
+from weathernode.alerts.rules import Rule
+from weathernode.geography.targets import Site
 from weathernode.runtime.clock import Timekeeper
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.workers import Supervisor
+from weathernode.store.archive import Query
+from weathernode.wire.files import File
 
 KEY = "KDMX.TO.W.0012.2026"
 WORSE = warning(at=T0 + minutes(5), action="CON", tags=EMERGENCY)
@@ -128,3 +146,89 @@ def test_threads_that_die_or_hang_are_restarted_and_reported():
     assert faults.current()[0].message == "The reader stopped responding. It was restarted."
     release.set()
     supervisor.stop_all()
+
+
+@pytest.mark.parametrize("while_stopped", [False, True])
+def test_renaming_a_site_does_not_sound_its_warning_again(rigs, while_stopped):
+    rig = rigs(clock=FakeClock(), areas=(), sites=(AMES,))
+    rig.receive(warning())
+    rig.acknowledge()
+    renamed = (Site("City Hall", 42.03, -93.62),)
+    if while_stopped:
+        rig.station.stop()
+        rig = rigs(rig.home.folder, clock=rig.clock, areas=(), sites=renamed)
+    else:
+        rig.configure(sites=renamed)
+    assert ([alert.sites for alert in rig.view.mine], rig.view.alarms) == ([("City Hall",)], [])
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        {"sites": ()},
+        {"sites": (Site("Ames", 41.0, -93.0),)},
+        {"rules": (Rule("Hide", sites=("Ames",), display="hide"),)},
+    ],
+)
+def test_dropping_a_place_is_not_an_all_clear(rigs, edit):
+    rig = rigs(clock=FakeClock(), areas=(), sites=(AMES,))
+    rig.receive(warning())
+    rig.configure(**edit)
+    assert [notice.reason for notice in rig.changes("ended")] == ["unwatched"]
+
+
+def test_a_warning_overtakes_a_large_file_that_is_under_way(rig):
+    elsewhere = "".join(warning(ugc="TXC201", etn=n, office="KHGX") for n in range(1500))
+    rig.station.intake.put([File("MANY.TXT", elsewhere.encode())], rig.source)
+    rig.station.step()
+    rig.station.intake.put([File("TOR.TXT", warning().encode())], rig.source)
+    until(lambda: rig.station.step() and rig.alarms, pause=lambda _: None)
+    assert len(rig.view.alerts) == 1
+    rig.settle()
+    assert len(rig.view.alerts) == 1501
+
+
+def test_my_warning_goes_first_from_the_end_of_a_large_file(rig):
+    counts = []
+    rig.station.subscribe(lambda notices, view: notices and counts.append(len(view.alerts)))
+    rig.receive(
+        "".join(warning(ugc="TXC201", etn=n, office="KHGX") for n in range(300)) + warning()
+    )
+    assert counts == [1]
+
+
+@pytest.mark.parametrize("worst", [warning(), zone_event("BZ.W")])
+def test_the_worst_of_my_own_hazards_is_told_first(rig, worst):
+    for text in [*(zone_event("WS.A", etn=n) for n in range(20)), worst]:
+        rig.station.intake.put([File("TEST.TXT", text.encode())], rig.source)
+    first_told = []
+    rig.station.subscribe(lambda notices, _: first_told or first_told.extend(notices))
+    rig.settle()
+    assert "warning" in [notice.alert.level for notice in first_told]
+
+
+def test_a_shared_acknowledgement_counts_after_the_tags_have_eased():
+    eased, now = warning(at=T0 + minutes(5), action="CON"), T0 + minutes(6)
+    one, two = tracker(), tracker()
+    for desk, texts in ((one, [eased]), (two, [warning(tags=EMERGENCY), eased])):
+        for text in texts:
+            desk.apply(decode(text), now)
+            desk.settle(now)
+    assert [n.desk for n in two.accept(one.share(KEY, "Desk 1"), now)] == ["Desk 1"]
+
+
+def test_a_shared_acknowledgement_does_not_answer_a_correction_that_reaches_a_new_site():
+    one, two = (tracker(sites=[NEVADA]) for _ in range(2))
+    for desk in (one, two):
+        desk.apply(decode(warning()), T0)
+        desk.settle(T0)
+    two.accept(one.share(KEY, "Desk 1"), T0)
+    two.apply(decode(warning(action="COR", polygon=lat_lon(box(-93.48)))), T0)
+    assert [(n.change, n.alarm) for n in two.settle(T0)] == [("expanded", True)]
+
+
+def test_what_touched_my_places_is_kept_when_the_rest_is_pruned(rig):
+    rig.receive(warning(), warning(ugc="IAC015", etn=13), routine(T0))
+    rig.station.archive.drop_older_than(T0 + minutes(60 * 24 * 40), 30)
+    assert rig.station.archive.database.flush(30)
+    assert [p.segments[0].ugc for p in rig.station.archive.products(Query())] == [("IAC169",)]

@@ -1,6 +1,7 @@
 """Products written for the tests."""
 
 import io
+import json
 import zipfile
 from datetime import UTC, datetime, timedelta
 
@@ -14,6 +15,7 @@ END = T0 + timedelta(minutes=35)
 # Over Ames, in Story County, Iowa.
 AMES = "4195 9370 4210 9370 4210 9350 4195 9350"
 EMERGENCY = "TORNADO...OBSERVED\nTORNADO DAMAGE THREAT...CATASTROPHIC"
+LEAVE = "A grass fire is close to your street. Leave by the north road now."
 
 
 def minutes(count):
@@ -129,3 +131,54 @@ def zipped(members):
         for name, data in members.items():
             archive.writestr(name, data)
     return buffer.getvalue()
+
+
+def box(west=-93.66, south=42.0, size=0.06):
+    """A ring, by default over Ames."""
+    east, north = round(west + size, 4), round(south + size, 4)
+    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
+
+
+def lat_lon(ring):
+    return " ".join(f"{y * 100:.0f} {-x * 100:.0f}" for x, y in ring[:-1])
+
+
+def order(name="a", minute=0, rings=None, follows=(), **changes):
+    """An evacuation order from the alerts service. `follows` has (name, minute) of those before."""
+
+    def sent(minute):
+        return (T0 + minutes(minute)).isoformat()
+
+    rings = [box()] if rings is None else rings
+    properties = {
+        "id": name,
+        "sender": "ema@story.example",
+        "sent": sent(minute),
+        "expires": sent(120),
+        "status": "Actual",
+        "messageType": "Update" if follows else "Alert",
+        "references": [
+            {"identifier": earlier, "sender": "ema@story.example", "sent": sent(at)}
+            for earlier, at in follows
+        ],
+        "event": "Evacuation Immediate",
+        "eventCode": {"SAME": ["EVI"]},
+        "geocode": {"SAME": ["019169"]},
+        "description": LEAVE,
+    }
+    geometry = {"type": "MultiPolygon", "coordinates": [[ring] for ring in rings]}
+    return json.dumps({"geometry": geometry if rings else None, "properties": properties | changes})
+
+
+def relayed_order(minute=3, ring=None, words=None, end=120, **details):
+    """The same as the NWS relays it in text."""
+    polygon = lat_lon(box() if ring is None else ring) if ring != [] else ""
+    text = civil(
+        "EVI",
+        words or LEAVE,
+        at=T0 + minutes(minute),
+        end=T0 + minutes(end),
+        polygon=polygon,
+        **details,
+    )
+    return text.replace("PRECAUTIONARY/PREPAREDNESS ACTIONS...\n\nGo to a basement.\n\n", "")

@@ -1,0 +1,34 @@
+from unittest import mock
+
+import pytest
+
+from tests.simulator.run import simulate
+
+# About a minute's worth. The benchmark runs thousands.
+SEEDS = range(150)
+
+
+@pytest.mark.parametrize("first", SEEDS[::10])
+def test_no_promise_is_broken(first):
+    for seed in range(first, first + 10):
+        simulate(seed)
+
+
+@pytest.mark.parametrize(
+    "mend, undone, promise",
+    [
+        ("alerts._copies._different_shapes", lambda *_: False, "order"),
+        ("alerts.identity._only_shares_its_number", lambda *_: False, "storm"),
+        ("alerts._precedence._corrects", lambda *_: False, "storm"),
+        ("alerts._precedence._raised_by", lambda _held, cut: cut, "storm"),
+        ("alerts.tracker.with_sites_renamed", lambda standing, _: standing, "without cause"),
+        ("alerts.tracker.is_only_unwatched", lambda *_: False, "false all-clear"),
+        ("runtime.clock._MOST_DRIFT_SHARE", 100, "from yesterday"),
+        ("feeds.bank.FeedBank.review", lambda *_: [], "calm while deaf"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_it_finds_the_fault_when_a_mend_is_undone(mend, undone, promise):
+    with mock.patch(f"weathernode.{mend}", undone), pytest.raises(AssertionError, match=promise):
+        for seed in SEEDS:
+            simulate(seed)

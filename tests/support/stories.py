@@ -1,0 +1,40 @@
+"""Replays products past a tracker, and tells what the user heard in a few words."""
+
+import functools
+from datetime import UTC
+
+from tests.support.products import T0, decode, minutes, warning
+from weathernode.alerts.replay import replay
+from weathernode.alerts.rules import Rulebook
+from weathernode.alerts.tracker import Tracker
+from weathernode.geography.atlas import Atlas
+from weathernode.geography.targets import Site, build_coverage
+
+AMES = Site("Ames", 42.03, -93.62)
+NEVADA = Site("Nevada", 42.02, -93.45)
+the_atlas = functools.cache(Atlas)
+
+
+def tracker(areas=("IAC169",), sites=(), rules=(), quiet=("", "")):
+    return Tracker(build_coverage(the_atlas(), areas, sites), Rulebook(tuple(rules), *quiet), UTC)
+
+
+def notices(*texts, **setup):
+    return list(replay(tracker(**setup), map(decode, texts)))
+
+
+def story(*texts, **setup):
+    """Each change but updates, with ! where it sounds."""
+    return " ".join(
+        (n.reason or n.change) + "!" * n.alarm
+        for n in notices(*texts, **setup)
+        if n.change != "updated"
+    )
+
+
+def minute_of_end(*texts, **setup):
+    return (notices(*texts, **setup)[-1].time - T0) // minutes(1)
+
+
+def later(minute, action="CON", make=warning, **details):
+    return make(at=T0 + minutes(minute), action=action, **details)
