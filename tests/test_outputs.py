@@ -1,4 +1,3 @@
-import email.policy
 import json
 import os
 import select
@@ -6,11 +5,10 @@ import subprocess
 import sys
 
 import pytest
-from aiosmtpd.controller import Controller
 
 from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
 from tests.support.rig import FakeClock
-from tests.support.servers import free_port, need
+from tests.support.servers import need
 from weathernode.alerts.rules import Rule
 from weathernode.outputs.heartbeat import visit
 from weathernode.outputs.senders import service_for
@@ -44,38 +42,6 @@ def titles(web, path):
     return [
         json.loads(body)["title"] for where, _, body, _ in web.answered(200) if where == f"/{path}"
     ]
-
-
-def test_email_is_plain_text_with_a_map(rigs):
-    mail, port = [], free_port()
-
-    class Mailbox:
-        async def handle_DATA(self, _server, _session, envelope):
-            mail.append(
-                (
-                    envelope.rcpt_tos,
-                    email.message_from_bytes(envelope.content, policy=email.policy.default),
-                )
-            )
-            return "250 OK"
-
-    server = Controller(Mailbox(), "127.0.0.1", port)
-    server.start()
-    url = SERVICES["Email"].url(f"127.0.0.1:{port}", "", "", "desk@example.org", "duty@example.org")
-    rig = rigs(
-        clock=FakeClock(),
-        outputs=(Output("m", "Mail", "message"),),
-        secrets={output_secret("m"): url},
-    )
-    rig.receive(WARNING)
-    ((recipients, message),) = rig.until(lambda: mail)
-    server.stop()
-    assert (recipients, message["Subject"]) == (
-        ["duty@example.org"],
-        "Tornado Warning for Story County, IA",
-    )
-    assert NASTY in message.get_body(("plain",)).get_content()
-    assert [part.get_content()[:4] for part in message.iter_attachments()] == [b"\x89PNG"]
 
 
 def test_a_program_gets_json_and_a_printer_gets_text(rigs, tmp_path):

@@ -1,4 +1,4 @@
-"""The process that draws a map picture or prints a page for an output."""
+"""The process that prints a page for an output."""
 
 import os
 import sys
@@ -8,20 +8,11 @@ import msgspec
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication
 
-from weathernode.geography.atlas import Atlas
-from weathernode.geography.targets import build_coverage
-from weathernode.gui.map.alert_map import bounds_of
-from weathernode.gui.map.camera import LOWER_48, Camera
-from weathernode.gui.map.paths import RegionPaths
-from weathernode.gui.map.scene import Mark, Scene, draw_scene
 from weathernode.gui.printing import print_page
-from weathernode.gui.theme import LIGHT
-from weathernode.outputs.message import MapPicture
 
 
 class _Order(msgspec.Struct):
-    picture: MapPicture | None = None
-    png: str = ""
+    png: bytes | None = None
     subject: str = ""
     text: str = ""
     printer: str = ""
@@ -33,20 +24,9 @@ def render() -> int:
     if sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     _application = QApplication([])
-    image = _draw(order.picture) if order.picture else None
-    if order.png:
-        failure = "" if image and image.save(order.png) else f"{order.png} cannot be written"
-    else:
-        failure = _print(order, image)
+    failure = _print(order, QImage.fromData(order.png) if order.png else None)
     print(failure, file=sys.stderr)
     return int(bool(failure))
-
-
-def _draw(picture: MapPicture) -> QImage:
-    atlas, mark = Atlas(), Mark(picture.colour, picture.polygons, picture.codes, picture.fire)
-    targets = tuple(build_coverage(atlas, picture.areas[:50], ()).targets.values())
-    camera = Camera.fitting(bounds_of(mark, atlas) or LOWER_48, 800, 520)
-    return draw_scene(Scene(LIGHT, (mark,), targets), camera, RegionPaths(atlas))
 
 
 def _print(order: _Order, image: QImage | None) -> str:
@@ -58,24 +38,19 @@ def _print(order: _Order, image: QImage | None) -> str:
         printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
         printer.setOutputFileName(order.pdf)
         print_page(printer, order.subject, order.text, image)
-        return (
-            ""
-            if Path(order.pdf).exists()
-            else f"the folder {Path(order.pdf).parent} cannot be written"
-        )
-    chosen = (
-        QPrinterInfo.printerInfo(order.printer) if order.printer else QPrinterInfo.defaultPrinter()
-    )
+        if not Path(order.pdf).exists():
+            return f"the folder {Path(order.pdf).parent} cannot be written"
+        return ""
+    if order.printer:
+        chosen = QPrinterInfo.printerInfo(order.printer)
+        missing = f"the printer {order.printer} was not found"
+    else:
+        chosen = QPrinterInfo.defaultPrinter()
+        missing = "there is no default printer"
     if chosen.isNull():
-        return (
-            f"the printer {order.printer} was not found"
-            if order.printer
-            else "there is no default printer"
-        )
+        return missing
     printer = QPrinter(chosen)
     print_page(printer, order.subject, order.text, image)
-    return (
-        "the printer reported an error"
-        if printer.printerState() == QPrinter.PrinterState.Error
-        else ""
-    )
+    if printer.printerState() == QPrinter.PrinterState.Error:
+        return "the printer reported an error"
+    return ""

@@ -1,7 +1,7 @@
 """All the outputs together. Nothing that the station calls here can block."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 
 from weathernode.alerts.deafness import DEAF
@@ -10,9 +10,11 @@ from weathernode.alerts.rules import Response
 from weathernode.alerts.standing import Acknowledgement
 from weathernode.feeds.health import FeedStatus
 from weathernode.outputs import heartbeat, senders
-from weathernode.outputs.message import test_message
+from weathernode.outputs.message import Message, test_message
 from weathernode.outputs.mqtt import DeskLink
 from weathernode.outputs.outbox import Outbox
+from weathernode.outputs.painter import Painter
+from weathernode.outputs.readiness import Readiness
 from weathernode.outputs.relay import Relay
 from weathernode.outputs.sounder import Call, Sounder
 from weathernode.outputs.speech import sentence
@@ -26,6 +28,8 @@ from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Output, Settings
 
 _HEALTH_EVERY_S = 30.0
+# A test is in no hurry, and proves less without its map.
+_TEST_HOLD_S = 20.0
 
 
 class Dispatch:
@@ -39,13 +43,15 @@ class Dispatch:
         on_acknowledgement: Callable[[Acknowledgement], None],
     ) -> None:
         self._journal, self._secrets, self._faults = journal, secrets, faults
-        self._supervisor, self._time, self._on_acknowledgement = (
-            supervisor,
-            time,
-            on_acknowledgement,
-        )
+        self._supervisor, self._time = supervisor, time
+        self._on_acknowledgement = on_acknowledgement
+        secrets.report_damage_to(faults)
         self.sounder = Sounder(faults)
-        self.outbox = Outbox(journal, faults, time.now, partial(senders.send, secrets=secrets))
+        self._painter = Painter()
+        self._readiness = Readiness(secrets, faults, self._painter)
+        self.outbox = Outbox(
+            journal, faults, time.now, self._send, time.clock.steady_s, self._readiness.prepare
+        )
         self.relay: Relay | None = None
         self.desks: DeskLink | None = None
         self._switches: dict[Output, Switch] = {}
@@ -58,20 +64,20 @@ class Dispatch:
         self._muted_calls: set[str] = set()
         # Each sounding alarm, its call, and since when.
         self._calls: dict[str, tuple[Alert, Call, float]] = {}
+        # When each alarm was raised, by the clock that cannot be set.
+        self._raised_s: dict[tuple[str, int], float] = {}
         self.kiosk = False
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
         self.sounder.configure(settings.sound)
         self.outbox.configure(settings)
+        self._readiness.configure(settings.outputs)
 
     def start_workers(self) -> None:
         """Starts what the settings ask for, stops what they no longer do, and leaves the rest."""
-        sharing, desk, start = (
-            self._settings.sharing,
-            self._settings.desk_name,
-            self._supervisor.start,
-        )
+        sharing, desk = self._settings.sharing, self._settings.desk_name
+        start = self._supervisor.start
         before, self._workers = self._workers, {}
 
         def keeps(key: object) -> bool:
@@ -138,17 +144,30 @@ class Dispatch:
             if not muted or (call.level == "critical" and call.id not in self._muted_calls)
             if not self.kiosk or now_s - since_s < self._settings.kiosk.sound_s
         )
+        self._follow_with_switches(alerts, now, now_s)
+
+    def _follow_with_switches(self, alerts: Sequence[Alert], now: datetime, now_s: float) -> None:
+        earlier, self._raised_s = self._raised_s, {}
+        for alert in alerts:
+            if alert.alarm:
+                name, age_s = (
+                    (alert.key, alert.alarm.number),
+                    (now - alert.alarm.raised).total_seconds(),
+                )
+                self._raised_s[name] = earlier.get(name, now_s - max(age_s, 0))
 
         def waited(alert: Alert, minutes: int) -> bool:
-            return alert.alarm is not None and now - alert.alarm.raised >= timedelta(
-                minutes=minutes
-            )
+            if alert.alarm is None:
+                return False
+            return now_s - self._raised_s[alert.key, alert.alarm.number] >= minutes * 60
 
         for switch in self._switches.values():
             switch.follow(alerts, waited)
 
     def report_health(self, feeds: Sequence[FeedStatus], unacknowledged: int) -> None:
         self._hearing = any(feed.state == "receiving" for feed in feeds)
+        if self._hearing:
+            self.outbox.feeds_are_receiving()
         if self.relay:
             self.relay.upstream_healthy = self._hearing
         health = {
@@ -159,33 +178,43 @@ class Dispatch:
             "faults": [fault.message for fault in self._faults.current()],
             "unacknowledged": unacknowledged,
         }
-        now_s, gist = (
-            self._time.clock.steady_s(),
-            ([f.state for f in feeds], health["faults"], unacknowledged),
-        )
+        now_s = self._time.clock.steady_s()
+        gist = ([feed.state for feed in feeds], health["faults"], unacknowledged)
         if self.desks and (gist != self._health[0] or now_s - self._health[1] >= _HEALTH_EVERY_S):
             self._health = (gist, now_s)
             self.desks.publish_health({"time": iso(self._time.now()), **health})
 
-    def test(self, output: Output, secrets: Secrets) -> None:
-        """Blocks, so not for the station's thread. Raises DeliveryError."""
+    def test(self, output: Output, secrets: Secrets) -> str:
+        """Returns what had to be left out, if anything. Raises DeliveryError.
+
+        Blocks, so not for the station's thread.
+        """
+        settings, note = self._settings, ""
         try:
-            if output.kind != "relay":
-                senders.send(
-                    output, test_message(self._settings.desk_name, self._time.now()), secrets
-                )
-            elif running := [s for s in self._switches.values() if s.output.port == output.port]:
-                if fault := next(
-                    (f for f in self._faults.current() if f.id == f"output:{output.id}"), None
-                ):
-                    raise senders.DeliveryError(fault.message)
-                running[0].test()
+            if output.kind == "relay":
+                self._test_switch(output)
             else:
-                pulse(output)
+                message = test_message(settings.desk_name, self._time.now(), settings.areas)
+                note = senders.send(output, message, secrets, Painter(_TEST_HOLD_S))
         except senders.DeliveryError as error:
             self._log(output, "test failed", str(error))
             raise
-        self._log(output, "test delivered")
+        self._log(output, "test delivered", note)
+        return note
+
+    def _test_switch(self, output: Output) -> None:
+        running = [s for s in self._switches.values() if s.output.port == output.port]
+        if not running:
+            pulse(output)
+            return
+        for fault in self._faults.current():
+            if fault.id == f"output:{output.id}":
+                raise senders.DeliveryError(fault.message)
+        running[0].test()
+
+    def _send(self, output: Output, message: Message) -> str:
+        recipients = self.outbox.recipients_of(message)
+        return senders.send(output, message, self._secrets, self._painter, recipients)
 
     def _log(self, output: Output, what: str, detail: str = "") -> None:
         time, desk = iso(self._time.now()) or "", self._settings.desk_name

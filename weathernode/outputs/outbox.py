@@ -1,53 +1,46 @@
 """Messages waiting to be delivered. They are retried, survive a crash, and go when they expire."""
 
+import logging
 import threading
 import uuid
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
-from weathernode.alerts.deafness import DEAF
-from weathernode.alerts.notices import RAISING, Alert, Notice
+from weathernode.alerts.deafness import DEAF, deaf_alert
+from weathernode.alerts.notices import Alert, Notice
 from weathernode.alerts.severity import RANK
+from weathernode.outputs.delivery import (
+    ENDING_RANK,
+    LONGEST_LIFE,
+    Delivery,
+    DeliveryError,
+    Recipients,
+    calls_for_message,
+    goes_to,
+    is_raising,
+    revised,
+)
 from weathernode.outputs.message import Message, compose
-from weathernode.outputs.senders import DeliveryError
 from weathernode.products.times import iso
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.workers import Shift, Supervisor, Worker
 from weathernode.store.journal import Journal, LogLine
 from weathernode.store.settings import Output, Settings
 
+__all__ = ["KIND", "Delivery", "Outbox", "goes_to"]
+
+log = logging.getLogger(__name__)
 KIND = "outbox"
+# The outputs that may have been told that all feeds are lost, and not yet that they are back.
+_TOLD_OF_LOSS = "told of loss"
 _FIRST_RETRY_S = 2
 _LONGEST_RETRY_S = 120
-# For a message with no end time of its own.
-_LONGEST_LIFE = timedelta(hours=12)
 _MOST_PER_OUTPUT = 500
 _PATIENCE_S = 180.0
-
-
-@dataclass(frozen=True, slots=True)
-class Delivery:
-    id: str
-    output: str
-    key: str
-    rank: int
-    message: Message
-    due: datetime
-    expires: datetime
-    # Goes only if nobody acknowledges first.
-    escalation: bool = False
-    attempts: int = 0
-
-
-def goes_to(output: Output, alert: Alert) -> bool:
-    chosen = alert.response.outputs if alert.response else ()
-    if not output.enabled or (alert.key == DEAF and not output.feed_loss):
-        return False
-    if chosen is not None:
-        return output.id in chosen
-    return alert.key == DEAF or RANK[alert.level] >= RANK[output.lowest_level]
+# A smaller difference between the two clocks is only the time between reading them.
+_LEAST_STEP_S = 1.0
 
 
 class Outbox:
@@ -58,14 +51,34 @@ class Outbox:
         journal: Journal,
         faults: Faults,
         now: Callable[[], datetime],
-        send: Callable[[Output, Message], None],
+        send: Callable[[Output, Message], str | None],
+        steady_s: Callable[[], float] | None = None,
+        prepare: Callable[[Output, Sequence[Message]], bool] = lambda _output, _messages: True,
     ) -> None:
-        self._journal, self._faults, self._now, self._send = journal, faults, now, send
+        """`send` may return a note for the log. Couriers ask `prepare` until it says to go on.
+
+        Without `steady_s`, a clock that is put forward looks like time passing.
+        """
+        self._journal, self._faults, self._send, self._prepare = journal, faults, send, prepare
+        self._clock, self._steady_s = now, steady_s
         self._changed = threading.Condition()
+        self._woken = 0
+        self._last_reading: tuple[datetime, float] | None = None
         self._waiting = journal.load(KIND, Delivery)
+        self._told_of_loss = set(journal.load(_TOLD_OF_LOSS, bool))
         self._settings = Settings()
         self._outputs: dict[str, Output] = {}
         self._couriers: dict[str, Worker] = {}
+        # By output: the message that it failed to take a moment ago.
+        self._just_failed: dict[str, str] = {}
+        # What `plan` has given its caller to save, since the last `wake`.
+        self._planned: dict[str, Delivery | None] = {}
+        # This run will find out for itself whether the feeds are lost.
+        for stale in [d for d in self._waiting.values() if d.key == DEAF]:
+            self._waiting[stale.id] = stale.withdrawn()
+            if stale.attempts or stale.is_ending:
+                self._told_of_loss.add(stale.output)
+                journal.save({_TOLD_OF_LOSS: {stale.output: True}})
 
     def waiting(self) -> dict[str, Delivery]:
         with self._changed:
@@ -75,6 +88,13 @@ class Outbox:
         with self._changed:
             self._settings = settings
             self._outputs = {o.id: o for o in settings.outputs if o.enabled and o.kind != "relay"}
+            # An address may have been mended, or the clock put back while we were not running.
+            now = self._now()
+            for output in self._outputs.values():
+                for delivery in self._own(output.id):
+                    wait_min = 0 if delivery.attempts else output.escalate_after_min
+                    if delivery.due > (latest := now + timedelta(minutes=wait_min)):
+                        self._store([replace(delivery, due=latest)])
 
     def start_couriers(self, supervisor: Supervisor) -> None:
         for output_id in self._couriers.keys() - self._outputs.keys():
@@ -86,122 +106,223 @@ class Outbox:
         for delivery in self.waiting().values():
             if delivery.output not in self._outputs and delivery.expires <= self._now():
                 self._close(delivery, "dropped", "its output is no longer in use")
+        self.wake()
 
     def plan(self, notice: Notice) -> dict[str, Delivery | None]:
-        """Takes in a notice. Returns the changes, for the caller to save with the event."""
+        """Takes in a notice. Returns the changes, to be saved with the event before `wake`."""
         alert = notice.alert
         if alert is None or not (self._outputs or self._waiting):
             return {}
         with self._changed:
-            own = [delivery for delivery in self._waiting.values() if delivery.key == alert.key]
-            changes = self._revise(notice, alert, own)
+            now = self._now()
+            changes: dict[str, Delivery | None] = {}
+            for old in self._waiting.values():
+                if old.key == alert.key and (new := revised(old, notice, alert)) != old:
+                    changes[old.id] = new
             for output in self._outputs.values():
-                if goes_to(output, alert):
-                    changes |= self._new_delivery(notice, alert, output, own)
-            for name, delivery in changes.items():
-                self._waiting.pop(name, None)
-                self._waiting.update({name: delivery} if delivery else {})
+                owed = notice.change == "feed_restored" and output.id in self._told_of_loss
+                if owed or calls_for_message(notice, alert, output):
+                    new = self._write(notice, alert, output, now)
+                    changes[new.id] = new
+            self._apply(changes)
+            self._planned |= changes
         return changes
+
+    def feeds_are_receiving(self) -> None:
+        """Tells those who heard of a loss before a restart, which no notice will end."""
+        with self._changed:
+            for output_id in self._told_of_loss & self._outputs.keys():
+                now = self._now()
+                if not any(d.key == DEAF and d.expires > now for d in self._own(output_id)):
+                    alert, words = deaf_alert(now, ""), "Feeds restored. Warnings can arrive again."
+                    notice = Notice(now, "feed_restored", alert, message=words)
+                    self._store([self._write(notice, alert, self._outputs[output_id], now)])
+                    self.wake()
+
+    def recipients_of(self, message: Message) -> Recipients:
+        """For `send`, with the message that it was handed. Each one reached is saved at once."""
+
+        def find() -> list[Delivery]:
+            return [d for d in self._waiting.values() if d.message is message]
+
+        def save(reached: tuple[str, ...]) -> None:
+            with self._changed:
+                self._store((replace(d, reached=reached) for d in find()), durable=True)
+
+        with self._changed:
+            return Recipients(tuple(mark for d in find() for mark in d.reached), save)
 
     def wake(self) -> None:
         with self._changed:
+            # A courier may have got there first, and its news been overwritten by the plan.
+            current = {name: self._waiting.get(name) for name in self._planned}
+            self._journal.save(
+                {KIND: {k: v for k, v in current.items() if v is not self._planned[k]}}
+            )
+            self._planned = {}
+            self._woken += 1
             self._changed.notify_all()
 
     def deliver_next(self, output_id: str) -> float:
         """Attempts the most urgent message that is due. Returns how long until there is another."""
-        now = self._now()
         with self._changed:
-            output = self._outputs.get(output_id)
-            own = [d for d in self._waiting.values() if d.output == output_id]
-        own.sort(key=lambda delivery: (delivery.due > now, -delivery.rank, delivery.due))
-        for delivery in [d for n, d in enumerate(own) if d.expires <= now or n >= _MOST_PER_OUTPUT]:
-            own.remove(delivery)
-            self._close(delivery, "dropped", "it expired before it could be delivered")
-        if not own or output is None:
-            return _LONGEST_RETRY_S
-        if own[0].due > now:
-            return (min(delivery.due for delivery in own) - now).total_seconds()
+            now, output = self._now(), self._outputs.get(output_id)
+            self._drop_stale(output_id, now)
+            queue = self._queue(output_id, now)
+            if not queue or output is None:
+                self._just_failed.pop(output_id, None)
+                waits = [(d.due - now).total_seconds() for d in self._own(output_id) if d.due > now]
+                return min(waits, default=_LONGEST_RETRY_S)
+            delivery = queue[0]
+            # Beforehand, since a message can arrive and yet seem to have failed.
+            if delivery.key == DEAF and output_id not in self._told_of_loss:
+                self._told_of_loss.add(output_id)
+                self._journal.save({_TOLD_OF_LOSS: {output_id: True}}, durable=True)
         try:
-            self._send(output, own[0].message)
+            note = self._send(output, delivery.message)
         except DeliveryError as error:
-            self._postpone(own[0], output, str(error))
+            self._postpone(delivery, output, str(error))
+        except Exception as error:  # One message must not stop those behind it.
+            log.exception("%s failed", output.name)
+            self._postpone(delivery, output, f"an unexpected {type(error).__name__}")
         else:
-            self._close(own[0], "delivered", "")
-            self._faults.clear(f"output:{output_id}")
+            self._succeed(delivery, note or "")
         return 0
-
-    def _revise(
-        self, notice: Notice, alert: Alert, own: list[Delivery]
-    ) -> dict[str, Delivery | None]:
-        if notice.change == "acknowledged":
-            return {delivery.id: None for delivery in own if delivery.escalation}
-        if notice.change in ("ended", "feed_restored"):
-            # The courier drops these, and so logs them.
-            return {d.id: None if d.escalation else replace(d, expires=notice.time) for d in own}
-        expires = alert.ends or notice.time + _LONGEST_LIFE
-        return {
-            d.id: replace(d, expires=expires) for d in own if notice.time < d.expires != expires
-        }
-
-    def _new_delivery(
-        self, notice: Notice, alert: Alert, output: Output, own: list[Delivery]
-    ) -> dict[str, Delivery]:
-        name, due, wait = (
-            uuid.uuid4().hex,
-            notice.time,
-            timedelta(minutes=output.escalate_after_min),
-        )
-        raising = notice.change in (*RAISING, "feed_lost")
-        ending = notice.change == "feed_restored" or (notice.change == "ended" and output.endings)
-        if not ((raising and alert.unacknowledged) if wait else (raising or ending)):
-            return {}
-        due += wait
-        # A second alarm brings newer words, but does not restart the wait for an answer.
-        for earlier in own:
-            if earlier.escalation and earlier.output == output.id:
-                name, due = earlier.id, earlier.due
-        settings, prefix = self._settings, "NOT ACKNOWLEDGED: " * bool(wait)
-        message = compose(notice, settings.templates, settings.desk_name, prefix)
-        expires = (raising and alert.ends) or notice.time + _LONGEST_LIFE
-        rank = RANK[alert.level] if raising else -1
-        return {name: Delivery(name, output.id, alert.key, rank, message, due, expires, bool(wait))}
 
     def _carry(self, output_id: str, shift: Shift) -> None:
         while shift.active():
-            before = self.waiting()
+            woken, output = self._woken, self._outputs.get(output_id)
+            messages = self._due_messages(output_id)
+            if output and not self._prepare(output, messages):
+                continue
+            if self._due_messages(output_id)[:1] != messages[:1]:
+                continue  # A worse one has come meanwhile.
             wait_s = self.deliver_next(output_id)
             with self._changed:
-                if self._waiting == before and shift.active():
+                if self._woken == woken and shift.active():
                     self._changed.wait(min(wait_s, 5))
 
-    def _postpone(self, delivery: Delivery, output: Output, cause: str) -> None:
-        wait = timedelta(
-            seconds=min(_FIRST_RETRY_S * 2 ** min(delivery.attempts, 9), _LONGEST_RETRY_S)
-        )
-        message = (
-            f"{output.name} could not be reached: {cause.rstrip('.')}. It will be tried again."
-        )
-        self._faults.report(f"output:{output.id}", message, dismissible=True)
+    def _due_messages(self, output_id: str) -> list[Message]:
         with self._changed:
-            if current := self._waiting.get(delivery.id):
-                later = replace(current, attempts=delivery.attempts + 1, due=self._now() + wait)
-                self._waiting[later.id] = later
+            return [delivery.message for delivery in self._queue(output_id, self._now())]
+
+    def _now(self) -> datetime:
+        """The station's time. If that has been set since it was last read, every wait follows."""
+        with self._changed:
+            now, steady_s = self._clock(), self._steady_s() if self._steady_s else 0.0
+            before, before_s = self._last_reading or (now, steady_s)
+            self._last_reading = (now, steady_s)
+            step_s = (now - before).total_seconds() - (steady_s - before_s)
+            if step_s <= -_LEAST_STEP_S or (self._steady_s and step_s >= _LEAST_STEP_S):
+                step = timedelta(seconds=step_s)
+                self._store(d.after_clock_step(step) for d in self._waiting.values())
+            return now
+
+    def _own(self, output_id: str) -> list[Delivery]:
+        """Worst first, and then oldest first."""
+        own = [delivery for delivery in self._waiting.values() if delivery.output == output_id]
+        return sorted(own, key=lambda delivery: delivery.worst_first)
+
+    def _queue(self, output_id: str, now: datetime) -> list[Delivery]:
+        """What to send now, in order."""
+        own = [d for d in self._own(output_id) if d.due <= now or d.failed_outright]
+        queue = [delivery for delivery in own if delivery.due <= now]
+        # An outage may be over, so the worst message does not sit out its wait behind a lesser.
+        if queue and own[0] is not queue[0] and own[0].id != self._just_failed.get(output_id):
+            queue.insert(0, own[0])
+        return queue
+
+    def _drop_stale(self, output_id: str, now: datetime) -> None:
+        for delivery in self._own(output_id):
+            if delivery.expires <= now:
+                self._close(delivery, "dropped", "it expired before it could be delivered")
+        for delivery in self._own(output_id)[_MOST_PER_OUTPUT:]:
+            self._close(delivery, "dropped", f"{_MOST_PER_OUTPUT} more urgent ones were waiting")
+
+    def _write(self, notice: Notice, alert: Alert, output: Output, now: datetime) -> Delivery:
+        raising, settings = is_raising(notice), self._settings
+        escalation = raising and output.escalate_after_min > 0
+        name, due, prefix = uuid.uuid4().hex, now, ""
+        if escalation:
+            due, prefix = now + timedelta(minutes=output.escalate_after_min), "NOT ACKNOWLEDGED: "
+            # A second alarm brings newer words, but does not restart the wait for an answer.
+            for earlier in self._own(output.id):
+                if earlier.escalation and earlier.key == alert.key and earlier.expires > now:
+                    name, due = earlier.id, earlier.due
+        ends = alert.ends if raising else None
+        return Delivery(
+            id=name,
+            output=output.id,
+            key=alert.key,
+            rank=RANK[alert.level] if raising else ENDING_RANK,
+            message=compose(notice, settings.templates, settings.desk_name, prefix),
+            due=due,
+            expires=ends or now + LONGEST_LIFE,
+            escalation=escalation,
+            priority=alert.priority,
+            damage=alert.statement.severity.damage,
+            practice=alert.drill or alert.statement.test,
+            open_ended=ends is None,
+        )
+
+    def _postpone(self, delivery: Delivery, output: Output, cause: str) -> None:
+        wait_s = min(_FIRST_RETRY_S * 2 ** min(delivery.attempts, 9), _LONGEST_RETRY_S)
+        with self._changed:
+            due = self._now() + timedelta(seconds=wait_s)
+            current = self._waiting.get(delivery.id)
+            self._just_failed[output.id] = delivery.id
+            if current:
                 lines = [] if delivery.attempts else [self._line(delivery, "failed", cause)]
-                self._journal.save({KIND: {later.id: later}}, lines)
+                self._store([replace(current, attempts=delivery.attempts + 1, due=due)], lines)
+        trouble = f"{output.name} could not be reached: {cause.rstrip('.')}. It"
+        if current and current.reached:
+            trouble = f"{output.name} did not reach everyone: {cause.rstrip('.')}. Only they"
+        self._faults.report(f"output:{output.id}", f"{trouble} will be tried again.", True)
+
+    def _succeed(self, delivery: Delivery, note: str) -> None:
+        with self._changed:
+            self._close(delivery, "delivered", note)
+            now, others = self._now(), self._own(delivery.output)
+            # The output works again, so nothing need wait any longer.
+            self._store(replace(d, due=now) for d in others if d.failed_outright and d.due > now)
+        if not any(other.attempts for other in others):
+            self._faults.clear(f"output:{delivery.output}")
 
     def _close(self, delivery: Delivery, outcome: str, why: str) -> None:
-        line = self._line(delivery, outcome, why)
         with self._changed:
-            self._waiting.pop(delivery.id, None)
-            self._journal.save({KIND: {delivery.id: None}}, [line], durable=True)
+            line = self._line(delivery, outcome, why)
+            changes: dict[str, Mapping[str, object]] = {}
+            # An escalation may have been given newer words while the old ones were on their way.
+            if self._waiting.get(delivery.id, delivery).message is delivery.message:
+                self._waiting.pop(delivery.id, None)
+                changes[KIND] = {delivery.id: None}
+            if delivery.key == DEAF and delivery.is_ending and outcome == "delivered":
+                self._told_of_loss.discard(delivery.output)
+                changes[_TOLD_OF_LOSS] = {delivery.output: None}
+            self._journal.save(changes, [line], durable=True)
         if outcome == "dropped" and delivery.attempts:
-            message = f"{line.output} never got “{line.event}”: {why}."
+            who = f"Some of {line.output}'s recipients" if delivery.reached else line.output
+            message = f"{who} never got “{line.event}”: {why}."
             self._faults.report(f"output:{delivery.output}", message, dismissible=True)
+
+    def _apply(self, changes: Mapping[str, Delivery | None]) -> None:
+        for name, delivery in changes.items():
+            if delivery:
+                self._waiting[name] = delivery
+            else:
+                del self._waiting[name]
+
+    def _store(
+        self, deliveries: Iterable[Delivery], lines: Iterable[LogLine] = (), durable: bool = False
+    ) -> None:
+        changes = {delivery.id: delivery for delivery in deliveries}
+        self._apply(changes)
+        self._journal.save({KIND: changes}, lines, durable)
 
     def _line(self, delivery: Delivery, outcome: str, detail: str) -> LogLine:
         output = self._outputs.get(delivery.output)
         return LogLine(
-            iso(self._now()) or "",
+            iso(self._clock()) or "",
             outcome,
             delivery.message.subject,
             desk=self._settings.desk_name,

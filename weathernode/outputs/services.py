@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode, urlsplit
 
+from weathernode.outputs.phones import international, sender_digits
+from weathernode.runtime.url_passwords import escape_password
+
 
 @dataclass(frozen=True, slots=True)
 class Service:
@@ -27,21 +30,23 @@ def _email(server: str, user: str, password: str, sender: str, recipients: str) 
     login = f"{_part(user)}:{_part(password)}@" if user else ""
     options = {"smtp": server.partition(":")[0], "from": sender, "to": ",".join(_list(recipients))}
     query = urlencode(options | {"mode": mode, "format": "text"}, quote_via=quote)
-    return f"mailto{'s' * bool(password)}://{login}{server}?{query}"
+    return f"{'mailtos' if password else 'mailto'}://{login}{server}?{query}"
 
 
 def _twilio(account: str, token: str, sender: str, recipients: str) -> str:
-    numbers = ["".join(filter(str.isdigit, number)) for number in (sender, *_list(recipients))]
+    if not _list(recipients):
+        raise ValueError("there is no telephone number to send to")
+    numbers = [sender_digits(sender), *map(international, _list(recipients))]
     return f"twilio://{_part(account)}:{_part(token)}@{'/'.join(numbers)}"
 
 
 def _web(scheme: str, address: str) -> str:
-    parts = urlsplit(address if "://" in address else f"https://{address}")
+    parts = urlsplit(escape_password(address if "://" in address else f"https://{address}"))
+    if parts.scheme == "https":
+        scheme += "s"
     # Apprise passes on to the server only the parameters that start with a dash.
     query = "&".join(f"-{pair}" for pair in parts.query.split("&") if pair)
-    return f"{scheme}{'s' * (parts.scheme == 'https')}://{parts.netloc}{parts.path}?{query}".rstrip(
-        "?"
-    )
+    return f"{scheme}://{parts.netloc}{parts.path}?{query}".rstrip("?")
 
 
 def _ntfy(server: str, topic: str) -> str:
@@ -61,7 +66,12 @@ SERVICES: Mapping[str, Service] = {
         optional=("User name", "Password"),
     ),
     "Text message (Twilio)": Service(
-        (("Account SID", "AC…"), ("Auth token", ""), ("From", "+1 515 555 0100"), ("To", "")),
+        (
+            ("Account SID", "AC…"),
+            ("Auth token", ""),
+            ("From", "515-555-0100"),
+            ("To", "Separate numbers with commas"),
+        ),
         _twilio,
     ),
     "Microsoft Teams": Service((("Workflow address", "https://…"),), str),

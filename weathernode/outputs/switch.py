@@ -8,8 +8,7 @@ import serial
 
 from weathernode.alerts.notices import Alert
 from weathernode.feeds.serial_port import explain_port
-from weathernode.outputs.outbox import goes_to
-from weathernode.outputs.senders import DeliveryError
+from weathernode.outputs.delivery import DeliveryError, goes_to
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.workers import Shift
 from weathernode.store.settings import Output

@@ -3,14 +3,15 @@
 import contextlib
 import hashlib
 import hmac
-import json
 import logging
 import os
 import threading
 from collections.abc import Mapping
 
+from weathernode.runtime.faults import Faults
 from weathernode.runtime.logs import hide
-from weathernode.store.home import Home, set_aside, write_atomically
+from weathernode.store.home import Home
+from weathernode.store.secrets_file import SecretsFile
 
 log = logging.getLogger(__name__)
 HEARTBEAT = "heartbeat"
@@ -20,21 +21,30 @@ class Secrets:
     """A keyring can be slow or ask to be unlocked, so never call this on the alarm path."""
 
     def __init__(self, home: Home, for_this_run: Mapping[str, str] | None = None) -> None:
-        self._home, self._service = home, f"WeatherNode {home.folder}"
+        self._file, self._service = SecretsFile(home.secrets), f"WeatherNode {home.folder}"
         self._lock = threading.Lock()
         self._known = dict(for_this_run or {})
+        self._sought: set[str] = set()
         hide(*self._known.values())
 
+    def report_damage_to(self, faults: Faults) -> None:
+        """Looks now, and reports whatever is found later too. It does not wake the keyring."""
+        self._file.check(faults)
+
     def get(self, name: str) -> str:
-        if name not in self._known:
-            stored = self._stored()
-            # None marks a secret that the keyring holds. Other names never wake the keyring.
-            value = stored.get(name, "")
-            if value is None and (value := self._from_keyring(name)) is None:
-                return ""
+        if name in self._known:
+            return self._known[name]
+        stored = self._stored()
+        value = stored.get(name)
+        # Other names wake the keyring only once, and only if the file that listed them was damaged.
+        unlisted = name not in self._sought and self._file.may_have_lost_names()
+        if value is None and (name in stored or unlisted):
+            self._sought.add(name)
+            value = self._from_keyring(name)
+        if value:
             hide(value)
-            self._known[name] = value
-        return self._known[name]
+            self._known.setdefault(name, value)
+        return value or ""
 
     def has(self, name: str) -> bool:
         return bool(self._known.get(name)) or name in self._stored()
@@ -45,13 +55,13 @@ class Secrets:
 
         hide(value)
         with self._lock:
-            stored = self._stored()
-            if stored.pop(name, "") is None:
+            stored = self._file.read()
+            if stored.pop(name, "") is None or self._file.may_have_lost_names():
                 with contextlib.suppress(Exception):
                     keyring.delete_password(self._service, name)
             if value:
                 stored[name] = None if use_keyring and self._to_keyring(name, value) else value
-            write_atomically(self._home.secrets, json.dumps(stored).encode(), 0o600)
+            self._file.write(stored)
             self._known[name] = value
 
     def move_out_of_keyring(self) -> None:
@@ -62,12 +72,8 @@ class Secrets:
 
     def _stored(self) -> dict[str, str | None]:
         try:
-            return dict(json.loads(self._home.secrets.read_bytes()))
+            return self._file.read()
         except OSError:
-            return {}
-        except (ValueError, TypeError):
-            with contextlib.suppress(OSError):
-                log.error("damaged secrets were set aside as %s", set_aside(self._home.secrets))
             return {}
 
     def _from_keyring(self, name: str) -> str | None:

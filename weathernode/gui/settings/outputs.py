@@ -11,8 +11,9 @@ from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
 from weathernode.gui.widgets import Label, button, column, configured, row
+from weathernode.outputs.addresses import check_recipients
+from weathernode.outputs.delivery import DeliveryError
 from weathernode.outputs.message import FIELDS, unknown_fields
-from weathernode.outputs.senders import DeliveryError, service_for
 from weathernode.outputs.services import SERVICES
 from weathernode.store.secrets import output_secret
 from weathernode.store.settings import Output, OutputKind
@@ -35,11 +36,14 @@ _SECRET_WORDS = ("password", "token", "key")
 def try_output(
     draft: Draft, output: Output, secrets: dict[str, str], job: Job, result: Label
 ) -> None:
+    def tell(left_out: str) -> None:
+        if left_out:
+            result.say(f"▲ The test went to {output.name} {left_out}", "caution")
+        else:
+            result.say(f"✔ The test went to {output.name}.", "good")
+
     result.say("Sending a test…", "muted")
-    job.run(
-        lambda: draft.desk.station.outputs.test(output, draft.trial_secrets(secrets)),
-        lambda _: result.say(f"✔ The test went to {output.name}.", "good"),
-    )
+    job.run(lambda: draft.desk.station.outputs.test(output, draft.trial_secrets(secrets)), tell)
 
 
 class OutputDialog(Dialog):
@@ -50,9 +54,9 @@ class OutputDialog(Dialog):
         self._draft, self._done = draft, done
         self._output = output or Output(uuid.uuid4().hex[:12], "", "message")
         self.kind, self.outcome = configured(QComboBox(), accessibleName="Kind of output"), Label()
-        self.kind.addItems(
-            [*[_KEEP] * bool(output and output.kind == "message"), *SERVICES, *_DEVICES]
-        )
+        if output and output.kind == "message" and _has_address(draft, output):
+            self.kind.addItem(_KEEP)
+        self.kind.addItems([*SERVICES, *_DEVICES])
         self.kind.setCurrentText(
             next((n for n, kind in _DEVICES.items() if kind == self._output.kind), "")
         )
@@ -111,7 +115,7 @@ class OutputDialog(Dialog):
                 url = secrets[output_secret(output.id)] = SERVICES[choice].url(
                     *self.address.values().values()
                 )
-                service_for(url)
+                check_recipients(url)
             except (DeliveryError, ValueError) as error:
                 self.outcome.say(f"✖ Check the details: {error}.", "bad")
                 return None
@@ -155,16 +159,13 @@ class OutputsPage(Page):
         return valid
 
     def _words(self, output: Output) -> str:
-        wait, secret = output.escalate_after_min, output_secret(output.id)
-        known = (
-            output.kind != "message"
-            or secret in self.draft.secrets
-            or self.desk.station.secrets.has(secret)
-        )
-        when = f"{output.lowest_level} and worse" + f", if unanswered for {wait} min" * bool(wait)
-        return f"{output.name} — {when if output.enabled else 'off'}" + " — ✖ needs its address" * (
-            not known
-        )
+        when = f"{output.lowest_level} and worse"
+        if output.escalate_after_min:
+            when += f", if unanswered for {output.escalate_after_min} min"
+        words = f"{output.name} — {when if output.enabled else 'off'}"
+        if output.kind == "message" and not _has_address(self.draft, output):
+            words += " — ✖ needs its address"
+        return words
 
     def _changed(self, outputs: tuple[Output, ...]) -> None:
         for gone in {o.id for o in self.draft.settings.outputs} - {o.id for o in outputs}:
@@ -174,6 +175,11 @@ class OutputsPage(Page):
     def _test(self) -> None:
         if output := self.outputs.current:
             try_output(self.draft, output, {}, self._testing, self.outcome)
+
+
+def _has_address(draft: Draft, output: Output) -> bool:
+    secret = output_secret(output.id)
+    return secret in draft.secrets or draft.desk.station.secrets.has(secret)
 
 
 def _check_template(template: str) -> None:
