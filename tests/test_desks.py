@@ -1,8 +1,10 @@
 import os
 import random
+import shutil
 import socket
 import subprocess
 import sys
+from unittest import mock
 
 import pytest
 
@@ -10,6 +12,10 @@ from tests.support import servers
 from tests.support.peers import byte_blaster
 from tests.support.products import EMERGENCY, T0, minutes, warning
 from tests.support.rig import FakeClock
+from weathernode.alerts.severity import Severity
+from weathernode.alerts.standing import Acknowledgement
+from weathernode.outputs.mqtt import DeskLink
+from weathernode.outputs.room import RecentAcknowledgements
 from weathernode.store.settings import SharingSettings
 from weathernode.wire.byteblaster import invert
 from weathernode.wire.frames import Frame, FrameReader
@@ -114,3 +120,72 @@ def test_one_press_silences_the_room_but_never_a_later_escalation(rigs, broker):
 def test_a_wrong_broker_password_is_named_and_not_shown(rigs, broker):
     rig = rigs(sharing=SharingSettings(mqtt=broker.url.replace("sesame-1", "wrong-one")))
     assert "wrong-one" not in rig.until(lambda: rig.fault("user name or password"))
+
+
+@pytest.fixture
+def clones(rigs, broker, tmp_path):
+    """Desks from one disk image: the same name, home and saved files."""
+    sharing = SharingSettings(mqtt=broker.url)
+    with mock.patch("weathernode.outputs.dispatch.DeskLink", in_the_same_home):
+        rigs(tmp_path / "one", clock=FakeClock(), sharing=sharing).station.stop()
+        shutil.copytree(tmp_path / "one", tmp_path / "two")
+        return [
+            rigs(tmp_path / name, clock=FakeClock(), sharing=sharing) for name in ("one", "two")
+        ]
+
+
+def in_the_same_home(url, desk, _identity, *rest):
+    return DeskLink(url, desk, "/home/desk/journal.sqlite", *rest)
+
+
+def test_cloned_desks_share_acknowledgements_and_see_each_other(clones):
+    one, two = clones
+    for desk in clones:
+        desk.until(lambda desk=desk: desk.view.desks == (("Desk 1", "deaf"),))
+    for desk, other, etn in ((one, two, 12), (two, one, 13)):
+        desk.receive(warning(etn=etn))
+        other.receive(warning(etn=etn))
+        desk.acknowledge()
+        other.until(lambda other=other: not other.view.alarms)
+    assert not [n for n in one.changes("fault") + two.changes("fault") if "MQTT" in n.message]
+
+
+def test_a_desk_that_was_away_learns_what_the_others_acknowledged(rigs, broker, tmp_path):
+    def desk(name):
+        sharing = SharingSettings(mqtt=broker.url)
+        rig = rigs(tmp_path / name, clock=FakeClock(), desk=name, sharing=sharing)
+        link = rig.station.outputs.desks
+        rig.until(lambda: link._client and link._client.is_connected())
+        return rig
+
+    away = desk("Away")
+    away.receive(warning(), warning(etn=13), warning(etn=14))
+    away.station.stop()
+    for name, etn in (("One", 12), ("Two", 13)):
+        other = desk(name)
+        other.receive(warning(etn=etn))
+        other.acknowledge()
+        other.station.stop()
+    away = desk("Away")
+    away.until(lambda: len(away.view.alarms) == 1)
+    assert sorted(notice.desk for notice in away.changes("acknowledged")) == ["One", "Two"]
+    assert away.view.desks == (("One", "offline"), ("Two", "offline"))
+    desk("One")
+    away.until(lambda: [name for name, state in away.view.desks if state != "offline"] == ["One"])
+    assert len(away.view.desks) == 2
+
+
+def test_desks_that_acknowledge_at_once_settle_on_one_list():
+    one, two = RecentAcknowledgements(), RecentAcknowledgements()
+    for number in range(150):
+        shared = Acknowledgement(str(number), "Desk", T0 + minutes(number), Severity("warning"), ())
+        (one if number % 2 else two).add(shared, own=True)
+    published = []
+    while lists := [payload for desk in (one, two) if (payload := desk.news())]:
+        published += lists
+        assert len(published) < 6
+        for payload in lists:
+            one.merge(payload)
+            two.merge(payload)
+    learnt = RecentAcknowledgements().merge(published[-1])
+    assert [shared.key for shared in learnt] == [str(number) for number in range(50, 150)]

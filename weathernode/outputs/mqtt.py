@@ -5,6 +5,7 @@ import json
 import os
 import re
 import time
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 import msgspec
 
 from weathernode.alerts.standing import Acknowledgement
+from weathernode.outputs.room import LARGEST_MESSAGE, OtherDesks, RecentAcknowledgements, is_sound
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.logs import hide, redact
 from weathernode.runtime.network import explain, tls_context
@@ -22,9 +24,9 @@ from weathernode.store.secrets import Secrets, login_secret
 
 PASSWORD_VARIABLE = "WEATHERNODE_MQTT_PASSWORD"
 _KEEP_ALIVE_S = 20
+_TURN_S = 1.0
+_CLOSING_S = 0.5
 _MOST_QUEUED = 1000
-_MOST_DESKS = 200
-_LARGEST_MESSAGE = 200_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,27 +65,36 @@ class DeskLink:
         faults: Faults,
         on_acknowledgement: Callable[[Acknowledgement], None],
     ) -> None:
-        """`identity` tells this desk from another of the same name."""
+        """`identity` gives this desk other topics than another of the same name."""
         self._url, self._desk, self._secrets, self._faults = url, desk, secrets, faults
         self._on_acknowledgement = on_acknowledgement
-        self._id = hashlib.sha256(f"{desk} {identity}".encode()).hexdigest()[:8]
-        self._name = re.sub(r"[^\w.-]", "_", desk) + "-" + self._id
+        digest = hashlib.sha256(f"{desk} {identity}".encode()).hexdigest()[:8]
+        self._name = re.sub(r"[^\w.-]", "_", desk) + "-" + digest
+        # Never saved: a desk cloned from this one's disk has all else in common with it.
+        self._run = uuid.uuid4().hex[:11]
         self._client: Any = None
         self._topic = self._refusal = ""
         self._health: dict[str, Any] = {}
-        # Each desk's name and state, by its topic.
+        self._recent, self._others = RecentAcknowledgements(), OtherDesks()
+        # Whether the broker has sent all that it retained, so that its list may be replaced.
+        self._caught_up = False
+        # Message numbers.
+        self._last_published = self._confirmed = 0
+        # Each other desk's name and state.
         self.desks: dict[str, tuple[str, str]] = {}
 
     def publish_notice(self, record: dict[str, Any]) -> None:
         self._publish(f"notices/{self._name}", json.dumps({**record, "from": self._desk}))
 
     def publish_acknowledgement(self, acknowledgement: Acknowledgement) -> None:
-        self._publish(f"acknowledgements/{self._name}", msgspec.json.encode(acknowledgement))
+        record = msgspec.to_builtins(acknowledgement) | {"run": self._run}
+        self._recent.add(acknowledgement, own=True)
+        self._publish(f"acknowledgements/{self._name}", json.dumps(record))
 
     def publish_health(self, health: dict[str, Any]) -> None:
         self._health = health
         if self._client and self._client.is_connected():
-            self._publish(f"health/{self._name}", json.dumps({"desk": self._desk, **health}), True)
+            self._publish(f"health/{self._name}", self._signed(health), True)
 
     def run(self, shift: Shift) -> None:
         try:
@@ -97,31 +108,32 @@ class DeskLink:
         place = f"{broker.host}:{broker.port}"
         self._client, self._topic = client, broker.topic
         while shift.active():
-            self._refusal = ""
+            self._refusal, self._caught_up = "", False
             try:
                 client.connect(broker.host, broker.port, _KEEP_ALIVE_S)
-                while shift.active() and not client.loop(1.0):
-                    pass
+                while shift.active() and not client.loop(_TURN_S):
+                    self._share_recent()
                 cause = self._refusal or f"{place} closed the connection"
             except (OSError, ValueError) as error:
                 cause = explain(error, place)
             if shift.active():
-                self.desks = {}
+                self._others, self.desks = OtherDesks(), {}
                 self._report(cause)
                 shift.wait(2)
         self._faults.clear("mqtt")
+        _turn_until(client, lambda: self._caught_up)
+        self._share_recent()
         self.publish_health({"state": "offline"})
+        # Hanging up on a broker that is still answering can lose what it has yet to read.
+        _turn_until(client, lambda: self._confirmed == self._last_published)
         client.disconnect()
-        deadline = time.monotonic() + 1
-        while time.monotonic() < deadline and not client.loop(0.1):
-            pass
+        _turn_until(client, lambda: False)
 
     def _make_client(self, broker: Broker) -> Any:
         from paho.mqtt.client import Client
         from paho.mqtt.enums import CallbackAPIVersion
 
-        # A lasting session, so that the broker keeps acknowledgements while we are away.
-        client = Client(CallbackAPIVersion.VERSION2, f"weathernode-{self._id}", clean_session=False)
+        client = Client(CallbackAPIVersion.VERSION2, f"weathernode-{self._run}")
         client.max_queued_messages_set(_MOST_QUEUED)
         # With this set, publishing only queues, and this thread alone touches the socket.
         client.on_socket_register_write = lambda *_: None
@@ -132,9 +144,10 @@ class DeskLink:
             )
         if broker.tls:
             client.tls_set_context(tls_context(broker.certificate_file))
-        offline = json.dumps({"desk": self._desk, "state": "offline"})
+        offline = self._signed({"state": "offline"})
         client.will_set(f"{broker.topic}/health/{self._name}", offline, 1, retain=True)
         client.on_connect, client.on_message = self._on_connect, self._on_message
+        client.on_publish = self._on_publish
         return client
 
     def _on_connect(self, client: Any, _user: Any, _flags: Any, reason: Any, _more: Any) -> None:
@@ -142,33 +155,71 @@ class DeskLink:
             self._refusal = f"the broker refused the user name or password ({reason})"
             return
         self._faults.clear("mqtt")
-        client.subscribe(
-            [(f"{self._topic}/{part}/+", 1) for part in ("acknowledgements", "health")]
-        )
+        self._recent.forget_brokers_copy()
+        parts = ("acknowledgements/+", "health/+", "recent/acknowledgements")
+        client.subscribe([(f"{self._topic}/{part}", 1) for part in parts])
         self.publish_health(self._health)
 
     def _on_message(self, _client: Any, _user: Any, message: Any) -> None:
         kind, sender = message.topic.split("/")[-2:]
-        if sender == self._name or len(message.payload) > _LARGEST_MESSAGE:
+        if len(message.payload) > LARGEST_MESSAGE:
             return
         try:
-            if kind == "acknowledgements":
-                shared = msgspec.json.decode(message.payload, type=Acknowledgement)
-                if shared.issued.tzinfo and len(shared.desk) <= 255:
+            if kind == "recent":
+                for shared in self._recent.merge(message.payload):
                     self._on_acknowledgement(shared)
-            elif sender in self.desks or len(self.desks) < _MOST_DESKS:
-                health = json.loads(message.payload)
-                self.desks = self.desks | {
-                    sender: (str(health["desk"])[:60], str(health["state"])[:20])
-                }
-        except (msgspec.DecodeError, ValueError, TypeError, LookupError, RecursionError):
+                return
+            record = json.loads(message.payload)
+            if record.get("run") == self._run:
+                # Our own first word comes back behind what was retained.
+                self._caught_up = self._caught_up or not message.retain
+                return
+            if kind == "health":
+                self._hear_health(sender, record, message.retain)
+            elif is_sound(shared := msgspec.convert(record, Acknowledgement)):
+                self._recent.add(shared, own=False)
+                self._on_acknowledgement(shared)
+        except (
+            ValueError,
+            TypeError,
+            LookupError,
+            AttributeError,
+            RecursionError,
+            msgspec.DecodeError,
+        ):
             return  # Not from a WeatherNode desk.
+
+    def _hear_health(self, sender: str, health: dict[str, Any], retained: bool) -> None:
+        # Under our own name, only a living clone counts: the rest is from our earlier runs.
+        if sender == self._name and (retained or health["state"] == "offline"):
+            self._others.forget(sender, health)
+        elif self._others.hear(sender, health) and sender == self._name:
+            self.publish_health(self._health)
+        self.desks = self._others.states()
+
+    def _share_recent(self) -> None:
+        if self._caught_up and (payload := self._recent.news()):
+            self._publish("recent/acknowledgements", payload, True)
+
+    def _signed(self, health: dict[str, Any]) -> str:
+        return json.dumps({"desk": self._desk, "run": self._run, **health})
 
     def _publish(self, topic: str, payload: str | bytes, retain: bool = False) -> None:
         if self._client:
-            self._client.publish(f"{self._topic}/{topic}", payload, 1, retain)
+            sent = self._client.publish(f"{self._topic}/{topic}", payload, 1, retain)
+            self._last_published = sent.mid
+
+    def _on_publish(self, _client: Any, _user: Any, number: int, *_: Any) -> None:
+        self._confirmed = number
 
     def _report(self, cause: str) -> None:
         self._faults.report(
             "mqtt", f"Other desks cannot be reached (MQTT): {cause}. This desk still alarms."
         )
+
+
+def _turn_until(client: Any, done: Callable[[], bool]) -> None:
+    """While closing: for a moment at most, or until the connection ends."""
+    deadline = time.monotonic() + _CLOSING_S
+    while not done() and time.monotonic() < deadline and not client.loop(0.1):
+        pass
