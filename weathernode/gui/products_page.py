@@ -150,7 +150,7 @@ class ProductsPage(QWidget):
         self.table.fill(
             (clock_time(e.issued, now), e.identifier or e.name, e.office, e.title) for e in entries
         )
-        self.count.say(f"{len(entries)} shown{', and there are more' * full}.", "muted")
+        self.count.say(f"{len(entries)} shown{', and there are more' if full else ''}.", "muted")
         self.older.setEnabled(full)
 
     def _open(self) -> None:
