@@ -201,7 +201,8 @@ def cap(area, status="Actual"):
         (cap("<circle>42.02,-93.47 1</circle><circle>42.03,-93.6 2</circle>"), ("Ames",)),
         (
             cap(
-                "<polygon>42,-93.7 42,-93.6 42.1,-93.6 42,-93.7</polygon><circle>42,-93.45 3</circle>"
+                "<polygon>42,-93.7 42,-93.6 42.1,-93.6 42,-93.7</polygon>"
+                "<circle>42,-93.45 3</circle>"
             ),
             ("Ames", "Nevada"),
         ),

@@ -17,11 +17,15 @@ BENCHMARKS = {
     "framing": "speed",
     "alarm": "live",
     "catch_up": "live",
+    "overtaking": "load",
+    "folder": "feeds",
+    "alerts_service": "feeds",
     "idle": "live",
     "relay": "live",
     "kills": "live",
     "panning": "display",
     "search": "storage",
+    "simulator": "simulation",
     "soak": "endurance",
     "scaling": "endurance",
     "limits": "hostile",
@@ -34,6 +38,8 @@ def main():
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
     parser.add_argument("--products", type=Path, help="a folder of real text products")
     parser.add_argument("--capture", type=Path, help="a real ByteBlaster capture")
+    parser.add_argument("--seeds", type=int, default=5000, help="how many to simulate")
+    parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--only", choices=BENCHMARKS, help=argparse.SUPPRESS)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:

@@ -1,7 +1,10 @@
-"""A simulated month through the real window, and ten times the usual load."""
+"""Days of the broadcast through the real window, and ten times the usual load."""
 
+import os
 import random
+import threading
 import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import psutil
 from PySide6.QtCore import QCoreApplication, QEvent
@@ -10,19 +13,33 @@ from PySide6.QtWidgets import QApplication
 from tests.benchmarks import traffic
 from tests.benchmarks.display import open_window
 from tests.benchmarks.report import report
+from tests.support.audio import Recorder
 from tests.support.products import EMERGENCY, T0, frames, warning
 from tests.support.rig import FakeClock, Rig, until
 from tests.support.servers import StreamServer
 from weathernode.geography.targets import Site
 from weathernode.gui.background import finish_jobs
-from weathernode.store.settings import ArchiveSettings
+from weathernode.store.secrets import output_secret
+from weathernode.store.settings import ArchiveSettings, Output, SoundSettings
+
+_FILES_AN_HOUR = 2100
+_SOAK_DAYS = 4
+_ARCHIVE_MB = 100
+_WORSE = {"action": "CON", "tags": EMERGENCY}
 
 
 def soak(options):
-    """Each simulated hour: routine traffic, and at times an outbreak, noise or an outage."""
+    """50,000 files a day, with outbreaks, noise and outages. Sound and a webhook are on."""
     server, chance, process = StreamServer(), random.Random(1), psutil.Process()
-    feed = f"qbt://127.0.0.1:{server.port}?silence=5000"
-    rig, windows = open_window(options.scratch, feeds=(feed,), archive=ArchiveSettings(7, 10))
+    webhook, ear = _Webhook(), Recorder(os.environ["PULSE_SERVER"])
+    rig, windows = open_window(
+        options.scratch,
+        feeds=(f"qbt://127.0.0.1:{server.port}?silence=5000",),
+        archive=ArchiveSettings(7, _ARCHIVE_MB),
+        sound=SoundSettings(),
+        outputs=(Output("hook", "Webhook", "message"),),
+        secrets={output_secret("hook"): f"json://127.0.0.1:{webhook.server_port}"},
+    )
     server.accept()
     rig.settle()
     expected, alarms, lost, outages, days, largest = [], [], 0, 0, [], 0
@@ -31,54 +48,82 @@ def soak(options):
         until(
             lambda: rig.settle() or QApplication.processEvents() or condition(),
             lambda: rig.view.feeds,
+            seconds=120,
         )
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
-    for hour in range(720):
-        at, files, outbreak = rig.clock.now(), rig.feed.files, hour % 72 in (20, 21, 22)
-        texts = [traffic.product(hour * 20 + n, at) for n in range(20)]
-        texts += [traffic.event(20_000 + hour * 60 + n, at) for n in range(60 * outbreak)]
-        rounds = [texts]
-        if outbreak or hour % 31 == 0:
-            rounds += [
-                [warning(at, etn=hour)] * 2,
-                [warning(at, etn=hour, action="CON", tags=EMERGENCY)],
-            ]
+    def broadcast(texts, noise=b""):
+        files = rig.feed.files + len(texts)
+        server.client.sendall(noise + b"".join(frames(t, stamp=rig.clock.now()) for t in texts))
+        live(lambda: rig.feed.files == files and not rig.station.archive.database.crowded)
+
+    def hear_and_answer():
+        """Each alarm must reach the speaker and the webhook."""
+        live(lambda: not ear.quiet_for(0.1) and not rig.view.waiting_messages)
+        rig.acknowledge()
+        live(lambda: ear.quiet_for(0.2))
+
+    for hour in range(24 * _SOAK_DAYS):
+        if hour % 24 in (20, 21, 22) or hour % 7 == 0:
+            at = rig.clock.now()
+            broadcast([traffic.event(500_000 + hour * 60 + n, at) for n in range(60)])
+            for texts in ([warning(at, etn=hour)] * 2, [warning(at, etn=hour, **_WORSE)]):
+                broadcast(texts)
+                hear_and_answer()
             expected += [(change, f"KDMX.TO.W.{hour:04}.2026") for change in ("new", "escalated")]
-        for batch in rounds:
-            noise = chance.randbytes(3000 * (hour % 7 == 0))
-            server.client.sendall(noise + b"".join(frames(text, stamp=at) for text in batch))
-            files += len(batch)
-            live(lambda files=files: rig.feed.files == files and not rig.station.step())
-            while rig.view.alarms:
-                rig.acknowledge()
-        if hour % 50 == 49:
+        for twelfth in range(12):
+            first = (hour * 12 + twelfth) * _FILES_AN_HOUR // 12
+            numbers = range(first, first + _FILES_AN_HOUR // 12)
+            noise = chance.randbytes(3000 if twelfth == 7 else 0)
+            broadcast([traffic.product(n, rig.clock.now(), lines=12) for n in numbers], noise)
+            rig.advance(300)
+        if hour % 24 == 11:
             server.client.close()
             outages += 1
             live(lambda: rig.feed.state == "retrying")
             rig.advance(5100)
-            live()
+            hear_and_answer()
             server.accept()
-        else:
-            rig.advance(3600)
-        windows.main.pages.setCurrentIndex(hour % 6)
+        windows.main.pages.setCurrentIndex(hour % windows.main.pages.count())
         alarms, lost = alarms + rig.alarms, lost + len(rig.changes("feed_lost"))
         rig.notices.clear()
         largest = max(largest, rig.home.archive.stat().st_size)
         if hour % 24 == 23:
             days.append((process.memory_info().rss / 1e6, process.num_threads(), process.num_fds()))
     wrong = len(set(alarms) ^ set(expected)) + len(alarms) - len(set(alarms)) + abs(lost - outages)
+    report("Soak: files received", rig.feed.files)
     report(f"Soak: wrong among {len(expected)} alarms and {outages} outages", wrong, at_most=0)
+    # Each outage sends "lost" and "restored".
+    surplus = abs(webhook.posts - len(expected) - 2 * outages)
+    report(f"Soak: missing or repeated among {webhook.posts} messages", surplus, at_most=0)
     for number, (what, unit, slack) in enumerate(
         (("memory", "MB", 15), ("threads", "", 2), ("handles", "", 3))
     ):
-        early, late = (max(day[number] for day in part) for part in (days[5:12], days[-7:]))
-        report(
-            f"Soak: growth in {what} from week 2 ({early:.0f})", late - early, unit, at_most=slack
-        )
-    report("Soak: largest archive, limited to 10 MiB", largest / 2**20, "MiB", at_most=10)
+        before, after = days[-2][number], days[-1][number]
+        report(f"Soak: last day's growth in {what} ({before:.0f})", after - before, unit, slack)
+    report("Soak: largest archive", largest / 2**20, "MiB", at_most=_ARCHIVE_MB)
+    ear.close()
     rig.station.stop()
     finish_jobs()
+
+
+class _Webhook(ThreadingHTTPServer):
+    posts = 0
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Counter)
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+
+
+class _Counter(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.server.posts += 1
+        self.send_response(200)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
 
 
 def scaling(options):

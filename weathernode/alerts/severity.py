@@ -43,7 +43,11 @@ class Severity:
 
     def exceeds(self, other: "Severity") -> bool:
         """Worse in any one respect."""
-        return any(mine > theirs for mine, theirs in zip(self.order, other.order, strict=True))
+        return (
+            RANK[self.level] > RANK[other.level]
+            or self.damage > other.damage
+            or self.observed > other.observed
+        )
 
     @property
     def order(self) -> tuple[int, int, int]:

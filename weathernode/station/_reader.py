@@ -1,10 +1,13 @@
 """Takes parcels from bytes to applied products, a slice at a time."""
 
+import contextlib
+import gc
 import logging
 import time
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 
+from weathernode import limits
 from weathernode.alerts.tracker import Tracker
 from weathernode.feeds.intake import BACKGROUND, ROUTINE, Intake, Parcel
 from weathernode.products._pieces import Piece, pieces_of
@@ -19,8 +22,10 @@ log = logging.getLogger(__name__)
 _SLICE_S = 0.01
 # A file with more products than this would hold up a warning, so it is read in the background.
 _BULK = 100
+_BULK_BYTES = limits.MEGABYTE
 # The user's hazards that are waiting are all read before any is judged, but only this many.
 _MOST_READ_AHEAD = 50
+_NEVER = 1_000_000_000
 # Yielded once products have been applied and should be judged. Other pauses yield None.
 _APPLIED = "applied"
 
@@ -31,6 +36,17 @@ def time_slice() -> Callable[[], bool]:
     """Says when it is time to look for something more urgent."""
     end = time.perf_counter() + _SLICE_S
     return lambda: time.perf_counter() >= end
+
+
+@contextlib.contextmanager
+def _no_full_collections() -> Iterator[None]:
+    """As thousands of events pile up, Python would keep stopping to look through them."""
+    young, middle, old = gc.get_threshold()
+    gc.set_threshold(young, middle, _NEVER)
+    try:
+        yield
+    finally:
+        gc.set_threshold(young, middle, old)
 
 
 @dataclass(slots=True)
@@ -94,15 +110,17 @@ class Reader:
             products += yield from self._decode(file, pieces, reading.parcel)
         yield from self._apply(products, reading.parcel)
         for file, pieces in for_later:
-            products = yield from self._decode(file, pieces, reading.parcel)
-            yield from self._apply(products, reading.parcel)
+            with _no_full_collections():
+                products = yield from self._decode(file, pieces, reading.parcel)
+                yield from self._apply(products, reading.parcel)
 
     def _find_pieces(self, file: File, reading: _Reading) -> Generator[None, None, list[Piece]]:
         pieces: list[Piece] = []
         try:
             for piece in pieces_of(file, self._time.now()):
-                pieces.append(piece)
-                if len(pieces) > _BULK:
+                if piece is not None:
+                    pieces.append(piece)
+                if len(pieces) > _BULK or len(file.data) > _BULK_BYTES:
                     reading.rank = max(reading.rank, BACKGROUND)
                     yield
         except Exception as error:
