@@ -54,6 +54,16 @@ class Rule(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     def raises_products(self) -> bool:
         return bool(self.products or self.words)
 
+    @property
+    def has_condition(self) -> bool:
+        """One with none takes every alert. It still loads, but cannot be made in the window."""
+        what = (self.hazards, self.levels, self.tags, self.products, self.words, self.tests)
+        return any((*what, self.areas, self.sites))
+
+    @property
+    def has_quiet_hours(self) -> bool:
+        return bool(self.quiet_from and self.quiet_until)
+
     def fits(self, statement: Statement) -> bool:
         """All the conditions but those on place."""
         names = (statement.hazard, statement.name or hazard(statement.hazard).name)
@@ -131,8 +141,20 @@ class Rulebook:
             return replace(response, sound="none")
         return response
 
+    def is_quiet(self, local_time: time) -> bool:
+        """Whether the desk's own quiet hours are on."""
+        return _within(self.quiet_from, self.quiet_until, local_time)
+
+    def quiet_rules(self, local_time: time) -> list[Rule]:
+        """The rules whose own quiet hours are on."""
+        return [
+            rule
+            for rule in self.rules
+            if rule.enabled and _within(rule.quiet_from, rule.quiet_until, local_time)
+        ]
+
     def _is_hushed(self, statement: Statement, rule: Rule | None, local_time: time) -> bool:
-        own_hours = rule if rule and rule.quiet_from and rule.quiet_until else None
+        own_hours = rule if rule and rule.has_quiet_hours else None
         if _must_wake_people(statement) and not (own_hours and _names(own_hours, statement.hazard)):
             return False
         hours = own_hours or self
@@ -150,11 +172,18 @@ def _names(rule: Rule, code: str) -> bool:
     return any(entry.strip().upper() in (code, hazard(code).name.upper()) for entry in rule.hazards)
 
 
+def time_of_day(text: str) -> time:
+    """From a `TimeOfDay` that is not empty."""
+    return time.fromisoformat(text.zfill(5))
+
+
 def _within(start: str, end: str, moment: time) -> bool:
     if not (start and end):
         return False
-    first, last = (time.fromisoformat(text.zfill(5)) for text in (start, end))
-    return first <= moment < last if first <= last else moment >= first or moment < last
+    first, last = time_of_day(start), time_of_day(end)
+    if first <= last:
+        return first <= moment < last
+    return moment >= first or moment < last
 
 
 def _any_pattern(patterns: tuple[str, ...], *values: str) -> bool:
