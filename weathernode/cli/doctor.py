@@ -34,6 +34,7 @@ def doctor(options: argparse.Namespace) -> int:
     for finding in chain(findings, check_up(home, settings, Timekeeper(Clock()), running)):
         healthy &= finding.ok
         text = f"{'ok' if finding.ok else 'FAULT':<6}{finding.check}: {finding.detail}"
-        text += f"\n      To mend: {finding.remedy}" * bool(finding.remedy)
+        if finding.remedy:
+            text += f"\n      To mend: {finding.remedy}"
         print(json.dumps(asdict(finding)) if options.json else text, flush=True)
     return int(not healthy)

@@ -17,9 +17,8 @@ _MOST_WAITING = 10_000
 def notice_line(notice: Notice, as_json: bool) -> str:
     if as_json:
         return json.dumps(notice.record())
-    line = (
-        f"{notice.time.astimezone():%Y-%m-%d %H:%M:%S} {'ALARM ' * notice.alarm}{summary(notice)}"
-    )
+    words = f"ALARM {summary(notice)}" if notice.alarm else summary(notice)
+    line = f"{notice.time.astimezone():%Y-%m-%d %H:%M:%S} {words}"
     return "".join(character if character.isprintable() else " " for character in line)
 
 

@@ -1,6 +1,7 @@
 """`decode` and `replay`: the commands that read stored products."""
 
 import argparse
+import glob
 import json
 import os
 import re
@@ -27,18 +28,19 @@ class Reader:
         self.failed = False
 
     def products(self, names: Sequence[str]) -> Iterator[tuple[str, Product]]:
-        for name in (name for given in names for name in self._files_in(given)):
+        for name in (name for given in _expanded(names) for name in self._files_in(given)):
             problems: list[str] = []
             for file in self._open(Path(name), problems):
                 try:
                     yield from ((name, product) for product in decode_file(file, received=self.now))
                 except ValueError as error:
-                    problems.append(f"{file.name}: " * (file.name != Path(name).name) + str(error))
+                    is_member = file.name != Path(name).name
+                    problems.append(f"{file.name}: {error}" if is_member else str(error))
             if problems:
-                more = f" (and {len(problems) - 1} more faults)" * (len(problems) > 1)
-                self._complain(
-                    name, problems[0].removeprefix(f"{Path(name).name} ").removeprefix("is ") + more
-                )
+                cause = problems[0].removeprefix(f"{Path(name).name} ").removeprefix("is ")
+                if len(problems) > 1:
+                    cause += f" (and {len(problems) - 1} more faults)"
+                self._complain(name, cause)
 
     def _files_in(self, name: str) -> Iterator[str]:
         if not Path(name).is_dir():
@@ -55,7 +57,8 @@ class Reader:
             with path.open("rb") as stream:
                 data = stream.read(limits.FILE_BYTES + 1)
         except OSError as error:
-            problems.append(error.strerror or str(error))
+            cause = error.strerror or str(error)
+            problems.append("No such file fits this pattern" if _is_pattern(str(path)) else cause)
             return
         if len(data) > limits.FILE_BYTES:
             problems.append(too_large(path.name))
@@ -101,6 +104,19 @@ def replay(options: argparse.Namespace) -> int:
     for notice in timeline.replay(Tracker(coverage, settings.rulebook), products):
         print(notice_line(notice, options.json), flush=True)
     return int(reader.failed)
+
+
+def _expanded(names: Sequence[str]) -> Iterator[str]:
+    """Windows leaves * and ? to the program. A name that fits nothing is kept, to be reported."""
+    for name in names:
+        matches = []
+        if _is_pattern(name):
+            matches = glob.glob(name.replace("[", "[[]"))  # noqa: PTH207
+        yield from sorted(matches, key=_natural) or [name]
+
+
+def _is_pattern(name: str) -> bool:
+    return ("*" in name or "?" in name) and not os.path.lexists(name)
 
 
 def _natural(name: str) -> list[str]:

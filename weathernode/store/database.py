@@ -83,8 +83,7 @@ class Database:
     @contextlib.contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         try:
-            uri = f"{self.path.as_uri()}?mode=ro"
-            with contextlib.closing(sqlite3.connect(uri, uri=True, timeout=2)) as connection:
+            with contextlib.closing(open_to_read(self.path)) as connection:
                 yield connection
         except sqlite3.Error as error:
             if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE_CODES:
@@ -186,6 +185,14 @@ class Database:
         message = f"{cause}: the {self._title} cannot be saved in {self.path.parent}. Alarms go on."
         self._faults.report(self._title, message)
         return False
+
+
+def open_to_read(path: Path) -> sqlite3.Connection:
+    # SQLite refuses a host in a URI, so the server of a Windows share has to be part of the path.
+    location = path.absolute().as_uri().removeprefix("file://")
+    if not location.startswith("/"):
+        location = f"//{location}"
+    return sqlite3.connect(f"file://{location}?mode=ro", uri=True, timeout=2)
 
 
 def _verify(connection: sqlite3.Connection) -> None:

@@ -1,11 +1,16 @@
 """The one folder that holds a desk's settings, data and logs."""
 
+import contextlib
 import os
+import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 import platformdirs
+
+# A virus scanner or a backup holds a file for less than this.
+_HELD_FILE_TRIES, _HELD_FILE_PAUSE_S = 20, 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,9 +61,31 @@ def write_atomically(path: Path, data: bytes, mode: int = 0o644) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(path)
+        _replace(temporary, path, data)
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def _replace(temporary: Path, path: Path, data: bytes) -> None:
+    """Windows will not replace a file that another program has open."""
+    for _ in range(_HELD_FILE_TRIES):
+        try:
+            temporary.replace(path)
+        except PermissionError:
+            time.sleep(_HELD_FILE_PAUSE_S)
+        else:
+            return
+    # Most such programs do let it be written over. The new copy stays beside it until that is done.
+    try:
+        with path.open("r+b") as file:
+            file.write(data)
+            file.truncate()
+            file.flush()
+            os.fsync(file.fileno())
+    except PermissionError as error:
+        cause = "Another program has this file open, or it is read-only"
+        raise PermissionError(error.errno, cause, str(path)) from None
 
 
 def set_aside(path: Path, companions: tuple[str, ...] = ()) -> Path:
