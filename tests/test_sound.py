@@ -9,7 +9,8 @@ from tests.support.audio import Recorder
 from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
 from tests.support.rig import FakeClock
 from weathernode.outputs.speaker import Speaker
-from weathernode.outputs.speech import sentence
+from weathernode.outputs.speech import sentence, synthesise
+from weathernode.runtime.processes import ProgramError
 from weathernode.store.settings import SoundSettings
 
 TONES_ONLY = SoundSettings(speech=False, pause_s=1)
@@ -75,6 +76,34 @@ def test_a_speaker_that_is_slow_to_wake_still_plays_a_users_own_sound(pulse, own
         file.setparams((1, 1, 8000, 0, "NONE", ""))  # Eight bits, which needs the decoder.
         file.writeframes(bytes([40, 40, 210, 210]) * 2000)
     assert own(Speaker()).play(str(tmp_path / "own.wav"), "", 100, lambda: False)
+
+
+@pytest.mark.parametrize(
+    "silence, restore, cause",
+    [
+        ("set-sink-mute desk 1", "set-sink-mute desk 0", "the speaker is muted"),
+        ("set-sink-volume desk 0", "set-sink-volume desk 50%", "volume is at zero"),
+    ],
+)
+def test_a_silenced_speaker_is_a_fault_until_turned_up(rigs, pulse, silence, restore, cause):
+    subprocess.run(["pactl", *silence.split()], check=True)
+    rig = rigs(clock=FakeClock(), sound=TONES_ONLY)
+    rig.until(lambda: rig.fault(cause))
+    subprocess.run(["pactl", *restore.split()], check=True)
+    rig.receive(warning())
+    rig.until(lambda: not rig.fault("cannot be heard"))
+
+
+@pytest.mark.parametrize("samples", [None, b"", bytes(800)])
+def test_a_voice_that_reports_success_must_have_made_a_sound(monkeypatch, tmp_path, samples):
+    monkeypatch.setattr("shutil.which", lambda name: name)
+    monkeypatch.setattr("weathernode.outputs.speech.run_program", lambda *_: None)
+    if samples is not None:
+        with wave.open(str(tmp_path / "voice.wav"), "wb") as file:
+            file.setparams((1, 2, 8000, 0, "NONE", ""))
+            file.writeframes(samples)
+    with pytest.raises(ProgramError, match="made no sound"):
+        synthesise("Test", tmp_path / "voice.wav")
 
 
 def test_speech_spells_things_out(rigs):

@@ -3,15 +3,27 @@
 It reads one JSON request a line and answers likewise. It ends when its input does.
 """
 
+import contextlib
 import json
 import os
+import queue
+import socket
 import sys
 import threading
 import time
 import wave
 from typing import Any
 
-from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QObject, QTimer, QUrl, Signal
+from PySide6.QtCore import (
+    QBuffer,
+    QCoreApplication,
+    QEventLoop,
+    QObject,
+    QSocketNotifier,
+    QTimer,
+    QUrl,
+    Signal,
+)
 from PySide6.QtMultimedia import (
     QAudioDecoder,
     QAudioDevice,
@@ -20,6 +32,8 @@ from PySide6.QtMultimedia import (
     QMediaDevices,
 )
 
+from weathernode.outputs.volume import why_silent
+
 _LONGEST_SOUND_S = 60
 _DECODE_MS = 3000
 # A sleeping speaker, such as a wireless one, can take seconds to start.
@@ -27,7 +41,7 @@ _WAKING_S = 4.0
 # What Qt and the system still hold when they have taken the last sample.
 _DRAINING_S = 0.4
 # What PulseAudio offers when there is no sound card.
-_DUMMY_DEVICE = b"auto_null"
+_DUMMY_DEVICE = "auto_null"
 
 
 class Player(QObject):
@@ -48,17 +62,20 @@ class Player(QObject):
         if request["do"] == "list":
             _say(id=request["id"], speakers=[device.description() for device in _speakers()])
             return
+        if request["do"] == "volume":
+            device = _speaker_for(request["device"])
+            cause = why_silent(_id_of(device), device.isDefault()) if device else ""
+            _say(id=request["id"], silenced=cause)
+            return
         self._stop()
         if request["do"] == "play":
             self._play(request)
 
     def _play(self, request: dict[str, Any]) -> None:
-        speakers = _speakers()
-        if not speakers:
+        device = _speaker_for(request["device"])
+        if device is None:
             _say(id=request["id"], error="no speaker was found")
             return
-        # The chosen one, then the default, then any.
-        device = max(speakers, key=lambda d: (d.description() == request["device"], d.isDefault()))
         try:
             layout, samples = _read_wave(request["file"]) or _decode(request["file"])
         except OSError as error:
@@ -99,12 +116,25 @@ class Player(QObject):
 
 def serve() -> int:
     application, player = QCoreApplication([]), Player()
+    # The reading thread rings a bell and calls nothing of Qt's, which builds its types here
+    # as they are needed and is not safe beside another thread meanwhile.
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    bell, bell_pull = socket.socketpair()
 
     def listen() -> None:
         for line in sys.stdin:
-            player.requested.emit(line)
+            lines.put(line)
+            bell_pull.send(b"!")
         os._exit(0)  # Even if the audio system has hung the main thread.
 
+    def answer() -> None:
+        with contextlib.suppress(BlockingIOError):
+            bell.recv(1)
+            player.requested.emit(lines.get())
+
+    bell.setblocking(False)
+    ringing = QSocketNotifier(bell.fileno(), QSocketNotifier.Type.Read)
+    ringing.activated.connect(lambda *_: answer())
     threading.Thread(target=listen, daemon=True).start()
     return application.exec()
 
@@ -114,7 +144,16 @@ def _say(**answer: object) -> None:
 
 
 def _speakers() -> list[QAudioDevice]:
-    return [d for d in QMediaDevices.audioOutputs() if bytes(d.id().data()) != _DUMMY_DEVICE]
+    return [d for d in QMediaDevices.audioOutputs() if _id_of(d) != _DUMMY_DEVICE]
+
+
+def _speaker_for(name: str) -> QAudioDevice | None:
+    """The chosen one, then the default, then any."""
+    return max(_speakers(), key=lambda d: (d.description() == name, d.isDefault()), default=None)
+
+
+def _id_of(device: QAudioDevice) -> str:
+    return bytes(device.id().data()).decode(errors="replace")
 
 
 def _layout(rate: int, channels: int) -> QAudioFormat:

@@ -19,7 +19,7 @@ from weathernode.runtime.processes import ProgramError
 from weathernode.runtime.workers import Shift
 from weathernode.store.settings import SoundSettings
 
-_CHECK_EVERY_S = 30.0
+_CHECK_EVERY_S = 10.0
 _RETRY_S = 2.0
 
 
@@ -149,6 +149,7 @@ class Sounder:
             if whole:
                 self._played_s[call.id] = time.monotonic()
                 self._faults.clear("speaker")
+                self._next_check_s = 0.0  # It may have played to a muted speaker.
         except SpeakerError as error:
             self._report_silence(str(error))
             shift.wait(_RETRY_S)
@@ -177,14 +178,17 @@ class Sounder:
         """Also keeps the sound process running, so that an alarm need not wait for it."""
         self._next_check_s, settings = time.monotonic() + _CHECK_EVERY_S, self._settings
         if not settings.enabled:
-            self._faults.clear("speaker")
-            self._faults.clear("speaker:chosen")
+            for fault_id in ("speaker", "speaker:chosen", "speaker:muted"):
+                self._faults.clear(fault_id)
             return
         try:
             self.speakers = self._speaker.speakers()
+            silenced = self._speaker.silenced(settings.device)
         except SpeakerError as error:
             self._report_silence(str(error))
             return
+        muted = f"Alarms cannot be heard: {silenced}." if silenced else None
+        self._faults.keep_up("speaker:muted", muted)
         if not self.speakers:
             self._speaker.close()
             self._report_silence("no speaker was found")

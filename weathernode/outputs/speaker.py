@@ -33,6 +33,11 @@ class Speaker:
     def speakers(self) -> list[str]:
         return list(self._await(self._ask(do="list"), _ANSWER_S, lambda: False)["speakers"])
 
+    def silenced(self, device: str) -> str:
+        """Why the speaker that would be used cannot be heard, if the system says so."""
+        request = self._ask(do="volume", device=device)
+        return str(self._await(request, _ANSWER_S, lambda: False)["silenced"])
+
     def play(self, file: str, device: str, volume: int, interrupted: Callable[[], bool]) -> bool:
         """Returns whether it played to the end."""
         request = self._ask(do="play", file=file, device=device, volume=volume / 100)

@@ -3,6 +3,7 @@
 import re
 import shutil
 import sys
+import wave
 from datetime import datetime, tzinfo
 from pathlib import Path
 
@@ -19,11 +20,13 @@ _ABBREVIATIONS = {
     r"\bHwy\b\.?": "Highway", r"\bI-(?=\d)": "Interstate ", r"\b(?:NM|nm)\b": "nautical miles",
     r"\bEOC\b": "E O C", r"\b911\b": "nine one one", r" \(approx\.\)": "", "/": ", ", "&": " and ",
 }  # fmt: skip
+# Without the first line, PowerShell carries on past an error and reports success.
 _POWERSHELL = (
+    "$ErrorActionPreference = 'Stop'; "
     "Add-Type -AssemblyName System.Speech; $v = New-Object Speech.Synthesis.SpeechSynthesizer; "
-    "$v.SetOutputToWaveFile($env:WEATHERNODE_WAVE); "
-    "$v.Speak([Console]::In.ReadToEnd()); $v.Dispose()"
+    "$v.SetOutputToWaveFile($env:WEATHERNODE_WAVE); $v.Speak($env:WEATHERNODE_WORDS); $v.Dispose()"
 )
+_LONGEST_SPEECH_S = 60
 
 
 def sentence(alert: Alert, now: datetime, zone: tzinfo | None = None) -> str:
@@ -42,7 +45,10 @@ def sentence(alert: Alert, now: datetime, zone: tzinfo | None = None) -> str:
 
 def synthesise(text: str, path: Path) -> None:
     """Raises ProgramError."""
-    environment = {**system_environment(), "WEATHERNODE_WAVE": str(path)}
+    # Voices take brackets and the like as commands.
+    words = re.sub(r"[^\w .,:'-]", " ", text)
+    # PowerShell would read its input in an old code page, and spoil names such as Doña Ana.
+    environment = system_environment() | {"WEATHERNODE_WAVE": str(path), "WEATHERNODE_WORDS": words}
     if sys.platform == "win32":
         command = ["powershell", "-NoProfile", "-NonInteractive", "-Command", _POWERSHELL]
     elif sys.platform == "darwin":
@@ -51,8 +57,17 @@ def synthesise(text: str, path: Path) -> None:
         command = [voice, "-v", "en-us", "-s", "150", "--stdin", "-w", str(path)]
     else:
         raise ProgramError("no voice is installed; install espeak-ng")
-    # Voices take brackets and the like as commands.
-    run_program(command, re.sub(r"[^\w .,:'-]", " ", text).encode(), 20, environment)
+    run_program(command, words.encode(), 20, environment)
+    if not _holds_sound(path):
+        raise ProgramError(f"{Path(command[0]).name} made no sound")
+
+
+def _holds_sound(path: Path) -> bool:
+    try:
+        with wave.open(str(path)) as file:
+            return len(set(file.readframes(file.getframerate() * _LONGEST_SPEECH_S))) > 1
+    except (OSError, EOFError, wave.Error):
+        return False
 
 
 def _spelled_out(place: str) -> str:
