@@ -16,6 +16,8 @@ UNUSED = re.compile(
     r"|platforms/(lib)?q(eglfs|linuxfb|minimal|vnc|vkkhr|direct2d)"
     r"|imageformats/(lib)?q(?!gif|jpeg)|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy)"
 )
+# Libraries import these only when they are needed, some of them by name.
+LATE_IMPORTS = ["socks", "socksio", "urllib3.contrib.socks", *collect_submodules("watchdog.observers")]
 
 analysis = Analysis(
     [str(root / "weathernode/__main__.py")],
@@ -27,8 +29,8 @@ analysis = Analysis(
         (str(build / "THIRD-PARTY-NOTICES.txt"), "."),
     ],
     # These load their parts by name.
-    hiddenimports=[name for package in ("apprise", "slixmpp", "keyring.backends") for name in collect_submodules(package)],
-    excludes=["tkinter", "pytest", "hypothesis", "mypy", "setuptools", "pygments", "psutil", "PySide6.QtQml", "PySide6.QtQuick"],
+    hiddenimports=[name for package in ("apprise", "slixmpp", "keyring.backends") for name in collect_submodules(package)] + LATE_IMPORTS,
+    excludes=["tkinter", "pytest", "hypothesis", "mypy", "setuptools", "pygments", "PySide6.QtQml", "PySide6.QtQuick"],
 )
 binaries, datas = (
     [entry for entry in table if not UNUSED.search(entry[0].replace("\\", "/"))]

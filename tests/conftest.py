@@ -16,6 +16,9 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
 os.environ["PULSE_SERVER"] = "unix:/nonexistent"
 os.environ["no_proxy"] = "*"
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = os.environ["DBUS_SESSION_BUS_ADDRESS"] = "unix:path=/none"
+# As weathernode.gui does, but pytest-qt loads Qt first.
+os.environ["PYSIDE6_OPTION_LAZY"] = "0"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -37,6 +40,13 @@ socket.getaddrinfo = _look_up_loopback_only
 def away_from_the_users_files(monkeypatch, tmp_path):
     for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME"):
         monkeypatch.setenv(name, str(tmp_path / name))
+
+
+@pytest.fixture(scope="session")
+def qapp_cls():
+    from weathernode.gui.application import Application
+
+    return Application
 
 
 @pytest.fixture

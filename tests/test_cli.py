@@ -126,6 +126,7 @@ def test_doctor_says_how_to_mend(capsys, tmp_path, pulse):
         ("Clock", True),
         ("Disk", False),
         ("Map", False),
+        ("Sleep", False),
     ]
 
 

@@ -1,6 +1,7 @@
 """Checks each thing that an alarm depends on, and says how to mend what is wrong."""
 
 import contextlib
+import os
 import shutil
 import sqlite3
 import sys
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from weathernode import limits
-from weathernode.alerts.wording import duration
+from weathernode.alerts.wording import duration, zone_name
 from weathernode.feeds.health import FeedStatus
 from weathernode.feeds.receiver import probe
 from weathernode.feeds.url import parse_feed
@@ -22,6 +23,8 @@ from weathernode.outputs.speech import synthesise
 from weathernode.runtime.clock import Timekeeper
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.processes import ProgramError
+from weathernode.runtime.wakefulness import staying_awake
+from weathernode.store.database import open_to_read
 from weathernode.store.home import Home
 from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
@@ -53,6 +56,7 @@ def check_up(
     yield _clock(time, any(finding.ok for finding in feeds))
     yield from _disk(home)
     yield from _map(home, settings)
+    yield _sleep(settings)
 
 
 def _feeds(
@@ -76,7 +80,9 @@ def _feeds(
     for status in statuses:
         usual = "Check the address, the network and any firewall or proxy."
         remedy = _FEED_REMEDIES.get(status.url.partition(":")[0], usual)
-        if status.state == "receiving":
+        if status.state == "receiving" and status.shortfall:
+            yield Finding("Feed", False, f"{status.label} {status.shortfall}.", remedy)
+        elif status.state == "receiving":
             yield Finding("Feed", True, f"{status.label} is receiving.")
         else:
             yield Finding("Feed", False, f"{status.label}: {status.cause}", remedy)
@@ -88,10 +94,12 @@ def _sound(settings: Settings) -> Finding:
             "Sound", False, "Alarm sounds are turned off.", "Turn them on in Settings, Sounds."
         )
     remedy = "Plug in a speaker and check the system's sound settings."
-    remedy += " PulseAudio or PipeWire must be running." * (sys.platform == "linux")
+    if sys.platform == "linux":
+        remedy += " PulseAudio or PipeWire must be running."
     with contextlib.closing(Speaker()) as speaker:
         try:
             speakers = speaker.speakers()
+            silenced = speaker.silenced(settings.sound.device)
         except SpeakerError as error:
             return Finding("Sound", False, f"Alarms cannot be heard: {error}.", remedy)
     if not speakers:
@@ -99,6 +107,9 @@ def _sound(settings: Settings) -> Finding:
     if settings.sound.device and settings.sound.device not in speakers:
         detail = f"The speaker {settings.sound.device} is missing."
         return Finding("Sound", False, detail, "Plug it in, or choose another in Settings, Sounds.")
+    if silenced:
+        remedy = "Unmute it and turn it up in the system's sound settings."
+        return Finding("Sound", False, f"Alarms cannot be heard: {silenced}.", remedy)
     return Finding("Sound", True, f"Found: {', '.join(speakers)}.")
 
 
@@ -123,7 +134,8 @@ def _clock(time: Timekeeper, hearing: bool) -> Finding:
         return Finding(
             "Clock", False, detail, "Set the date, time and time zone, and turn on network time."
         )
-    reading = f"{time.clock.now().astimezone():%Y-%m-%d %H:%M %Z}"
+    local = time.clock.now().astimezone()
+    reading = f"{local:%Y-%m-%d %H:%M} {zone_name(local)}"
     if hearing:
         return Finding("Clock", True, f"{reading}, and the feeds' products are current by it.")
     return Finding(
@@ -135,7 +147,8 @@ def _clock(time: Timekeeper, hearing: bool) -> Finding:
 
 
 def _disk(home: Home) -> Iterator[Finding]:
-    folder = next(path for path in (home.folder, *home.folder.parents) if path.exists())
+    # Not even the root exists when a drive or a share is out of reach.
+    folder = next(filter(os.path.exists, (home.folder, *home.folder.parents)), home.folder)
     try:
         with tempfile.TemporaryFile(dir=folder) as file:
             file.write(b"test")
@@ -150,9 +163,7 @@ def _disk(home: Home) -> Iterator[Finding]:
     yield Finding("Disk", not remedy, f"{free_mb:,} MB free for {home.folder}.", remedy)
     for path in filter(Path.exists, (home.journal, home.archive)):
         try:
-            with contextlib.closing(
-                sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)
-            ) as database:
+            with contextlib.closing(open_to_read(path)) as database:
                 (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
         except sqlite3.Error as error:
             verdict = str(error)
@@ -161,6 +172,22 @@ def _disk(home: Home) -> Iterator[Finding]:
                 "Quit WeatherNode and move that file away; a new one is made at the next start."
             )
             yield Finding("Disk", False, f"{path.name} is damaged: {verdict}", remedy)
+
+
+def _sleep(settings: Settings) -> Finding:
+    remedy = "Set this computer never to sleep."
+    if not settings.keep_awake:
+        detail = "WeatherNode lets this computer sleep, and then no warning can arrive."
+        return Finding("Sleep", False, detail, "Turn on the setting in Settings, This desk.")
+    try:
+        with staying_awake(display=False) as granted:
+            if granted:
+                return Finding("Sleep", True, "Held off while WeatherNode runs.")
+    except OSError as error:
+        return Finding("Sleep", False, f"This computer cannot be kept awake: {error}.", remedy)
+    return Finding(
+        "Sleep", True, "No power manager was found that would put this computer to sleep."
+    )
 
 
 def _map(home: Home, settings: Settings) -> Iterator[Finding]:

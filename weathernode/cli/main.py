@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from weathernode import __version__
+from weathernode.runtime import lifeline
 
 
 class UsageError(Exception):
@@ -17,12 +18,37 @@ class UsageError(Exception):
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """A station gets a guardian, unless another Python program is calling with `arguments`."""
     # No map needs NumPy's threads, and each costs memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
+    if options.command is None and arguments is None:
+        return _guard() if not lifeline.is_guarded() else _run_guarded(options)
+    return _run(options)
+
+
+def _guard() -> int:
+    from weathernode.runtime.guardian import Guardian, end_like
+    from weathernode.runtime.installation import INSTALLATION
+    from weathernode.runtime.processes import own_command
+
+    return end_like(Guardian(own_command(*sys.argv[1:]), INSTALLATION).run())
+
+
+def _run_guarded(options: argparse.Namespace) -> int:
+    from weathernode.runtime.installation import in_use
+
+    lifeline.take_hold()
+    with in_use():
+        status = _run(options)
+    lifeline.tell(lifeline.LEAVING)
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
     try:
         return _command(options.command)(options)
     except UsageError as error:
@@ -60,6 +86,10 @@ def _helper(options: argparse.Namespace) -> int:
         from weathernode.outputs.player import serve
 
         return serve()
+    if options.job in ("installed", "removed"):
+        from weathernode.runtime.registration import register
+
+        return register(options.job == "installed")
     from weathernode.gui.offscreen import render
 
     return render()
@@ -122,13 +152,14 @@ def _parser() -> argparse.ArgumentParser:
     areas.add_argument("query", nargs="+", metavar="QUERY")
     command(
         "doctor",
-        "check feeds, sound, speech, clock, disk and map",
+        "check feeds, sound, speech, clock, disk, map and sleep",
         "--feed",
         "--area",
         "--site",
         "--json",
     )
     command("acknowledge", "acknowledge the alarms of the running station")
-    # The station's own child processes.
-    commands.add_parser("helper").add_argument("job", choices=("sound", "render"))
+    # For the station and the installer to run.
+    jobs = ("sound", "render", "installed", "removed")
+    commands.add_parser("helper").add_argument("job", choices=jobs)
     return parser

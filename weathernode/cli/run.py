@@ -4,10 +4,10 @@ import argparse
 import contextlib
 import faulthandler
 import os
-import signal
+import queue
+import shutil
 import sys
 import tempfile
-import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,27 +20,55 @@ from weathernode.cli.settings import links_from_flags, places_from_flags, saved_
 from weathernode.feeds.drill import load_drill
 from weathernode.geography.boundaries import load_atlas
 from weathernode.geography.targets import Site
+from weathernode.runtime import lifeline
+from weathernode.runtime.autostart import mend_login_entry
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.instance import AlreadyRunning, Instance, ask_running_station
 from weathernode.runtime.logs import logging_to
 from weathernode.runtime.systemd import notify_systemd
 from weathernode.station import Station
+from weathernode.station.vigil import Vigil
 from weathernode.store.home import Home
 from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
 from weathernode.store.settings_file import load_settings
 
+_DRILL_HOME = "drill home"
+_LARGEST_CRASH_LOG = 1_000_000
+
 
 def run(options: argparse.Namespace) -> int:
     # A warning should not wait its turn behind a busy thread for the default 5 ms each time.
     sys.setswitchinterval(0.0003)
+    home = Home.at(options.home)
+    if not options.demo:
+        return _run_in(home, options)
+    settings = _drill_settings(home, options)
+    # It outlasts a crash, and with it the drill's alarms.
+    folder = lifeline.read_note(_DRILL_HOME) or tempfile.mkdtemp(prefix="weathernode-drill-")
+    lifeline.leave_note(_DRILL_HOME, folder)
+    try:
+        status = _run_in(Home(Path(folder)), options, settings)
+    except UsageError:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if lifeline.reason_to_stop() not in (lifeline.RESTART, lifeline.UPGRADE):
+        shutil.rmtree(folder, ignore_errors=True)
+    return status
+
+
+def acknowledge(options: argparse.Namespace) -> int:
+    answer = ask_running_station(Home.at(options.home).folder, "acknowledge")
+    if not answer:
+        print("weathernode: no station is running", file=sys.stderr)
+        return 1
+    print(answer)
+    return 0
+
+
+def _run_in(home: Home, options: argparse.Namespace, saved: Settings | None = None) -> int:
+    faults = Faults()
     with contextlib.ExitStack() as stack:
-        home, faults, instance = Home.at(options.home), Faults(), None
-        if options.demo:
-            saved = _drill_settings(home, options)
-            home = Home(
-                Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
-            )
         try:
             instance = _claim(home, faults, stack)
         except AlreadyRunning:
@@ -48,18 +76,10 @@ def run(options: argparse.Namespace) -> int:
             print(f"weathernode: already running with the home {home.folder}", file=sys.stderr)
             return int(options.headless)
         stack.enter_context(logging_to(home.logs))
-        if not options.demo:
-            saved = load_settings(home, faults) or Settings()
-        settings = places_from_flags(saved, options, lambda: load_atlas(home.boundaries))
-        settings, secrets = links_from_flags(settings, options)
-        if options.headless and not (settings.feeds or options.demo):
-            damage = "".join(f" {fault.message}" for fault in faults.current())
-            raise UsageError(
-                f"no feed is chosen; give --feed, or set one up in the window.{damage}"
-            )
-        station = Station(
-            home, settings, secrets=Secrets(home, secrets), faults=faults, drill=options.demo
-        )
+        _log_crashes(home, stack)
+        saved = saved or load_settings(home, faults) or Settings()
+        station = _make_station(home, saved, options, faults)
+        vigil = Vigil(station, ended_badly=bool(instance and instance.ended_badly))
         printer = Printer(options.json, quiet=not (options.json or options.headless))
         station.subscribe(printer)
         stack.callback(printer.close)
@@ -73,51 +93,72 @@ def run(options: argparse.Namespace) -> int:
                 )
             printer.ready()
             notify_systemd("READY=1")
+            vigil.stand_watch()
+            mend_login_entry()
 
         if options.headless:
-            return _run_headless(station, ready)
-        displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-        if sys.platform == "linux" and not any(map(os.environ.get, displays)):
-            raise UsageError("there is no display for a window; use --headless")
+            return _run_headless(station, ready, vigil)
         from weathernode.gui.application import run_windows
 
-        return run_windows(station, saved, options.kiosk or settings.kiosk.enabled, ready)
+        return run_windows(station, saved, options.kiosk or saved.kiosk.enabled, ready, vigil)
 
 
-def acknowledge(options: argparse.Namespace) -> int:
-    answer = ask_running_station(Home.at(options.home).folder, "acknowledge")
-    print(answer or "weathernode: no station is running", file=sys.stdout if answer else sys.stderr)
-    return int(not answer)
+def _make_station(
+    home: Home, saved: Settings, options: argparse.Namespace, faults: Faults
+) -> Station:
+    settings = places_from_flags(saved, options, lambda: load_atlas(home.boundaries))
+    settings, secrets = links_from_flags(settings, options)
+    if options.headless and not (settings.feeds or options.demo):
+        damage = "".join(f" {fault.message}" for fault in faults.current())
+        raise UsageError(f"no feed is chosen; give --feed, or set one up in the window.{damage}")
+    displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not (options.headless or any(map(os.environ.get, displays))):
+        raise UsageError("there is no display for a window; use --headless")
+    return Station(
+        home, settings, secrets=Secrets(home, secrets), faults=faults, drill=options.demo
+    )
 
 
-def _run_headless(station: Station, ready: Callable[[Callable[[], None]], None]) -> int:
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+def _run_headless(
+    station: Station, ready: Callable[[Callable[[], None]], None], vigil: Vigil
+) -> int:
+    # Not an Event: a handler that took its lock could be interrupting the wait that holds it.
+    signals: queue.SimpleQueue[int] = queue.SimpleQueue()
+    lifeline.on_stop_signal(signals.put)
     station.start()
     ready(lambda: None)
-    # With a timeout, because on Windows an endless wait would never see Ctrl+C.
-    while not stopping.wait(2):
-        pass
-    return 0
+    while True:
+        try:
+            signals.get(timeout=1)
+        except queue.Empty:
+            vigil.beat()
+        else:
+            vigil.end()
+            return 0
 
 
 def _claim(home: Home, faults: Faults, stack: contextlib.ExitStack) -> Instance | None:
     """Takes the home folder. If it cannot be written, alarms must work all the same."""
     try:
-        home.folder.mkdir(0o700, parents=True, exist_ok=True)
         instance = stack.enter_context(contextlib.closing(Instance(home.folder)))
-        home.logs.mkdir(exist_ok=True)
-        crash_log = stack.enter_context((home.logs / "crash.log").open("a"))
     except OSError as error:
-        faults.report("home", f"The folder {home.folder} cannot be written: {error.strerror}.")
+        message = f"This station cannot be reached from the command line: {error.strerror}."
+        faults.report("home", message)
         return None
-    faulthandler.enable(crash_log)
-    stack.callback(faulthandler.disable)
-    if instance.ended_badly:
-        message = "WeatherNode did not shut down properly last time. Alerts in force were restored."
-        faults.report("crash", message, dismissible=True)
+    if instance.trouble:
+        message = f"The folder {home.folder} cannot be written: {instance.trouble.strerror}."
+        # The journal has a fault of its own for as long as this lasts.
+        faults.report("home", message, dismissible=True)
     return instance
+
+
+def _log_crashes(home: Home, stack: contextlib.ExitStack) -> None:
+    path = home.logs / "crash.log"
+    with contextlib.suppress(OSError):
+        if path.exists() and path.stat().st_size > _LARGEST_CRASH_LOG:
+            path.replace(home.logs / "crash.log.1")
+        faulthandler.enable(stack.enter_context(path.open("a")))
+        stack.callback(faulthandler.disable)
 
 
 def _drill_settings(home: Home, options: argparse.Namespace) -> Settings:

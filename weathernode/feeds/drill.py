@@ -5,15 +5,19 @@ import tomllib
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from weathernode.alerts.wording import zone_name
 from weathernode.bundled import resource
 from weathernode.feeds.stream import StreamSource
 from weathernode.products.times import ZONE_HOURS
+from weathernode.runtime import lifeline
 from weathernode.runtime.workers import Shift
 from weathernode.wire.frames import write_frames
 
 # {ddhhmm+45} is a time in that form, so many minutes after the drill began; {ddhhmm} is now.
 _TIME = re.compile(r"\{(ddhhmm|vtec|hhmm|issuance|clock|date)([+-]\d+)?\}")
 _ROUTINE_EVERY_S = 30
+# When the drill began and how many steps were sent, so that it goes on after a crash.
+_PROGRESS = "drill progress"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,10 +34,7 @@ def load_drill() -> Drill:
 
 
 def drill_product(name: str, began: datetime, now: datetime) -> bytes:
-    # The desk's own zone, so that the text agrees with the banner.
-    offset = now.astimezone().utcoffset()
-    zones = [name for name, hours in ZONE_HOURS.items() if timedelta(hours=hours) == offset]
-    zone = max(zones or ["UTC"], key=lambda name: name == now.astimezone().tzname())
+    zone = _product_zone(now.astimezone())
 
     def written(match: re.Match[str]) -> str:
         time = began + timedelta(minutes=int(match[2])) if match[2] else now
@@ -52,14 +53,27 @@ def drill_product(name: str, began: datetime, now: datetime) -> bytes:
     return text.replace("\n", "\r\r\n").encode()
 
 
+def _product_zone(local: datetime) -> str:
+    """The desk's own zone, so that the text agrees with the banner, if products know it."""
+    name = zone_name(local).upper()
+    if name in ZONE_HOURS and timedelta(hours=ZONE_HOURS[name]) == local.utcoffset():
+        return name
+    return "UTC"
+
+
 class DrillSource(StreamSource):
     def receive(self, shift: Shift) -> None:
-        began, began_s = self.surroundings.time.now(), self.steady_s()
         steps = load_drill().steps
-        for at_s, name in steps:
+        began, began_s, sent = self.surroundings.time.now(), self.steady_s(), 0
+        if progress := lifeline.read_note(_PROGRESS).split():
+            began, sent = datetime.fromisoformat(progress[0]), int(progress[1])
+            began_s -= steps[sent - 1][0]
+            self._broadcast(steps[0][1], self.surroundings.time.now())
+        for number, (at_s, name) in enumerate(steps[sent:], sent + 1):
             if not shift.wait(began_s + at_s - self.steady_s()):
                 return
             self._broadcast(name, began)
+            lifeline.leave_note(_PROGRESS, f"{began.isoformat()} {number}")
         # Routine traffic goes on, or the station would rightly call itself deaf.
         while shift.wait(_ROUTINE_EVERY_S):
             self._broadcast(steps[0][1], self.surroundings.time.now())

@@ -2,32 +2,53 @@
 
 import gc
 import logging
-import signal
 import sys
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QDialog
 from shiboken6 import isValid
 
 from weathernode.alerts.notices import Notice
+from weathernode.gui.alarm_notice import AlarmNotice
 from weathernode.gui.background import finish_jobs, post
 from weathernode.gui.desk import Desk
 from weathernode.gui.kiosk import Kiosk
 from weathernode.gui.main_window import MainWindow
+from weathernode.gui.plain_window import PlainWindow
 from weathernode.gui.tray import application_icon
+from weathernode.runtime import lifeline
 from weathernode.station import Station
+from weathernode.station.vigil import Vigil
 from weathernode.store.settings import Settings
 
 log = logging.getLogger(__name__)
 # On a kiosk, a settings dialog that somebody left open closes by itself.
 _KIOSK_DIALOG_MS = 10 * 60 * 1000
+# Whether the kiosk had the screen, so that a crash is no way out of it.
+_IN_KIOSK = "kiosk"
+_BEAT_MS = 1000
+_LONGEST_FIRST_DRAWING_MS = 5000
+
+
+class Application(QApplication):
+    """Turns the system's order to quit, as from the macOS Dock, into a question for the user."""
+
+    quit_requested = Signal()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.Quit:
+            return super().event(event)
+        event.ignore()
+        self.quit_requested.emit()
+        return True
 
 
 class Windows(QObject):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk, self.main = desk, MainWindow(desk)
+        self.notice = AlarmNotice(self.main, desk)
         self.kiosk: Kiosk | None = None
         self.dialog: QDialog | None = None
         self.main.settings_wanted.connect(self.open_settings)
@@ -52,6 +73,13 @@ class Windows(QObject):
         else:
             self.main.surface()
 
+    def ask_to_quit(self) -> None:
+        if self.kiosk:
+            self.surface()
+            self.kiosk.guarded(self._leave_kiosk_to_quit)
+        else:
+            self.main.ask_to_quit()
+
     def open_settings(self) -> None:
         from weathernode.gui.settings.dialog import SettingsDialog
 
@@ -63,11 +91,16 @@ class Windows(QObject):
         self.dialog.raise_()
 
     def enter_kiosk(self) -> None:
+        if self.kiosk:
+            return
+        lifeline.leave_note(_IN_KIOSK, "yes")
         self.kiosk = Kiosk(self.desk)
         self.kiosk.leave_wanted.connect(self.leave_kiosk)
         self.kiosk.settings_wanted.connect(self.open_settings)
         self.desk.noticed.connect(self._clear_kiosk_for_alarm)
-        self.desk.station.outputs.kiosk, self.main.in_use = True, False
+        self.desk.station.outputs.kiosk = True
+        self.main.in_use = False
+        self.notice.hide()
         self.main.hide()
         self.main.tray.hide()
         self.kiosk.setGeometry(self.kiosk.screen().geometry())
@@ -77,11 +110,17 @@ class Windows(QObject):
         kiosk, self.kiosk = self.kiosk, None
         if kiosk:
             self.desk.noticed.disconnect(self._clear_kiosk_for_alarm)
-            self.desk.station.outputs.kiosk, self.main.in_use = False, True
+            lifeline.leave_note(_IN_KIOSK, "no")
+            self.desk.station.outputs.kiosk = False
+            self.main.in_use = True
             kiosk.hide()
             kiosk.deleteLater()
             self.main.tray.setVisible(self.main.tray.isSystemTrayAvailable())
             self.main.surface()
+
+    def _leave_kiosk_to_quit(self) -> None:
+        self.leave_kiosk()
+        self.main.ask_to_quit()
 
     def _clear_kiosk_for_alarm(self, notice: Notice) -> None:
         if notice.alarm:
@@ -91,38 +130,59 @@ class Windows(QObject):
 
 
 def run_windows(
-    station: Station, saved: Settings, kiosk: bool, ready: Callable[[Callable[[], None]], None]
+    station: Station,
+    saved: Settings,
+    kiosk: bool,
+    ready: Callable[[Callable[[], None]], None],
+    vigil: Vigil | None = None,
 ) -> int:
-    application = QApplication(["weathernode"])
+    application = Application(["weathernode"])
     application.setApplicationName("WeatherNode")
     application.setStyle("Fusion")
     application.setWindowIcon(application_icon())
     application.setQuitOnLastWindowClosed(False)
-    # Logging out must not be held up by a window that refuses to close.
-    application.commitDataRequest.connect(lambda: QApplication.exit(0))
     sys.excepthook = lambda *error: _report(station, error[1])
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: QApplication.exit(0))
-    windows = Windows(Desk(station, saved))
+    # By a timer, so that a signal that comes before the event loop starts is not lost.
+    lifeline.on_stop_signal(lambda _: QTimer.singleShot(0, lambda: QApplication.exit(0)))
+    if vigil:
+        # This only asks: the log-off may yet be cancelled, so the station carries on.
+        application.commitDataRequest.connect(lambda: vigil.expect_logoff())
+        application.aboutToQuit.connect(lambda: vigil.end())
+        beat = QTimer(application, interval=_BEAT_MS)
+        beat.timeout.connect(lambda: vigil.beat())
+        beat.start()
+    if was_in_kiosk := lifeline.read_note(_IN_KIOSK):
+        kiosk = was_in_kiosk == "yes"
+    desk = Desk(station, saved)
+    windows = PlainWindow(desk) if lifeline.read_note(lifeline.PLAIN) else Windows(desk)
+    application.quit_requested.connect(windows.ask_to_quit)
+    station.outputs.kiosk = kiosk
     station.start()
     windows.open(kiosk)
-    waiting = [True]
-
-    def announce_ready() -> None:
-        if waiting and waiting.pop():
-            (windows.kiosk or windows.main).repaint()
-            ready(lambda: post(windows, windows.surface))
-            # What exists now lives as long as the program, so collections need not walk it.
-            gc.freeze()
-
-    if windows.kiosk:
-        QTimer.singleShot(0, announce_ready)
-    else:
-        windows.main.alerts.map.drawn.connect(announce_ready)
-        QTimer.singleShot(5000, announce_ready)
+    _when_drawn(windows, lambda: ready(lambda: post(windows, windows.surface)))
     status = application.exec()
     finish_jobs()
     return status
+
+
+def _when_drawn(windows: Windows | PlainWindow, action: Callable[[], None]) -> None:
+    shown = (windows.kiosk or windows.main) if isinstance(windows, Windows) else windows
+    done = False
+
+    def act_once() -> None:
+        nonlocal done
+        if not done:
+            done = True
+            shown.repaint()
+            action()
+            # What exists now lives as long as the program, so collections need not walk it.
+            gc.freeze()
+
+    if isinstance(shown, MainWindow):
+        shown.alerts.map.drawn.connect(act_once)
+        QTimer.singleShot(_LONGEST_FIRST_DRAWING_MS, act_once)
+    else:
+        QTimer.singleShot(0, act_once)
 
 
 def _report(station: Station, error: BaseException) -> None:

@@ -1,4 +1,4 @@
-"""Keeps the display from going to sleep."""
+"""Keeps the screen saver away, where a standing request to stay awake does not."""
 
 import contextlib
 import os
@@ -13,9 +13,9 @@ NUDGE_EVERY_S = 45
 def nudge_display() -> None:
     """Counts as user activity. It may block, and it leaves no setting changed after a crash."""
     if sys.platform == "win32":
-        import ctypes
+        from weathernode.runtime.win32 import signal_activity
 
-        ctypes.windll.kernel32.SetThreadExecutionState(0x3)  # The system and the display.
+        signal_activity()
         return
     bus = ["dbus-send", "--session", "--type=method_call", "--dest=org.freedesktop.ScreenSaver"]
     commands = (
@@ -23,9 +23,7 @@ def nudge_display() -> None:
     )
     if "DBUS_SESSION_BUS_ADDRESS" in os.environ:
         commands.append([*bus, "/ScreenSaver", "org.freedesktop.ScreenSaver.SimulateUserActivity"])
-        # GNOME on Wayland heeds only a standing request, so this one lasts until the next.
-        commands.append(["gnome-session-inhibit", "--inhibit", "idle", "sleep", str(NUDGE_EVERY_S)])
     for command in commands:
         if shutil.which(command[0]):
             with contextlib.suppress(ProgramError):
-                run_program(command, b"", NUDGE_EVERY_S + 5)
+                run_program(command, b"", 5)

@@ -41,6 +41,14 @@ class QuestionDialog(Dialog):
         self.lay_out(Label(words), action=action, run=self.accept)
 
 
+def confirm_quit(parent: QWidget, quit_now: Callable[[], object]) -> None:
+    words = "Quit WeatherNode? This desk will sound no alarm until it is started again."
+    dialog = QuestionDialog(parent, words, "Quit and stop watching", quit_now)
+    # It may appear while somebody is typing, and Enter must not end the watch.
+    dialog.main_button.setDefault(False)
+    dialog.show()
+
+
 class AboutDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "About WeatherNode")

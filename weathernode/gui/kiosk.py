@@ -3,7 +3,8 @@
 import re
 import textwrap
 from collections.abc import Callable
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import (
@@ -30,10 +31,13 @@ from weathernode.gui.theme import TROUBLE_COLOURS
 from weathernode.gui.trouble import troubles
 from weathernode.gui.widgets import column, row
 from weathernode.products.body import narrative
+from weathernode.runtime.faults import Fault
+from weathernode.runtime.gaps import CRASH, GAP
 from weathernode.store.secrets import pin_matches
 from weathernode.view import StationView
 
 _PIN_PATIENCE_MS = 15_000
+_GAP_SHOWN = timedelta(minutes=15)
 _OLDEST_PICTURE, _OLDEST_FORECAST = timedelta(hours=3), timedelta(hours=24)
 _PERIOD = re.compile(r"(?:^| )\.([A-Za-z][A-Za-z ]{2,30})\.\.\.")
 
@@ -43,9 +47,9 @@ class Kiosk(QWidget):
     settings_wanted = Signal()
 
     def __init__(self, desk: Desk) -> None:
-        super().__init__(
-            windowTitle="WeatherNode",
-        )
+        super().__init__(windowTitle="WeatherNode")
+        # Windows would not let it come back in front of another program for an alarm.
+        self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self.setCursor(Qt.CursorShape.BlankCursor)
         self._desk, self._turn, self.page = desk, 0, "map"
         self.header, self.poster, self.footer = (
@@ -59,6 +63,7 @@ class Kiosk(QWidget):
         self._body.setSpacing(0)
         column(self.header, (self._body, 1), self.footer, on=self).setSpacing(0)
         self._forecast: list[Line] = []
+        self._gaps_seen: dict[Fault, datetime] = {}
         self._caption, self._mapped = "", object()
         self._pin, self._pin_prompt = "", ""
         self._after_pin: Callable[[], None] | None = None
@@ -147,28 +152,35 @@ class Kiosk(QWidget):
             )
             self.follow(self._desk.view)
         elif key in (Qt.Key.Key_Escape, Qt.Key.Key_F11):
-            self._guarded(self.leave_wanted.emit)
+            self.guarded(self.leave_wanted.emit)
         elif key == Qt.Key.Key_Comma and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
-            self._guarded(self.settings_wanted.emit)
+            self.guarded(self.settings_wanted.emit)
         # With a PIN set, a passer-by must not be able to silence the room.
         elif (
             key == Qt.Key.Key_F9 and not event.isAutoRepeat() and (alarms := self._desk.view.alarms)
         ):
-            self._guarded(lambda: self._desk.station.acknowledge(alarms[0]))
+            self.guarded(lambda: self._desk.station.acknowledge(alarms[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
-        self._guarded(self.leave_wanted.emit)
+        self.guarded(self.leave_wanted.emit)
 
-    def _guarded(self, action: Callable[[], None]) -> None:
-        self._ask_pin(action) if self._desk.settings.kiosk.pin_hash else action()
+    def guarded(self, action: Callable[[], None]) -> None:
+        """Does it, once the PIN has been typed if there is one."""
+        if self._desk.settings.kiosk.pin_hash:
+            self._ask_pin(action)
+        else:
+            action()
 
     def _ask_pin(
         self, action: Callable[[], None] | None, prompt: str = "Type the PIN and press Enter"
     ) -> None:
         """In the footer rather than a dialog, and only for a while."""
         self._after_pin, self._pin, self._pin_prompt = action, "", prompt
-        self._pin_timer.start() if action else self._pin_timer.stop()
+        if action:
+            self._pin_timer.start()
+        else:
+            self._pin_timer.stop()
         self.follow(self._desk.view)
 
     def _taking_over(self, view: StationView) -> Alert | None:
@@ -215,9 +227,7 @@ class Kiosk(QWidget):
             [(f"{drill}{clock}   ·   {news}", 5.5, True)],
             *(calm if view.hearing else TROUBLE_COLOURS),
         )
-        # Past faults wait for an operator; only present ones belong on a wall.
-        past = {fault.message for fault in view.faults if fault.dismissible}
-        lines = [line for line in troubles(view) if line not in past and page != "deaf"]
+        lines = [] if page == "deaf" else self._troubles_for_a_wall(view)
         if self._after_pin:
             self.footer.write(
                 [(f"{self._pin_prompt}: {'●' * len(self._pin)}", 4, True)],
@@ -232,6 +242,17 @@ class Kiosk(QWidget):
             places = [target.label for target in self._desk.station.coverage.targets.values()]
             state = "● Receiving" if view.hearing else "✖ No data"
             self.footer.write([(f"{state}   ·   {wording.listing(places, 3)}", 3.6, False)], *calm)
+
+    def _troubles_for_a_wall(self, view: StationView) -> list[str]:
+        """Past faults wait for an operator, except that a gap in watching is told for a while."""
+        self._gaps_seen = {
+            fault: self._gaps_seen.get(fault, view.time)
+            for fault in view.faults
+            if fault.id in (CRASH, GAP)
+        }
+        recent = [f for f, seen in self._gaps_seen.items() if view.time - seen < _GAP_SHOWN]
+        faults = tuple(fault for fault in view.faults if not fault.dismissible or fault in recent)
+        return troubles(replace(view, faults=faults))
 
     def _fetch(self) -> tuple[list[Line], str, QImage]:
         station, wanted, now = self._desk.station, self._desk.settings.kiosk, self._desk.view.time

@@ -12,7 +12,7 @@ from weathernode.alerts.notices import RAISING, Notice
 from weathernode.gui.alerts_page import AlertsPage
 from weathernode.gui.banner import ACKNOWLEDGE_KEY, Banner
 from weathernode.gui.desk import Desk
-from weathernode.gui.dialogs import AboutDialog, DoctorDialog, DrillDialog, QuestionDialog
+from weathernode.gui.dialogs import AboutDialog, DoctorDialog, DrillDialog, confirm_quit
 from weathernode.gui.forecast_page import ForecastPage
 from weathernode.gui.images_page import ImagesPage
 from weathernode.gui.log_page import LogPage
@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self.setWindowTitle("WeatherNode" + " — DRILL" * desk.station.drill)
+        self.setWindowTitle("WeatherNode — DRILL" if desk.station.drill else "WeatherNode")
         self._desk = desk
         self.banner, self.trouble, self.alerts = Banner(desk), TroubleStrip(desk), AlertsPage(desk)
         self.products, self.forecast, self.images = (
@@ -81,6 +81,10 @@ class MainWindow(QMainWindow):
         self.raise_()
         self.activateWindow()
 
+    def ask_to_quit(self) -> None:
+        self.surface()
+        confirm_quit(self, self.quit_wanted.emit)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         """Monitoring goes on until the user says Quit."""
         event.ignore()
@@ -88,7 +92,7 @@ class MainWindow(QMainWindow):
             self.hide()
             self.tray.showMessage("WeatherNode is still watching", "It will reopen for an alarm.")
         else:
-            self._ask_to_quit()
+            self.ask_to_quit()
 
     def _add_menus(self) -> None:
         desk, bar = self._desk, self.menuBar()
@@ -97,7 +101,7 @@ class MainWindow(QMainWindow):
         )
         self._action(file, "&Settings…", self.settings_wanted.emit, "Ctrl+,")
         self._action(file, "&Export the log…", self.log.export)
-        self._quit = self._action(file, "&Quit…", self._ask_to_quit, "Ctrl+Q")
+        self._quit = self._action(file, "&Quit…", self.ask_to_quit, "Ctrl+Q")
         self._acknowledge = self._action(
             alarm, "&Acknowledge", self.banner.acknowledge, ACKNOWLEDGE_KEY
         )
@@ -128,19 +132,15 @@ class MainWindow(QMainWindow):
         action.triggered.connect(lambda: run())
         return action
 
-    def _ask_to_quit(self) -> None:
-        self.surface()
-        words = "Quit WeatherNode? This desk will sound no alarm until it is started again."
-        QuestionDialog(self, words, "Quit and stop watching", self.quit_wanted.emit).show()
-
     def _follow(self, view: StationView) -> None:
         states = [f"{STATES[feed.state][0]} {feed.label}: {feed.state}" for feed in view.feeds]
         all_well = all(feed.state == "receiving" for feed in view.feeds)
-        role = "bad" if not view.hearing else "good" if all_well else "caution"
+        role = "good" if all_well else "caution"
+        if not view.hearing:
+            role = "bad"
         self.feeds.say("     ".join(states) or "✖ No feed", role)
-        self.clock.setText(
-            f"{wording.clock_time(view.time, view.time)} {view.time.astimezone():%Z}"
-        )
+        zone = wording.zone_name(view.time.astimezone())
+        self.clock.setText(f"{wording.clock_time(view.time, view.time)} {zone}")
 
     def _notice(self, notice: Notice) -> None:
         alert, alarms = notice.alert, self._desk.view.alarms

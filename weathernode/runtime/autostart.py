@@ -10,6 +10,9 @@ from pathlib import Path
 
 from weathernode.runtime.processes import own_command
 
+# Under each user's key in the Windows registry.
+RUN_KEY, RUN_NAME = r"Software\Microsoft\Windows\CurrentVersion\Run", "WeatherNode"
+
 
 def set_start_at_login(enabled: bool, home: Path) -> None:
     """Raises OSError if the system will not have it."""
@@ -17,14 +20,13 @@ def set_start_at_login(enabled: bool, home: Path) -> None:
     if sys.platform == "win32":
         import winreg
 
-        run = r"Software\Microsoft\Windows\CurrentVersion\Run"
-        with winreg.CreateKey(winreg.HKEY_CURRENT_USER, run) as key:
+        with winreg.CreateKey(winreg.HKEY_CURRENT_USER, RUN_KEY) as key:
             if enabled:
-                line = subprocess.list2cmdline(command)
-                winreg.SetValueEx(key, "WeatherNode", 0, winreg.REG_SZ, line)
+                line = subprocess.list2cmdline([_without_console(command[0]), *command[1:]])
+                winreg.SetValueEx(key, RUN_NAME, 0, winreg.REG_SZ, line)
             else:
                 with contextlib.suppress(FileNotFoundError):
-                    winreg.DeleteValue(key, "WeatherNode")
+                    winreg.DeleteValue(key, RUN_NAME)
     elif sys.platform == "darwin":
         agent = {"Label": "org.weathernode.desk", "ProgramArguments": command, "RunAtLoad": True}
         path = Path.home() / "Library/LaunchAgents/org.weathernode.desk.plist"
@@ -34,6 +36,31 @@ def set_start_at_login(enabled: bool, home: Path) -> None:
         entry = f"[Desktop Entry]\nType=Application\nName=WeatherNode\nExec={words}\n"
         folder = Path(os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config")
         _place(folder / "autostart/weathernode.desktop", entry.encode() if enabled else None)
+
+
+def mend_login_entry() -> None:
+    """Release 1.0.0 could register the console program."""
+    if sys.platform == "win32":
+        import winreg
+
+        access = winreg.KEY_QUERY_VALUE | winreg.KEY_SET_VALUE
+        with (
+            contextlib.suppress(OSError),
+            winreg.OpenKey(winreg.HKEY_CURRENT_USER, RUN_KEY, access=access) as key,
+        ):
+            line = str(winreg.QueryValueEx(key, RUN_NAME)[0])
+            windowed = _without_console(sys.executable)
+            console = windowed.removesuffix("w.exe") + ".exe"
+            if line.lstrip('"').startswith(console):
+                winreg.SetValueEx(
+                    key, RUN_NAME, 0, winreg.REG_SZ, line.replace(console, windowed, 1)
+                )
+
+
+def _without_console(program: str) -> str:
+    """pythonw.exe for python.exe, and likewise ours. Closing a console would end the alarms."""
+    windowed = Path(program).with_stem(Path(program).stem + "w")
+    return str(windowed) if windowed.exists() else program
 
 
 def _desktop_word(word: str) -> str:

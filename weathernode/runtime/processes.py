@@ -25,10 +25,16 @@ def own_command(*arguments: str) -> list[str]:
 
 def own_environment() -> dict[str, str]:
     """Lets a helper import this very copy, installed or not."""
-    if FROZEN:
-        return dict(os.environ)
-    paths = [str(Path(weathernode.__file__).parents[1]), os.environ.get("PYTHONPATH", "")]
-    return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
+    environment = dict(os.environ)
+    # It costs memory, and each process that needs it sets it again.
+    environment.pop("PYSIDE6_OPTION_LAZY", None)
+    if not FROZEN:
+        paths = [
+            str(Path(weathernode.__file__).parents[1]),
+            *os.environ.get("PYTHONPATH", "").split(os.pathsep),
+        ]
+        environment["PYTHONPATH"] = os.pathsep.join(dict.fromkeys(filter(None, paths)))
+    return environment
 
 
 def system_environment() -> dict[str, str]:
@@ -60,6 +66,5 @@ def run_program(
         raise ProgramError(f"{command[0]} could not be started: {error.strerror}") from None
     if result.returncode:
         said = result.stderr.decode(errors="replace").strip().rpartition("\n")[2][:200]
-        raise ProgramError(
-            f"{name} failed with status {result.returncode}" + f": {said}" * bool(said)
-        )
+        failure = f"{name} failed with status {result.returncode}"
+        raise ProgramError(f"{failure}: {said}" if said else failure)

@@ -39,7 +39,12 @@ class SoundSettings(Section, frozen=True):
     quiet_from: Annotated[TimeOfDay, _ask("Quiet from", editor="time")] = ""
     quiet_until: Annotated[
         TimeOfDay,
-        _ask("Quiet until", "Critical alarms always sound. Others still show and send.", "time"),
+        _ask(
+            "Quiet until",
+            "Critical alarms, tornado and flash flood warnings and civil warnings always sound. "
+            "Others still show and send.",
+            "time",
+        ),
     ] = ""
 
     def file_for(self, level: Level) -> str:
@@ -150,6 +155,9 @@ class Settings(Section, frozen=True):
     archive: ArchiveSettings = ArchiveSettings()
     sharing: SharingSettings = SharingSettings()
     templates: Templates = Templates()
+    keep_awake: Annotated[
+        bool, _ask("Keep this computer from sleeping", "Asleep, it receives no warning.")
+    ] = True
 
     def __post_init__(self) -> None:
         for what, names in (

@@ -12,7 +12,7 @@ class DeskPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         settings, self.own, self.display, self.archive = draft.settings, Form(), Form(), Form()
-        self.own.add_declared(settings, ("desk", "start_at_login"))
+        self.own.add_declared(settings, ("desk", "start_at_login", "keep_awake"))
         self.own.fields["desk"].widget.setProperty("placeholderText", settings.desk_name)
         self.display.add_declared(settings.display, settings.display.__struct_fields__)
         self.archive.add_declared(settings.archive, settings.archive.__struct_fields__)

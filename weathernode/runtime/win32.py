@@ -1,0 +1,100 @@
+"""The few Windows calls that Python's own library lacks."""
+
+import sys
+
+assert sys.platform == "win32"
+
+import ctypes  # noqa: E402
+import functools  # noqa: E402
+import msvcrt  # noqa: E402
+import os  # noqa: E402
+from ctypes import wintypes  # noqa: E402
+
+_kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+_user = ctypes.WinDLL("user32")
+for _call in (_kernel.CreateJobObjectW, _kernel.OpenProcess, _kernel.PowerCreateRequest):
+    _call.restype = wintypes.HANDLE
+
+_EXTENDED_LIMITS = 9
+_KILL_ON_JOB_CLOSE, _SILENT_BREAKAWAY_OK = 0x2000, 0x1000
+_SET_QUOTA_AND_TERMINATE = 0x101
+_SHUT_DOWN_LAST = 0x100
+_NO_FAULT_DIALOG = 0x2
+_ANY_PROCESS = -1
+_DISPLAY_REQUIRED, _SYSTEM_REQUIRED, _EXECUTION_REQUIRED = 0, 1, 3
+_MOUSE_MOVED = 0x1
+
+
+class _JobLimits(ctypes.Structure):
+    """JOBOBJECT_EXTENDED_LIMIT_INFORMATION on a 64-bit system."""
+
+    _fields_ = (
+        ("times", ctypes.c_int64 * 2),
+        ("flags", wintypes.DWORD),
+        ("other_limits", ctypes.c_int64 * 15),
+    )
+
+
+class _Reason(ctypes.Structure):
+    """REASON_CONTEXT, holding a plain string."""
+
+    _fields_ = (
+        ("version", wintypes.ULONG),
+        ("is_plain", wintypes.DWORD),
+        ("words", wintypes.LPCWSTR),
+        ("unused", ctypes.c_void_p * 2),
+    )
+
+
+def inheritable_handle(descriptor: int) -> int:
+    handle = msvcrt.get_osfhandle(descriptor)
+    os.set_handle_inheritable(handle, True)
+    return handle
+
+
+def take_charge_of(process_id: int) -> None:
+    """That process ends with this one, and before it at log-off, and may come to the front."""
+    process = wintypes.HANDLE(_kernel.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, process_id))
+    _kernel.AssignProcessToJobObject(_job(), process)
+    _kernel.CloseHandle(process)
+    _kernel.SetProcessShutdownParameters(_SHUT_DOWN_LAST, 0)
+    _user.AllowSetForegroundWindow(_ANY_PROCESS)
+
+
+def crash_without_a_dialog() -> None:
+    """Or a crashed station would wait for somebody to close Windows' report."""
+    _kernel.SetErrorMode(_kernel.GetErrorMode() | _NO_FAULT_DIALOG)
+
+
+def signal_activity() -> None:
+    """A movement of no distance restarts the screen saver's count."""
+    _user.mouse_event(_MOUSE_MOVED, 0, 0, 0, None)
+
+
+class PowerRequest:
+    """Holds off sleep until closed, and shows in `powercfg /requests`. Raises OSError."""
+
+    def __init__(self, reason: str, display: bool) -> None:
+        context = _Reason(version=0, is_plain=1, words=reason)
+        self._handle = wintypes.HANDLE(_kernel.PowerCreateRequest(ctypes.byref(context)))
+        kinds = [_SYSTEM_REQUIRED, _EXECUTION_REQUIRED]
+        if display:
+            kinds.append(_DISPLAY_REQUIRED)
+        for kind in kinds:
+            if not _kernel.PowerSetRequest(self._handle, kind):
+                error = ctypes.WinError(ctypes.get_last_error())
+                self.close()
+                raise error
+
+    def close(self) -> None:
+        _kernel.CloseHandle(self._handle)
+
+
+@functools.cache
+def _job() -> wintypes.HANDLE:
+    job = wintypes.HANDLE(_kernel.CreateJobObjectW(None, None))
+    # What the station starts for the user, such as a siren's program, is left to finish.
+    limits = _JobLimits(flags=_KILL_ON_JOB_CLOSE | _SILENT_BREAKAWAY_OK)
+    size = ctypes.sizeof(limits)
+    _kernel.SetInformationJobObject(job, _EXTENDED_LIMITS, ctypes.byref(limits), size)
+    return job
