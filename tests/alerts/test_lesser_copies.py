@@ -151,6 +151,15 @@ def test_the_national_copy_of_a_watch_extends_it_but_never_undoes_a_local_extens
     assert minute_of_end(*texts) == minute_of_end(*texts[::-1]) == end
 
 
+def test_an_old_cut_copy_cannot_undo_a_cancellation():
+    parts = (segment(action="CAN"), segment("IAC015", "CON"))
+    both = bulletin(*parts, at=FIVE, awips="SVSDMX")
+    boone = json.loads(on_web("CON"))
+    boone["properties"]["geocode"] = {"UGC": ["IAC015"]}
+    texts = [warning(ugc="IAC015-169"), on_web("CAN"), json.dumps(boone), later(9, ugc="IAC015")]
+    assert story(*texts, both[: both.index("IAC015") + 5]) == "new! cancelled"
+
+
 def write(rig, text):
     rig.station.intake.put([File("SVSDMXIA.TXT", text.encode(), may_grow=True)], rig.source)
     rig.settle()

@@ -88,20 +88,17 @@ def idle(options):
         link.sendall(b"".join(frames(traffic.event(n, now())) for n in range(1000)))
         time.sleep(6)
         main = psutil.Process(station.process.pid)
-        family = [main, *main.children()]
+        family = [main, *main.children(recursive=True)]
         before = sum(sum(process.cpu_times()[:2]) for process in family)
         for number in range(6):
             link.sendall(frames(traffic.product(number * 10 + 1, now())))
             time.sleep(5)
         used = sum(sum(process.cpu_times()[:2]) for process in family) - before
-        report("Processor on a quiet feed, with the sound process", used / 30 * 100, "%", at_most=1)
-        report(
-            "Resident memory of the window, 1,000 events",
-            main.memory_info().rss / 1e6,
-            "MB",
-            at_most=250,
-        )
-        report("Resident memory of the sound process", family[-1].memory_info().rss / 1e6, "MB")
+        report("Processor on a quiet feed, all our processes", used / 30 * 100, "%", at_most=1)
+        memory = sum(process.memory_info().rss for process in family) / 1e6
+        report("Resident memory of all our processes, 1,000 events", memory, "MB")
+        window = family[1].memory_info().rss / 1e6
+        report("Resident memory of the window, 1,000 events", window, "MB", at_most=250)
 
 
 def relay(options):

@@ -17,6 +17,7 @@ from weathernode.alerts.severity import TAGGED_HAZARDS
 WAIT_FOR_MORE = {"segment": timedelta(seconds=0.9), "growing": timedelta(seconds=10)}
 # A cancellation with a new polygon is outlining what is still warned. This covers two slow polls.
 _WAIT_FOR_THE_REST = timedelta(seconds=90)
+_CERTAINTY = {"beginning": 0, "growing": 1, "segment": 2, "whole": 3}
 _MOST_CONTENDERS = 16
 
 
@@ -30,7 +31,7 @@ class Ruling:
 
 
 def rule_on(heard: Sequence[Statement], continued: Collection[object]) -> Ruling | None:
-    """`heard` is in order of arrival. `continued` has the headings that continue any place."""
+    """`heard` is in order of arrival. `continued` has each product that continued any place."""
     ruling = None
     by_issue = sorted(heard, key=lambda statement: statement.issued)
     for _, group in groupby(by_issue, key=lambda statement: statement.issued):
@@ -40,8 +41,8 @@ def rule_on(heard: Sequence[Statement], continued: Collection[object]) -> Ruling
             ruling = _after_news(ruling, _best_of(going_on))
         endings = [s for s in minute if s.is_ending and not _is_overruled(s, minute)]
         if endings:
-            ending = max(endings, key=lambda each: (each.extent == "whole", each.order))
-            ruling = _after_ending(ruling, ending, ending.heading in continued)
+            ending = max(endings, key=lambda each: (_CERTAINTY[each.extent], each.order))
+            ruling = _after_ending(ruling, ending, (ending.awips_id, ending.issued) in continued)
     return ruling
 
 

@@ -25,6 +25,7 @@ __all__ = [
 
 # An open-ended event was never really ended, so a follow-up can be its own long afterwards.
 _OPEN_END_MEMORY = timedelta(days=30)
+_CONTINUING_ACTIONS = ("CON", "EXT", "EXA", "EXB", "COR")
 _MOST_HISTORY = 60
 _MOST_MESSAGES = 60
 _MOST_PLACES = 5_000
@@ -139,7 +140,11 @@ _State = tuple[dict[str, Presence], dict[str, Statement]]
 def _after_segment(event: Event, statement: Statement, codes: tuple[str, ...]) -> _State:
     """A segment speaks only for the places that it lists."""
     known = {statement.id: statement} | event.statements
-    continued = {s.heading for s in known.values() if not s.is_ending and s.action != "NEW"}
+    continued = {
+        (said.awips_id, said.issued)
+        for said in _with_step(event.history, statement, len(codes))
+        if said.action in _CONTINUING_ACTIONS
+    }
     places = dict(event.places)
     # Most places have had the same statements, and need be worked out only once.
     outcomes: dict[Presence | None, Presence | None] = {}

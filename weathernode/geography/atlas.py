@@ -127,26 +127,18 @@ class Atlas:
     ) -> list[int]:
         """Regions that overlap this one by more than a sliver, whatever their state letters."""
         code = self.regions[index].code
+        shape = self.shape(index)
         return [
             other
-            for other in self.within(self.shape(index).bounds, kind, retired)
+            for other in self.within(shape.bounds, kind, retired)
             if among(self.regions[other])
             # Waters are not a county's ground.
             and is_marine(self.regions[other].code) == is_marine(code)
-            and self._could_overlap(index, other)
-            and _overlap(self.shape(index), self.shape(other))
+            and _overlap(shape, self.shape(other))
         ]
 
     def codes(self, indices: Iterable[int]) -> list[str]:
         return [self.regions[index].code for index in indices]
-
-    def _could_overlap(self, index: int, other: int) -> bool:
-        """A state has hundreds of neighbours, and intersecting it with each would slow a start."""
-        if self.regions[index].kind != "state":
-            return True
-        if shapely.contains_xy(self.shape(index), *self.label_points[other]):
-            return True
-        return _interior(self.shape(index)).intersects(self.shape(other))
 
     def _shape(self, index: int) -> BaseGeometry:
         pack, position = self._sources[index]
@@ -177,13 +169,6 @@ def is_marine(code: str) -> bool:
 def _series(region: Region) -> tuple[str, str]:
     # Coastal and offshore zones come in separate files, and differ in their hundreds digit.
     return region.kind, region.code[: 4 if is_marine(region.code) else 2]
-
-
-@lru_cache(maxsize=1)
-def _interior(shape: BaseGeometry) -> BaseGeometry:
-    interior = shape.buffer(-_SLIVER_HALF_WIDTH, quad_segs=1)
-    shapely.prepare(interior)
-    return interior
 
 
 def _overlap(first: BaseGeometry, second: BaseGeometry) -> bool:
