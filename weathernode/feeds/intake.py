@@ -32,6 +32,7 @@ _URGENT_HEADING = re.compile(rf"[\r\n](?:{'|'.join(_URGENT_CATEGORIES)})\w{{0,3}
 _WEB_ALERT = re.compile(rb"\A\W{0,20}\{|urn:oasis:names:tc:emergency:cap")
 _WEB_ALERT_WITHIN = 2000
 _LISTS_UGC = re.compile(rb'"UGC": ?\[\s*"')
+_SAME_HEADER = re.compile(rb"ZCZC-[A-Z]{3}-")
 # Too long to search in passing.
 _LONG_FILE_BYTES = limits.MEGABYTE
 
@@ -64,8 +65,13 @@ def looks_hazardous(data: bytes) -> bool:
         _HAZARD_HEADING.search(data, 0, 200)
         or _VTEC.search(data)
         or _is_web_alert(data)
+        or _is_from_radio(data)
         or wide_encoding(data)
     )
+
+
+def _is_from_radio(data: bytes) -> bool:
+    return _SAME_HEADER.search(data) is not None
 
 
 def _is_web_alert(data: bytes) -> bool:
@@ -74,6 +80,8 @@ def _is_web_alert(data: bytes) -> bool:
 
 def _looks_urgent(data: bytes) -> bool:
     if len(data) > _LONG_FILE_BYTES or _URGENT_HEADING.search(data, 0, 200):
+        return True
+    if _is_from_radio(data):
         return True
     return bool(_URGENT_VTEC.search(data)) or (_is_web_alert(data) and not _VTEC.search(data))
 
@@ -153,8 +161,8 @@ class Intake:
     def _lane(self, data: bytes) -> int:
         if not looks_hazardous(data):
             return ROUTINE
-        # Civil alerts from the web service may name their counties only by number.
-        by_number = _is_web_alert(data) and not _LISTS_UGC.search(data)
+        # Civil alerts from the web service may name their counties only by number, as radio does.
+        by_number = _is_from_radio(data) or (_is_web_alert(data) and not _LISTS_UGC.search(data))
         unsearchable = len(data) > _LONG_FILE_BYTES or wide_encoding(data)
         return MINE if by_number or unsearchable or self.names_my_states(data) else HAZARD
 

@@ -1,7 +1,8 @@
 """Finds the products in a file, and leaves the reading of each until it is asked for."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
@@ -14,10 +15,15 @@ from weathernode.products.hazards import NON_WEATHER, WARNING_CATEGORIES
 from weathernode.products.heading import each_product, read_heading
 from weathernode.products.images import is_image, is_whole_image
 from weathernode.products.model import Product
+from weathernode.products.same import read_header
 from weathernode.products.text import is_text, read_text, tidy
 from weathernode.products.times import time_in_name
 from weathernode.products.web_alerts import read_alert, split_alerts
 from weathernode.wire.files import File
+from weathernode.wire.same import Header, find_headers
+
+_JSON = re.compile(r"\s*+\{")
+_LATER_HEADING = re.compile(r"\n[A-Z]{4}\d\d [A-Z0-9]{4} \d{6}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,25 +36,54 @@ class Piece:
 
 def pieces_of(
     file: File, now: datetime | None = None, received: datetime | None = None
-) -> Iterator[Piece]:
-    """Takes and raises what `decode_file` does."""
+) -> Iterator[Piece | None]:
+    """Takes and raises what `decode_file` does. None is a pause in a long job."""
     data = file.data
     received = received or time_in_name(file.name) or file.stamp or now
     sha256 = hashlib.sha256(data).hexdigest()
+    yield None
     if is_image(data) or is_graphic(data) or not is_text(data):
         unread = Product(file.name, "other", sha256, sha256[:32], data, issued=received)
         yield Piece(partial(_read_binary, unread))
         return
     text = read_text(data)
-    if text.lstrip().startswith("{"):
+    yield None
+    if _JSON.match(text):
         features = split_alerts(text)
     elif is_cap(text):
         features = cap_features(text)
+    elif _is_from_a_same_decoder(text):
+        yield from _header_pieces(find_headers(text), file.name, sha256, received)
+        return
     else:
         yield from _Bulletins(file, sha256, received).pieces(text)
         return
     for feature in features:
         yield Piece(partial(read_alert, feature, file.name, sha256))
+
+
+def _is_from_a_same_decoder(text: str) -> bool:
+    """A bulletin that quotes a header is still a bulletin."""
+    if "ZCZC-" not in text or read_heading(text) or _LATER_HEADING.search(text):
+        return False
+    return text.startswith("ZCZC-") or any(find_headers(text))
+
+
+def _header_pieces(
+    headers: Iterable[Header], name: str, sha256: str, received: datetime | None
+) -> Iterator[Piece | None]:
+    """Each is sent three times, and read once."""
+    seen: set[str] = set()
+    for count, header in enumerate(headers, 1):
+        if count > limits.PRODUCTS_PER_FILE:
+            raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} headers")
+        if header.text in seen:
+            yield None
+            continue
+        seen.add(header.text)
+        yield Piece(partial(read_header, header, name, sha256, received))
+    if not seen:
+        raise ValueError("no whole SAME header is in it")
 
 
 @dataclass(slots=True)

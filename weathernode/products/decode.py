@@ -15,4 +15,4 @@ def decode_file(
     Products are dated by `received`, or else the time in the file's name or frames, or else `now`.
     """
     pieces = list(pieces_of(file, now, received))
-    return [piece.read() for piece in pieces]
+    return [piece.read() for piece in pieces if piece is not None]

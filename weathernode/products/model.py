@@ -166,6 +166,12 @@ class Product:
     response: str = ""
     # The hazard that its event name or code stands for.
     named_hazard: str = ""
+    # The SAME header, as sent, when that is all there is: from radio, or an EAS decoder.
+    same_header: str = ""
+    # From CAP: who sent it, what they called it, and what it says in Spanish.
+    sender: str = ""
+    own_title: str = ""
+    spanish: str = ""
 
     @property
     def category(self) -> str:
