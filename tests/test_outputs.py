@@ -11,6 +11,7 @@ from tests.support.rig import FakeClock
 from tests.support.servers import need
 from weathernode.alerts.rules import Rule
 from weathernode.outputs.heartbeat import visit
+from weathernode.outputs.painter import Painter
 from weathernode.outputs.senders import service_for
 from weathernode.outputs.services import SERVICES
 from weathernode.store.secrets import output_secret
@@ -44,7 +45,8 @@ def titles(web, path):
     ]
 
 
-def test_a_program_gets_json_and_a_printer_gets_text(rigs, tmp_path):
+def test_a_program_gets_json_and_a_printer_gets_text_and_a_map(rigs, tmp_path, monkeypatch):
+    monkeypatch.setattr("weathernode.outputs.dispatch.Painter", lambda: Painter(60))
     copy = (
         "-c",
         "import sys, os; open('%s.new' % sys.argv[1], 'w').write(input()); "
@@ -64,6 +66,7 @@ def test_a_program_gets_json_and_a_printer_gets_text(rigs, tmp_path):
         [need("pdftotext"), "-layout", *tmp_path.glob("*.pdf"), "-"], text=True
     )
     assert NASTY.replace(" ", "") in printed.replace(" ", "")
+    assert b"/Subtype /Image" in next(tmp_path.glob("*.pdf")).read_bytes()
 
 
 def test_a_delivery_is_retried_survives_a_restart_and_is_logged(hooked, web):
