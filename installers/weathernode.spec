@@ -18,6 +18,10 @@ UNUSED = re.compile(
 )
 # Libraries import these only when they are needed, some of them by name.
 LATE_IMPORTS = ["socks", "socksio", "urllib3.contrib.socks", *collect_submodules("watchdog.observers")]
+MAC_PROPERTIES = {
+    "NSAppSleepDisabled": True,
+    "NSMicrophoneUsageDescription": "WeatherNode listens to a Weather Radio on a sound input.",
+}
 
 analysis = Analysis(
     [str(root / "weathernode/__main__.py")],
@@ -25,6 +29,8 @@ analysis = Analysis(
     datas=[
         *((str(root / "resources" / name), f"weathernode/resources/{name}") for name in ("drill", "icons", "map", "tones")),
         *collect_data_files("apprise", include_py_files=True),
+        *collect_data_files("airportsdata", includes=["airports.csv"]),
+        (str(root / "docs"), "weathernode/resources/manual"),
         *copy_metadata("keyring"),
         (str(build / "THIRD-PARTY-NOTICES.txt"), "."),
     ],
@@ -50,4 +56,4 @@ if sys.platform == "win32":
     programs.append(EXE(archive, analysis.scripts, exclude_binaries=True, name="weathernodew", icon=icon, console=False))
 folder = COLLECT(*programs, binaries, datas, name="weathernode")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="WeatherNode.app", icon=icon, version=__version__, bundle_identifier="org.weathernode.desk", info_plist={"NSAppSleepDisabled": True})
+    BUNDLE(folder, name="WeatherNode.app", icon=icon, version=__version__, bundle_identifier="org.weathernode.desk", info_plist=MAC_PROPERTIES)
