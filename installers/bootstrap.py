@@ -36,6 +36,7 @@ PROGRAMS = {"espeak-ng": "espeak-ng"}
 TEST_PROGRAMS = {
     "mosquitto": "mosquitto", "prosody": "prosody", "pulseaudio": "pulseaudio",
     "parec": "pulseaudio-utils", "pdftotext": "poppler-utils", "Xvfb": "xvfb", "makensis": "nsis",
+    "dbus-daemon": "dbus-daemon",
 }  # fmt: skip
 
 

@@ -1,5 +1,7 @@
 """Builds this system's installer into dist/: a .deb, a Windows setup program or a macOS image."""
 
+import argparse
+import platform
 import re
 import shutil
 import subprocess
@@ -28,6 +30,14 @@ texts: https://www.gnu.org/licenses.
 Map data is in the public domain, from the US National Weather Service, the US Census Bureau and
 Natural Earth.
 """
+# These ask running stations to stand aside, as weathernode/runtime/installation.py describes.
+_STOP = "touch /opt/weathernode/stop-for-{}; sleep 4"
+_CARRY_ON = "rm -f /opt/weathernode/stop-for-upgrade /opt/weathernode/stop-for-removal"
+DEBIAN_SCRIPTS = {
+    "preinst": f'if [ "$1" = upgrade ]; then {_STOP.format("upgrade")}; fi',
+    "postinst": _CARRY_ON,
+    "prerm": f'if [ "$1" = remove ]; then {_STOP.format("removal")}; {_CARRY_ON}; fi',
+}
 
 
 def run(*command: object) -> str:
@@ -92,50 +102,60 @@ def build_deb() -> None:
         (tree / folder).mkdir()
     (tree / "usr/bin/weathernode").symlink_to("/opt/weathernode/weathernode")
     depends = [*system_packages(DIST / "weathernode"), "ca-certificates", "fonts-dejavu-core"]
+    for name, lines in DEBIAN_SCRIPTS.items():
+        (tree / "DEBIAN" / name).write_text(f"#!/bin/sh\nset -e\n{lines}\n")
+        (tree / "DEBIAN" / name).chmod(0o755)
     (tree / "DEBIAN/control").write_text(
         f"Package: weathernode\nVersion: {__version__}\nArchitecture: {architecture}\n"
         "Maintainer: The WeatherNode project\nSection: science\nPriority: optional\n"
         f"Depends: {', '.join(depends)}\nRecommends: espeak-ng, libnotify-bin, x11-xserver-utils\n"
+        "Suggests: rtl-sdr\n"
         f"Description: {metadata.metadata('weathernode')['Summary']}\n"
     )
     package = DIST / f"weathernode_{__version__}_{architecture}.deb"
     run("dpkg-deb", "--root-owner-group", "-Zgzip", "--build", tree, package)
 
 
-def main() -> None:
+def build_bundle() -> None:
     BUILD.mkdir(exist_ok=True)
     write_notices()
     for ending in ("ico", "icns"):
         QImage(str(ICON)).save(str(BUILD / f"weathernode.{ending}"))
-    recipe = HERE / "weathernode.spec"
+    folders = ("--distpath", DIST, "--workpath", BUILD)
+    run(sys.executable, "-m", "PyInstaller", "--noconfirm", *folders, HERE / "weathernode.spec")
+
+
+def build_setup_program() -> None:
     run(
-        sys.executable,
-        "-m",
-        "PyInstaller",
-        "--noconfirm",
-        "--distpath",
-        DIST,
-        "--workpath",
-        BUILD,
-        recipe,
+        "makensis",
+        f"-DVERSION={__version__}",
+        f"-DBUNDLE={DIST / 'weathernode'}",
+        f"-DOUTPUT={DIST / f'WeatherNode-{__version__}-setup.exe'}",
+        HERE / "windows/weathernode.nsi",
     )
+
+
+def build_disk_image() -> None:
+    """The app, beside a link to drag it onto."""
+    folder = BUILD / "image"
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(DIST / "WeatherNode.app", folder / "WeatherNode.app", symlinks=True)
+    (folder / "Applications").symlink_to("/Applications")
+    image = DIST / f"WeatherNode-{__version__}-{platform.machine()}.dmg"
+    run("hdiutil", "create", "-ov", "-volname", "WeatherNode", "-srcfolder", folder, image)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--bundle-only", action="store_true", help="stop at dist/weathernode")
+    options = parser.parse_args()
+    build_bundle()
+    if options.bundle_only:
+        return
     if sys.platform == "win32":
-        setup = DIST / f"WeatherNode-{__version__}-setup.exe"
-        definitions = (
-            f"-DVERSION={__version__}",
-            f"-DBUNDLE={DIST / 'weathernode'}",
-            f"-DOUTPUT={setup}",
-        )
-        run("makensis", *definitions, HERE / "windows/weathernode.nsi")
+        build_setup_program()
     elif sys.platform == "darwin":
-        run(
-            "hdiutil",
-            "create",
-            "-ov",
-            "-srcfolder",
-            DIST / "WeatherNode.app",
-            DIST / f"WeatherNode-{__version__}.dmg",
-        )
+        build_disk_image()
     elif shutil.which("dpkg-deb"):
         build_deb()
 

@@ -97,6 +97,11 @@ class Wine:
             self._stand_in_for_libraries()
             installed.write_text(lock)
         self._register_speakers()
+        # As on Windows itself, where every drive is also a share.
+        share = self.drive.parent / "dosdevices/unc/localhost/c$"
+        share.parent.mkdir(parents=True, exist_ok=True)
+        if not share.exists():
+            share.symlink_to(self.drive)
 
     def _copy_checkout(self) -> None:
         """So that nothing is written in the real one, which may be edited meanwhile."""

@@ -10,7 +10,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        system: [ubuntu-22.04, windows-latest, macos-latest]
+        # The two Macs are Apple silicon and Intel.
+        system: [ubuntu-22.04, windows-latest, macos-15, macos-15-intel]
     runs-on: ${{ matrix.system }}
     steps:
       - uses: actions/checkout@v4
@@ -28,8 +29,7 @@ jobs:
           choco install nsis -y
           $env:PATH += ";${env:ProgramFiles(x86)}\NSIS"
           .venv\Scripts\python installers\build.py
-          Start-Process (Get-Item dist\*-setup.exe) /S -Wait
-          python installers\smoke_test.py "$env:ProgramFiles\WeatherNode\weathernode.exe"
+          .venv\Scripts\python installers\windows\check_setup.py (Get-Item dist\*-setup.exe)
       - if: runner.os == 'macOS'
         run: |
           .venv/bin/python installers/build.py

@@ -7,7 +7,7 @@ import sys
 from weathernode.runtime.autostart import RUN_KEY, RUN_NAME
 from weathernode.runtime.installation import INSTALLATION
 
-_ENVIRONMENT_KEY = r"SYSTEM\CurrentControlSet\Control\Session Manager\Environment"
+ENVIRONMENT_KEY = r"SYSTEM\CurrentControlSet\Control\Session Manager\Environment"
 
 
 def register(installed: bool) -> int:
@@ -16,7 +16,7 @@ def register(installed: bool) -> int:
         import winreg
 
         access = winreg.KEY_QUERY_VALUE | winreg.KEY_SET_VALUE
-        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, _ENVIRONMENT_KEY, access=access) as key:
+        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, ENVIRONMENT_KEY, access=access) as key:
             path, kind = winreg.QueryValueEx(key, "Path")
             winreg.SetValueEx(key, "Path", 0, kind, path_with(path, str(INSTALLATION), installed))
         if not installed:
