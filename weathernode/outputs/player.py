@@ -34,7 +34,8 @@ from PySide6.QtMultimedia import (
 
 from weathernode.outputs.volume import why_silent
 
-_LONGEST_SOUND_S = 60
+# A recorded radio message may last this long.
+_LONGEST_SOUND_S = 120
 _DECODE_MS = 3000
 # A sleeping speaker, such as a wireless one, can take seconds to start.
 _WAKING_S = 4.0

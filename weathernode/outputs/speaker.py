@@ -38,11 +38,19 @@ class Speaker:
         request = self._ask(do="volume", device=device)
         return str(self._await(request, _ANSWER_S, lambda: False)["silenced"])
 
-    def play(self, file: str, device: str, volume: int, interrupted: Callable[[], bool]) -> bool:
+    def play(
+        self,
+        file: str,
+        device: str,
+        volume: int,
+        interrupted: Callable[[], bool],
+        started: Callable[[], None] = lambda: None,
+    ) -> bool:
         """Returns whether it played to the end."""
         request = self._ask(do="play", file=file, device=device, volume=volume / 100)
         answer = self._await(request, _ANSWER_S, interrupted)
         if answer:
+            started()
             answer = self._await(request, answer["seconds"] + _ANSWER_S, interrupted)
         if not answer:
             self._ask(do="stop")

@@ -30,9 +30,9 @@ _LONGEST_SPEECH_S = 60
 
 
 def sentence(alert: Alert, now: datetime, zone: tzinfo | None = None) -> str:
-    places = [_spelled_out(place) for place in alert.places]
-    if len(places) > _MOST_PLACES:
-        places[_MOST_PLACES - 1 :] = [f"{len(places) - _MOST_PLACES + 1} more places"]
+    places = [_spelled_out(place) for place in alert.places[:_MOST_PLACES]]
+    if len(alert.places) > _MOST_PLACES:
+        places[-1] = f"{len(alert.places) - _MOST_PLACES + 1} more places"
     words = _spelled_out(alert.title)
     if places:
         words += " for " + ", and ".join(filter(None, (", ".join(places[:-1]), places[-1])))
