@@ -152,8 +152,7 @@ def test_a_headless_run_from_feed_to_acknowledgement(tmp_path, own, web):
     assert main(["acknowledge", "--home", str(tmp_path)]) == 0
     station.wait_for("acknowledged")
     until(lambda: web.requests)
-    station.process.terminate()
-    assert station.process.wait(30) == 0
+    assert station.stop() == 0
     assert not any(
         b"hunter22" in path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()
     )
@@ -164,8 +163,7 @@ def test_the_demo_is_a_marked_drill_that_leaves_the_home_alone(tmp_path, own):
     assert [(n["event"], n["drill"], n["alarm"]) for n in drill.wait_for("new")] == [
         ("Tornado Watch", True, True)
     ]
-    drill.process.terminate()
-    assert drill.process.wait(30) == 0 and not (tmp_path / "home").exists()
+    assert drill.stop() == 0 and not (tmp_path / "home").exists()
 
 
 def test_the_whole_drill(rigs):

@@ -11,6 +11,7 @@ from tests.support.rig import until
 from tests.support.running import Running
 from tests.support.servers import StreamServer
 from weathernode.runtime.instance import ask_running_station
+from weathernode.store.database import open_to_read
 
 
 def kill_repeatedly(home, kills, seed=1):
@@ -34,10 +35,9 @@ def kill_repeatedly(home, kills, seed=1):
                     "an acknowledged alarm sounded"
                 )
                 assert stored <= _stored(home), "a stored product was lost"
-                link, killer = (
-                    server.accept(),
-                    threading.Timer(chance.uniform(0.02, 0.25), station.process.kill),
-                )
+                link = server.accept()
+                # The station dies with its guardian, as abruptly as in a power cut.
+                killer = threading.Timer(chance.uniform(0.02, 0.25), station.process.kill)
                 station.wait_for("ready")
                 killer.start()
                 # It starts with products already sent, as a second broadcast would.
@@ -76,9 +76,7 @@ def _resumed(station, announced):
 def _stored(home):
     with (
         contextlib.suppress(sqlite3.OperationalError),
-        contextlib.closing(
-            sqlite3.connect(f"{(home / 'archive.sqlite').as_uri()}?mode=ro", uri=True)
-        ) as archive,
+        contextlib.closing(open_to_read(home / "archive.sqlite")) as archive,
     ):
         return set(archive.execute("SELECT fingerprint FROM products"))
     return set()

@@ -78,6 +78,8 @@ def _command(name: str | None) -> Callable[[argparse.Namespace], int]:
         return _helper
     from weathernode.cli import run
 
+    if name == "quit":
+        return run.quit_station
     return run.acknowledge if name == "acknowledge" else run.run
 
 
@@ -86,6 +88,10 @@ def _helper(options: argparse.Namespace) -> int:
         from weathernode.outputs.player import serve
 
         return serve()
+    if options.job == "listen":
+        from weathernode.feeds.radio_helper import listen
+
+        return listen()
     if options.job in ("installed", "removed"):
         from weathernode.runtime.registration import register
 
@@ -159,7 +165,8 @@ def _parser() -> argparse.ArgumentParser:
         "--json",
     )
     command("acknowledge", "acknowledge the alarms of the running station")
+    command("quit", "stop the running station")
     # For the station and the installer to run.
-    jobs = ("sound", "render", "installed", "removed")
+    jobs = ("sound", "listen", "render", "installed", "removed")
     commands.add_parser("helper").add_argument("job", choices=jobs)
     return parser

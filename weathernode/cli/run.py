@@ -6,6 +6,7 @@ import faulthandler
 import os
 import queue
 import shutil
+import signal
 import sys
 import tempfile
 from collections.abc import Callable
@@ -58,7 +59,16 @@ def run(options: argparse.Namespace) -> int:
 
 
 def acknowledge(options: argparse.Namespace) -> int:
-    answer = ask_running_station(Home.at(options.home).folder, "acknowledge")
+    return _ask(options, "acknowledge")
+
+
+def quit_station(options: argparse.Namespace) -> int:
+    """On Windows, a station with no window or console has no other tidy end."""
+    return _ask(options, "quit")
+
+
+def _ask(options: argparse.Namespace, request: str) -> int:
+    answer = ask_running_station(Home.at(options.home).folder, request)
     if not answer:
         print("weathernode: no station is running", file=sys.stderr)
         return 1
@@ -183,6 +193,9 @@ def _answer(station: Station, show: Callable[[], None], request: str) -> str:
         return (
             "\n".join(f"Acknowledged: {alert.title}" for alert in alarms) or "No alarm is waiting."
         )
+    if request == "quit":
+        signal.raise_signal(signal.SIGTERM)
+        return "The station is stopping."
     if request == "feeds":
         return msgspec.json.encode(station.view.feeds).decode()
     show()

@@ -63,9 +63,9 @@ def staying_awake(display: bool) -> Iterator[bool]:
     """Gives False if nothing here manages sleep. Raises OSError if something does, and refuses."""
     with contextlib.ExitStack() as held:
         if sys.platform == "win32":
-            from weathernode.runtime.win32 import PowerRequest
+            from weathernode.runtime.win32 import holding_off_sleep
 
-            held.callback(PowerRequest(_REASON, display).close)
+            held.enter_context(holding_off_sleep(display))
             yield True
         elif sys.platform == "darwin":
             command = ["caffeinate", "-isd" if display else "-is", "-w", str(os.getpid())]

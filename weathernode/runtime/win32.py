@@ -1,18 +1,19 @@
 """The few Windows calls that Python's own library lacks."""
 
+import contextlib
+import ctypes
+import functools
+import msvcrt
+import os
 import sys
+from collections.abc import Iterator
+from ctypes import wintypes
 
-assert sys.platform == "win32"
-
-import ctypes  # noqa: E402
-import functools  # noqa: E402
-import msvcrt  # noqa: E402
-import os  # noqa: E402
-from ctypes import wintypes  # noqa: E402
+assert sys.platform == "win32"  # Tells the type checker so.
 
 _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
 _user = ctypes.WinDLL("user32")
-for _call in (_kernel.CreateJobObjectW, _kernel.OpenProcess, _kernel.PowerCreateRequest):
+for _call in (_kernel.CreateJobObjectW, _kernel.OpenProcess):
     _call.restype = wintypes.HANDLE
 
 _EXTENDED_LIMITS = 9
@@ -21,7 +22,7 @@ _SET_QUOTA_AND_TERMINATE = 0x101
 _SHUT_DOWN_LAST = 0x100
 _NO_FAULT_DIALOG = 0x2
 _ANY_PROCESS = -1
-_DISPLAY_REQUIRED, _SYSTEM_REQUIRED, _EXECUTION_REQUIRED = 0, 1, 3
+_CONTINUOUS, _SYSTEM_REQUIRED, _DISPLAY_REQUIRED = 0x8000_0000, 0x1, 0x2
 _MOUSE_MOVED = 0x1
 
 
@@ -32,17 +33,6 @@ class _JobLimits(ctypes.Structure):
         ("times", ctypes.c_int64 * 2),
         ("flags", wintypes.DWORD),
         ("other_limits", ctypes.c_int64 * 15),
-    )
-
-
-class _Reason(ctypes.Structure):
-    """REASON_CONTEXT, holding a plain string."""
-
-    _fields_ = (
-        ("version", wintypes.ULONG),
-        ("is_plain", wintypes.DWORD),
-        ("words", wintypes.LPCWSTR),
-        ("unused", ctypes.c_void_p * 2),
     )
 
 
@@ -71,23 +61,18 @@ def signal_activity() -> None:
     _user.mouse_event(_MOUSE_MOVED, 0, 0, 0, None)
 
 
-class PowerRequest:
-    """Holds off sleep until closed, and shows in `powercfg /requests`. Raises OSError."""
+@contextlib.contextmanager
+def holding_off_sleep(display: bool) -> Iterator[None]:
+    """The request belongs to a thread, and ends with it. Raises OSError."""
+    from concurrent.futures import ThreadPoolExecutor  # The guardian has no need of it.
 
-    def __init__(self, reason: str, display: bool) -> None:
-        context = _Reason(version=0, is_plain=1, words=reason)
-        self._handle = wintypes.HANDLE(_kernel.PowerCreateRequest(ctypes.byref(context)))
-        kinds = [_SYSTEM_REQUIRED, _EXECUTION_REQUIRED]
-        if display:
-            kinds.append(_DISPLAY_REQUIRED)
-        for kind in kinds:
-            if not _kernel.PowerSetRequest(self._handle, kind):
-                error = ctypes.WinError(ctypes.get_last_error())
-                self.close()
-                raise error
-
-    def close(self) -> None:
-        _kernel.CloseHandle(self._handle)
+    state = _CONTINUOUS | _SYSTEM_REQUIRED
+    if display:
+        state |= _DISPLAY_REQUIRED
+    with ThreadPoolExecutor(1, "awake") as thread:
+        if not thread.submit(_kernel.SetThreadExecutionState, wintypes.DWORD(state)).result():
+            raise OSError("Windows refused")
+        yield
 
 
 @functools.cache
