@@ -1,92 +1,203 @@
-"""CAP XML, put into the JSON form that the alerts service gives the same messages."""
+"""CAP XML, put into the JSON form that the alerts service gives the same messages.
 
+That form is what the archive keeps and the relay sends, so it holds all that is used later.
+"""
+
+import hashlib
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from weathernode import limits
+from weathernode.products._cap_xml import each_alert, is_whole_envelope, parse_alert
+from weathernode.products._senders_words import is_spanish
+from weathernode.products.hazards import KNOWN, SAME_WEATHER, TEST_CATEGORIES, code_for_name, hazard
+from weathernode.products.model import Product
+from weathernode.products.web_alerts import FROM_CAP, read_alert, read_time
 
-# Alone, in an envelope, or under a WMO heading as the wire service sends it.
-_CAP = re.compile(r"<(?:\w+:)?alert\s[^>]*urn:oasis:names:tc:emergency:cap:1")
-_CAP_WITHIN = 2000
-_ROOT = re.compile(r"<[A-Za-z]")
-_SAME_NAMES = ("event", "expires", "senderName", "headline", "description", "instruction")
 # When a message asks for several things, the first of these counts.
 _RESPONSES = ("Evacuate", "Shelter", "Execute", "Avoid", "Prepare", "AllClear")
+_PHONE_TEXTS = ("CMAMlongtext", "CMAMtext")
+_SPACED_COMMA = re.compile(r" ?, ?")
 
 
-def is_cap(text: str) -> bool:
-    return _CAP.search(text, 0, _CAP_WITHIN) is not None
+def cap_readers(text: str, name: str, sha256: str) -> Iterator[Callable[[], Product]]:
+    """For each alert, what reads it. Raises ValueError if none can be read, or past a limit."""
+    first_cause = ""
+    any_whole = False
+    for number, xml in enumerate(each_alert(text), 1):
+        try:
+            feature = cap_feature(xml)
+        except ValueError as error:
+            first_cause = first_cause or str(error)
+            yield partial(unreadable_cap, xml, name, sha256, f"alert {number}: {error}")
+        else:
+            any_whole = True
+            yield partial(read_alert, feature, name, sha256)
+    if not any_whole and (first_cause or not is_whole_envelope(text)):
+        raise ValueError(first_cause or "malformed XML (it is cut short)")
 
 
-def cap_features(text: str) -> list[dict[str, Any]]:
-    """Raises ValueError if the XML is broken or past a limit."""
-    if text.count("<") > limits.XML_TAGS:
-        raise limits.LimitError(f"past the limit of {limits.XML_TAGS:,} XML tags")
-    # Parsing starts at the root, so a document type and its entities are never read.
-    root = _ROOT.search(text)
-    try:
-        document = ElementTree.fromstring(text[root.start() if root else 0 : text.rfind(">") + 1])
-    except ElementTree.ParseError as error:
-        raise ValueError(f"malformed XML ({error})") from None
-    alerts = [element for element in document.iter() if element.tag.endswith("}alert")]
-    if len(alerts) > limits.PRODUCTS_PER_FILE:
-        raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} alerts")
-    return [_feature(alert) for alert in alerts]
+def unreadable_cap(xml: str, name: str, sha256: str, problem: str) -> Product:
+    """Kept as it came, so that a person can still look at it."""
+    data = xml.encode(errors="replace")
+    fingerprint = hashlib.sha256(data).hexdigest()[:32]
+    return Product(name, "other", sha256, fingerprint, data, problems=(problem,))
 
 
-def _feature(alert: Element) -> dict[str, Any]:
-    infos = alert.findall("{*}info") or [Element("info")]
-    english = [info for info in infos if _text(info, "language").lower()[:2] in ("", "en")]
-    infos = english or infos
-    info = infos[0]
-    areas = [area for each in infos for area in each.findall("{*}area")]
-    parameters = _values([info], "parameter")
-    responses = _texts([info], "responseType")
-    properties: dict[str, Any] = {name: _text(info, name) for name in _SAME_NAMES}
-    properties |= {
+def cap_feature(xml: str) -> dict[str, Any]:
+    """One alert. Raises ValueError if it is broken or past a limit."""
+    alert = parse_alert(xml)
+    every_info = sorted(alert.findall("info"), key=_worst_first)
+    if not every_info and not _text(alert, "references"):
+        raise ValueError("the alert says nothing, and refers to no other")
+    spanish = [info for info in every_info if _language(info) == "es"]
+    english = [info for info in every_info if _language(info) == "en"]
+    infos = english or spanish or every_info
+    worst = infos[0] if infos else Element("info")
+    areas = _areas(infos) or _areas(every_info)
+    shaped = [area for area in areas if _has_shape(area)]
+    # An area given only by its codes is covered whole, which the others' shapes would hide.
+    if _geocodes([area for area in areas if not _has_shape(area)]):
+        shaped = []
+    properties = {
+        FROM_CAP: True,
         "id": _text(alert, "identifier"),
         "sender": _text(alert, "sender"),
         "sent": _text(alert, "sent"),
         "status": _text(alert, "status"),
         "messageType": _text(alert, "msgType"),
         "references": _text(alert, "references"),
-        "response": [known for known in _RESPONSES if known in responses] or responses,
-        "eventCode": _values([info], "eventCode"),
-        "parameters": parameters,
+        "event": _event(worst) if infos else "",
+        "eventCode": _values([worst], "eventCode"),
+        "headline": _text(worst, "headline"),
+        "senderName": _text(worst, "senderName") or _text(alert, "source"),
+        "expires": _latest(_texts(infos, "expires")),
+        "response": _responses(infos),
+        "description": _each_for_its_area(infos, _description) or _text(alert, "note"),
+        "instruction": _each_for_its_area(infos, partial(_text, name="instruction")),
+        "spanish": _in_spanish(spanish, english) if english else "",
+        "parameters": _values(infos, "parameter"),
         "areaDesc": "; ".join(_texts(areas, "areaDesc")),
-        "geocode": _values(areas, "geocode"),
+        "geocode": _geocodes(areas),
+        "circles": _texts(shaped, "circle"),
     }
-    if not properties["description"]:
-        for_phones = parameters.get("CMAMlongtext") or parameters.get("CMAMtext") or [""]
-        properties["description"] = for_phones[0]
-    # An area given only by its codes is covered whole, which the other areas' shapes would hide.
-    if not all(_texts([area], "polygon") or _texts([area], "circle") for area in areas):
-        areas = []
-    properties["circles"] = _texts(areas, "circle")
-    polygons = [
-        [[pair.split(",")[::-1] for pair in polygon.split()]]
-        for polygon in _texts(areas, "polygon")
-    ]
-    geometry = {"type": "MultiPolygon", "coordinates": polygons} if polygons else None
-    return {"type": "Feature", "geometry": geometry, "properties": properties}
+    return {"type": "Feature", "geometry": _geometry(shaped), "properties": properties}
+
+
+def _language(info: Element) -> str:
+    return _text(info, "language").lower()[:2] or "en"
+
+
+def _event(info: Element) -> str:
+    return _text(info, "event") or _text(info, "headline") or "Alert"
+
+
+def _worst_first(info: Element) -> tuple[bool, int, int]:
+    """Blocks in one language make one alert, which takes its name from the worst of them."""
+    same = next(iter(_values([info], "eventCode").get("SAME", [])), "").upper()
+    code = same if same in KNOWN else SAME_WEATHER.get(same)
+    code = code or code_for_name(_text(info, "event")) or "CEM"
+    asked = next(iter(_responses([info])), "")
+    urgency = _RESPONSES.index(asked) if asked in _RESPONSES else _RESPONSES.index("Prepare")
+    return code in TEST_CATEGORIES or asked == "AllClear", hazard(code).priority, urgency
+
+
+def _responses(infos: list[Element]) -> list[str]:
+    asked = _texts(infos, "responseType")
+    # An all-clear for one area must not end what another block still says.
+    if not all("AllClear" in _texts([info], "responseType") for info in infos):
+        asked = [response for response in asked if response != "AllClear"]
+    return [known for known in _RESPONSES if known in asked] or asked
+
+
+def _latest(times: list[str]) -> str:
+    readable = {time: text for text in times if (time := read_time(text))}
+    return readable[max(readable)] if readable else ""
+
+
+def _description(info: Element) -> str:
+    """Many alerts are written only for phones."""
+    return _text(info, "description") or next(iter(_phone_texts(info)), "")
+
+
+def _phone_texts(info: Element) -> list[str]:
+    parameters = _values([info], "parameter")
+    return [text for name in _PHONE_TEXTS for text in parameters.get(name, [])]
+
+
+def _each_for_its_area(infos: list[Element], read: Callable[[Element], str]) -> str:
+    """Where blocks say different things, each must show whom it is for."""
+    said = [(read(info), "; ".join(_texts(_areas([info]), "areaDesc"))) for info in infos]
+    if len({words for words, _ in said}) == 1:
+        return said[0][0]
+    paragraphs = (f"{area}: {words}" if area else words for words, area in said if words)
+    return "\n\n".join(dict.fromkeys(paragraphs))
+
+
+def _in_spanish(spanish: list[Element], english: list[Element]) -> str:
+    """Senders copy their English into the fields that they do not translate."""
+    copied = {words for info in english for words in _phone_texts(info)}
+    for name in ("headline", "description", "instruction"):
+        copied.update(_texts(english, name))
+
+    def translation(*candidates: str) -> str:
+        return next((each for each in candidates if each not in copied and is_spanish(each)), "")
+
+    def paragraphs(info: Element) -> str:
+        parts = (
+            translation(_text(info, "headline")),
+            translation(_text(info, "description"), *_phone_texts(info)),
+            translation(_text(info, "instruction")),
+        )
+        return "\n\n".join(dict.fromkeys(filter(None, parts)))
+
+    return _each_for_its_area(spanish, paragraphs)
+
+
+def _areas(infos: list[Element]) -> list[Element]:
+    return [area for info in infos for area in info.findall("area")]
+
+
+def _has_shape(area: Element) -> bool:
+    return bool(_texts([area], "polygon") or _texts([area], "circle"))
+
+
+def _geometry(areas: list[Element]) -> dict[str, Any] | None:
+    polygons = []
+    for polygon in _texts(areas, "polygon"):
+        pairs = _SPACED_COMMA.sub(",", " ".join(polygon.split())).split()
+        # GeoJSON has the longitude first.
+        polygons.append([[pair.split(",")[1::-1] for pair in pairs]])
+    return {"type": "MultiPolygon", "coordinates": polygons} if polygons else None
+
+
+def _geocodes(areas: list[Element]) -> dict[str, list[str]]:
+    codes: dict[str, list[str]] = defaultdict(list)
+    for name, values in _values(areas, "geocode").items():
+        # CAP 1.1 called the same numbers FIPS6, and put several in one value.
+        kind = "SAME" if name.upper() == "FIPS6" else name.upper()
+        codes[kind] += " ".join(values).split()
+    return dict(codes)
 
 
 def _text(parent: Element, name: str) -> str:
-    return parent.findtext("{*}" + name, "").strip()
+    return next(iter(_texts([parent], name)), "")
 
 
 def _texts(parents: Iterable[Element], name: str) -> list[str]:
-    found = (child.text for parent in parents for child in parent.findall("{*}" + name))
-    return [text.strip() for text in found if text and text.strip()]
+    """Each once. Markup that a sender left inside does not cut the words short."""
+    children = (child for parent in parents for child in parent.findall(name))
+    found = (" ".join(child.itertext()).strip() for child in children)
+    return list(dict.fromkeys(filter(None, found)))
 
 
 def _values(parents: Iterable[Element], name: str) -> dict[str, list[str]]:
-    values = defaultdict(list)
+    values: dict[str, dict[str, None]] = defaultdict(dict)
     for parent in parents:
-        for pair in parent.findall("{*}" + name):
-            values[_text(pair, "valueName")].append(_text(pair, "value"))
-    return dict(values)
+        for pair in parent.findall(name):
+            if value := _text(pair, "value"):
+                values[_text(pair, "valueName")][value] = None
+    return {key: list(found) for key, found in values.items()}

@@ -1,5 +1,6 @@
 """Finds the products in a file, and leaves the reading of each until it is asked for."""
 
+import contextlib
 import hashlib
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +9,8 @@ from datetime import datetime
 from functools import partial
 
 from weathernode import limits
-from weathernode.products._cap import cap_features, is_cap
+from weathernode.products._cap import cap_readers
+from weathernode.products._cap_xml import is_cap
 from weathernode.products.bulletin import read_bulletin
 from weathernode.products.graphics import graphic_identifier, is_graphic, read_graphic
 from weathernode.products.hazards import NON_WEATHER, WARNING_CATEGORIES
@@ -49,17 +51,14 @@ def pieces_of(
     text = read_text(data)
     yield None
     if _JSON.match(text):
-        features = split_alerts(text)
-    elif is_cap(text):
-        features = cap_features(text)
+        for feature in split_alerts(text):
+            yield Piece(partial(read_alert, feature, file.name, sha256))
+    elif is_cap(text) and not read_heading(text):
+        yield from map(Piece, cap_readers(text, file.name, sha256))
     elif _is_from_a_same_decoder(text):
         yield from _header_pieces(find_headers(text), file.name, sha256, received)
-        return
     else:
         yield from _Bulletins(file, sha256, received).pieces(text)
-        return
-    for feature in features:
-        yield Piece(partial(read_alert, feature, file.name, sha256))
 
 
 def _is_from_a_same_decoder(text: str) -> bool:
@@ -105,10 +104,18 @@ class _Bulletins:
         for count, following in enumerate(parts, 2):
             if count > limits.PRODUCTS_PER_FILE:
                 raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} products")
-            yield Piece(partial(self._read, part, cut=False, may_grow=False), part)
+            yield from self._under_one_heading(part, cut=False, may_grow=False)
             part = following
         # Only the last product of a file can be unfinished.
-        yield Piece(partial(self._read, part, self.file.partial, self.file.may_grow), part)
+        yield from self._under_one_heading(part, self.file.partial, self.file.may_grow)
+
+    def _under_one_heading(self, text: str, cut: bool, may_grow: bool) -> Iterator[Piece]:
+        if not is_cap(text):
+            yield Piece(partial(self._read, text, cut, may_grow), text)
+            return
+        # Each broken alert has had a piece that says so, and the bulletins beside it go on.
+        with contextlib.suppress(ValueError):
+            yield from map(Piece, cap_readers(tidy(text), self.file.name, self.sha256))
 
     def _read(self, text: str, cut: bool, may_grow: bool) -> Product:
         name = self.file.name

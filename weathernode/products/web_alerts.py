@@ -8,6 +8,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from weathernode import limits
+from weathernode.products._senders_words import (
+    is_plainly_a_test,
+    readable_name,
+    says_it_is_a_test,
+)
 from weathernode.products._web_shapes import read_shape
 from weathernode.products.body import is_worded_as_test
 from weathernode.products.hazards import (
@@ -24,6 +29,9 @@ from weathernode.products.text import read_text
 from weathernode.products.times import nearest_day_time
 from weathernode.products.vtec import read_vtec
 
+# The property that marks an alert as made from CAP XML, and not given by the service.
+FROM_CAP = "fromCap"
+
 _TAGS = {
     "tornadoDetection": "TORNADO",
     "tornadoDamageThreat": "TORNADO DAMAGE THREAT",
@@ -39,6 +47,9 @@ _TAGS = {
     "snowSquallImpact": "SNOW SQUALL IMPACT",
 }
 _MOST_REFERENCES = 100
+_LONGEST_TITLE = 160
+_NWS_SENDER = "@noaa.gov"
+_NOT_ACTUAL = ("Test", "Exercise", "System", "Draft")
 # For an event that is in no table.
 _SIGNIFICANCES = {"WARNING": "W", "EMERGENCY": "W", "WATCH": "A"}
 _CODE = re.compile(r"[A-Z]{2}[CZ](?:\d{3}|ALL)", re.A)
@@ -73,7 +84,7 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
     alert = _properties(feature)
     parameters = _table(alert.get("parameters"))
     heading = read_heading(_first(parameters, "WMOidentifier") + "\n")
-    sent = _time(alert.get("sent"))
+    sent = read_time(alert.get("sent"))
     if sent is None:
         problems.append("the alert has no readable time of issue")
     # The heading's minute is the one that the text copy carries, so the two sort as equals.
@@ -91,7 +102,7 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
     one_ring = len(rings) == 1 and not circles
     segment = Segment(
         ugc=codes,
-        purge=_time(
+        purge=read_time(
             alert.get("expires") if vtec_lines else alert.get("ends") or alert.get("expires")
         ),
         vtec=read_vtec("\n".join(vtec_lines), problems),
@@ -103,9 +114,10 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
         circles=circles,
     )
     sender = _text(alert.get("senderName"))
-    test = (
-        _text(alert.get("status")).capitalize() != "Actual"
-        or (awips_id or "")[:3] in TEST_CATEGORIES
+    category = (awips_id or "")[:3]
+    is_civil = _is_civil(alert, parameters)
+    test = _is_coded_as_test(alert, category) or (
+        is_civil and _is_titled_as_test(alert, parameters)
     )
     data = json.dumps(feature, sort_keys=True).encode()
     references = _references(alert, parameters) if message_type in ("Update", "Cancel") else ()
@@ -125,7 +137,7 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
         masthead=Masthead(title=event, issuer=sender or None, time=sent),
         segments=(segment,),
         test=test,
-        possible_test=not test and is_worded_as_test(body.upper()),
+        possible_test=not test and (is_worded_as_test(body.upper()) or says_it_is_a_test(body)),
         from_web_alert=True,
         withdraws=tuple(filter(None, withdrawn)),
         problems=tuple(problems),
@@ -134,8 +146,50 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
         references=references,
         message_type=message_type,
         response=_first(alert, "response"),
-        named_hazard=_named_hazard(alert, (awips_id or "")[:3]),
+        named_hazard=_named_hazard(alert, category),
+        sender=readable_name(sender) or readable_name(_text(alert.get("sender"))),
+        own_title=_own_title(alert, parameters, category) if is_civil else "",
+        spanish=_text(alert.get("spanish")),
     )
+
+
+def _is_civil(alert: dict[str, Any], parameters: dict[str, Any]) -> bool:
+    """Written by someone other than a forecaster, who may have picked any code for it."""
+    if "VTEC" in parameters:
+        return False
+    if sender := _text(alert.get("sender")):
+        return not sender.lower().endswith(_NWS_SENDER)
+    return "WMOidentifier" not in parameters
+
+
+def _is_coded_as_test(alert: dict[str, Any], category: str) -> bool:
+    """A status that is missing or garbled must not silence an alarm."""
+    return _text(alert.get("status")).capitalize() in _NOT_ACTUAL or category in TEST_CATEGORIES
+
+
+def _is_titled_as_test(alert: dict[str, Any], parameters: dict[str, Any]) -> bool:
+    """IPAWS passes on only what is Actual, so that is the status of its tests too."""
+    headline = _text(alert.get("headline")) or _first(parameters, "CMAMtext")
+    words = _text(alert.get("description")) or _for_phones(parameters) or headline
+    title = f"{_text(alert.get('event'))}. {headline}"
+    return is_plainly_a_test(title, f"{words}. {_text(alert.get('instruction'))}")
+
+
+def _own_title(alert: dict[str, Any], parameters: dict[str, Any], category: str) -> str:
+    """The first that says more than the name of its code."""
+    usual = KNOWN[category].name if category in KNOWN else ""
+    titles = (
+        _text(alert.get("headline")),
+        _first(parameters, "CMAMtext"),
+        _text(alert.get("event")),
+    )
+    title = next((each for each in titles if each.upper() not in ("", usual.upper())), "")
+    title = " ".join(title.split())
+    return title if len(title) <= _LONGEST_TITLE else title[: _LONGEST_TITLE - 1] + "…"
+
+
+def _for_phones(parameters: dict[str, Any]) -> str:
+    return _first(parameters, "CMAMlongtext") or _first(parameters, "CMAMtext")
 
 
 def _message_id(message: dict[str, Any]) -> MessageId | None:
@@ -145,7 +199,7 @@ def _message_id(message: dict[str, Any]) -> MessageId | None:
     if not identifier:
         return None
     sender = _text(message.get("sender")).lower()[:200]
-    return MessageId(identifier, sender, _time(message.get("sent")))
+    return MessageId(identifier, sender, read_time(message.get("sent")))
 
 
 def _references(alert: dict[str, Any], parameters: dict[str, Any]) -> tuple[MessageId, ...]:
@@ -193,7 +247,9 @@ def _motion(description: str) -> Motion | None:
     if not (match := _MOTION.match(description)):
         return None
     points = tuple((float(lon), float(lat)) for lat, lon in _POSITION.findall(match[4][:2000]))
-    return Motion(_time(match[1]), int(match[2]) % 360, int(match[3]), points) if points else None
+    return (
+        Motion(read_time(match[1]), int(match[2]) % 360, int(match[3]), points) if points else None
+    )
 
 
 def _compose(
@@ -206,16 +262,28 @@ def _compose(
     """Laid out like a broadcast segment, so that one reader finds headlines and actions."""
     headline, actions = _first(parameters, "NWSheadline"), _text(alert.get("instruction"))
     code_lines = ["-".join(codes[n : n + 9]) + "-" for n in range(0, len(codes), 9)]
+    words = (
+        _text(alert.get("description")) or _for_phones(parameters) or _text(alert.get("headline"))
+    )
     paragraphs = (
         "\n".join(code_lines + vtec_lines),
         headline and _wrap(f"...{headline}..."),
-        _wrap(_text(alert.get("description")) or _text(alert.get("headline"))),
+        _wrap(words),
         actions and f"PRECAUTIONARY/PREPAREDNESS ACTIONS...\n\n{_wrap(actions)}",
         "&&",
+        *_other_words(alert, parameters, f"{words} {actions}"),
         _wrap(_text(alert.get("areaDesc"))),
         "\n".join(f"{name}...{value}" for name, value in tags.items()),
     )
     return "\n" + "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _other_words(alert: dict[str, Any], parameters: dict[str, Any], shown: str) -> list[str]:
+    """They go below the narrative, by which copies in other formats are known."""
+    if not _is_civil(alert, parameters):
+        return []
+    others = {"Headline": _text(alert.get("headline")), "Sent to phones": _for_phones(parameters)}
+    return [_wrap(f"{name}: {text}") for name, text in others.items() if text not in shown]
 
 
 def _wrap(text: str) -> str:
@@ -250,7 +318,7 @@ def _first(table: dict[str, Any], key: str) -> str:
     return next(iter(_strings(table.get(key))), "")
 
 
-def _time(value: object) -> datetime | None:
+def read_time(value: object) -> datetime | None:
     try:
         time = datetime.fromisoformat(_text(value))
     except ValueError:

@@ -1,0 +1,143 @@
+"""Finds the CAP alerts in a text, and parses each by itself so that a broken one costs no other.
+
+Parsing starts at an alert's own tag, so no document type, entity or outside file is ever read.
+Namespaces are ignored, because an envelope may hold the declarations for the alerts in it.
+"""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from weathernode import limits
+
+# Real alerts have about 200 elements, 8 deep, with 10 kB of text besides any attachment.
+_MOST_ELEMENTS = 20_000
+_DEEPEST = 50
+_MOST_CHARACTERS = limits.MEGABYTE
+_ATTACHMENT = "derefUri"
+
+_NAMESPACES = ("urn:oasis:names:tc:emergency:cap:1", "http://gov.fema.ipaws.services/feed")
+_START_WITHIN = 2000
+# The wire service puts a counter and a heading above the XML. A notice that quotes CAP has more.
+_MOST_LINES_ABOVE = 4
+_PREFIX = r"(?:[\w.-]{1,40}:)?"
+_ALERT_OR_ENVELOPE = re.compile(rf"<{_PREFIX}alerts?[\s/>]")
+_ENVELOPE = re.compile(rf"<{_PREFIX}alerts(?:\s[^<>]*)?>")
+_ENDING = re.compile(rf"</{_PREFIX}alerts?\s*>\Z")
+_ENVELOPE_ENDING = re.compile(rf"</{_PREFIX}alerts\s*>")
+_LANDMARK = re.compile(rf"<!\[CDATA\[|<!--|</{_PREFIX}alert\s*>|<{_PREFIX}alert(?=[\s>])")
+# Between these, a tag is only text.
+_QUOTES = {"<![CDATA[": "]]>", "<!--": "-->"}
+# What senders leave unescaped: an & or a < that starts nothing, and numbered control characters.
+_STRAY_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\d{1,7}|#x[\dA-Fa-f]{1,6});)")
+_STRAY_BRACKET = re.compile(r"<(?![A-Za-z_/!?])")
+_CONTROL = re.compile(
+    r"&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?:[0-8BCEF]|1[\dA-F]);|[\x00-\x08\ufffe\uffff]", re.I
+)
+
+
+def is_cap(text: str) -> bool:
+    """Alone, in an envelope, or under a WMO heading."""
+    start = text[:_START_WITHIN]
+    if not any(name in start for name in _NAMESPACES) or not _ALERT_OR_ENVELOPE.search(start):
+        return False
+    lines_above = [line for line in start.partition("<")[0].split("\n") if line.strip()]
+    return len(lines_above) <= _MOST_LINES_ABOVE
+
+
+def ends_like_cap(text: str) -> bool:
+    return _ENDING.search(text[-100:].rstrip()) is not None
+
+
+def is_whole_envelope(text: str) -> bool:
+    opening = _ENVELOPE.search(text, 0, _START_WITHIN)
+    if opening is None:
+        return False
+    return opening[0].endswith("/>") or _ENVELOPE_ENDING.search(text[-_START_WITHIN:]) is not None
+
+
+def each_alert(text: str) -> Iterator[str]:
+    """One with no end runs up to the next. Raises ValueError past a limit."""
+    if text.count("<") > limits.XML_TAGS:
+        raise limits.LimitError(f"past the limit of {limits.XML_TAGS:,} XML tags")
+    start: int | None = None
+    position = count = 0
+    while landmark := _LANDMARK.search(text, position):
+        position = landmark.end()
+        if landmark[0] in _QUOTES:
+            position = _after_quote(text, landmark[0], position)
+        elif landmark[0].startswith("</"):
+            if start is not None:
+                yield text[start:position]
+            start = None
+        else:
+            if start is not None:
+                yield text[start : landmark.start()]
+            start = landmark.start()
+            count += 1
+            if count > limits.PRODUCTS_PER_FILE:
+                raise limits.LimitError(f"past the limit of {limits.PRODUCTS_PER_FILE:,} alerts")
+    if start is not None:
+        yield text[start:]
+
+
+def _after_quote(text: str, opener: str, position: int) -> int:
+    """One that is never closed must not swallow the alerts after it."""
+    next_opener = text.find(opener, position)
+    end = text.find(_QUOTES[opener], position, next_opener if next_opener >= 0 else len(text))
+    return max(end, position)
+
+
+def parse_alert(xml: str) -> Element:
+    """Its tags have no prefixes. Raises ValueError if it is beyond mending or past a limit."""
+    try:
+        return _Tree().build(xml)
+    except expat.ExpatError as error:
+        cause = f"malformed XML ({error})"
+    try:
+        return _Tree().build(_mended(xml))
+    except expat.ExpatError:
+        raise ValueError(cause) from None
+
+
+def _mended(xml: str) -> str:
+    if len(xml) > _MOST_CHARACTERS:
+        return xml
+    return _STRAY_BRACKET.sub("&lt;", _STRAY_AMPERSAND.sub("&amp;", _CONTROL.sub("", xml)))
+
+
+class _Tree:
+    def __init__(self) -> None:
+        self._builder = TreeBuilder()
+        self._open: list[str] = []
+        self._elements = self._characters = 0
+
+    def build(self, xml: str) -> Element:
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = self._text
+        parser.EndElementHandler = self._end
+        parser.Parse(xml, True)
+        return self._builder.close()
+
+    def _start(self, name: str, _attributes: object) -> None:
+        self._open.append(name.rpartition(":")[2])
+        self._elements += 1
+        if self._elements > _MOST_ELEMENTS:
+            raise limits.LimitError(f"past the limit of {_MOST_ELEMENTS:,} XML elements an alert")
+        if len(self._open) > _DEEPEST:
+            raise limits.LimitError(f"past the limit of {_DEEPEST} levels of XML")
+        self._builder.start(self._open[-1], {})
+
+    def _text(self, text: str) -> None:
+        if self._open[-1] == _ATTACHMENT:
+            return
+        self._characters += len(text)
+        if self._characters > _MOST_CHARACTERS:
+            raise limits.LimitError(f"past the limit of {_MOST_CHARACTERS:,} characters an alert")
+        self._builder.data(text)
+
+    def _end(self, _name: str) -> None:
+        self._builder.end(self._open.pop())
