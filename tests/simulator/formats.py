@@ -1,6 +1,9 @@
 """Writes each issue as the broadcast and the alerts service would carry it."""
 
 import json
+import math
+from dataclasses import replace
+from datetime import timedelta
 
 from tests.simulator.truth import Copy
 
@@ -15,6 +18,7 @@ _SOURCES = {
     "FF.W": ("FLASH FLOOD", "flashFloodDetection"),
 }
 _NAMES = {"EVI": "Evacuation Immediate", "CEM": "Civil Emergency Message"}
+_SAME_EVENTS = {"TO.W": "TOR", "SV.W": "SVR", "FF.W": "FFW", "TO.A": "TOA", "WS.W": "WSW"}
 _SENDER = "alerts@county.example"
 
 
@@ -38,6 +42,45 @@ def cut_copy(happening, issue, chance):
     end = chance.randint(last.index("\n\n") + 1, last.index("\n$$") - 1)
     data = heading + "".join(segments[:broken]) + last[:end]
     return Copy(happening, issue, "cut", data.encode(), issue.words[:broken], issue.words[broken])
+
+
+def cap_copy(happening, issue):
+    """A civil message as IPAWS carries it. It is the same message as the alerts service's."""
+    (word,) = issue.words
+    references = " ".join(
+        f"{_SENDER},{happening.name}-{number},{happening.issues[number].time.isoformat()}"
+        for number in issue.refers_to
+    )
+    polygons = "".join(
+        "<polygon>"
+        + " ".join(f"{north / 100},{-west / 100}" for west, north in [*box.corners, box.corners[0]])
+        + "</polygon>"
+        for box in word.boxes
+    )
+    info = f"""<info><event>{_NAMES[happening.hazard]}</event>
+        <responseType>{issue.asks}</responseType><expires>{word.until.isoformat()}</expires>
+        <eventCode><valueName>SAME</valueName><value>{happening.hazard}</value></eventCode>
+        <description>{issue.prose}</description><area>{polygons}
+        <geocode><valueName>SAME</valueName><value>{word.counties[0].same}</value></geocode>
+        </area></info>"""
+    kind = "Cancel" if issue.asks == "Cancel" else "Update" if references else "Alert"
+    alert = f"""<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
+        <identifier>{happening.name}-{issue.number}</identifier><sender>{_SENDER}</sender>
+        <sent>{issue.time.isoformat()}</sent><status>Actual</status><msgType>{kind}</msgType>
+        <references>{references}</references>{"" if kind == "Cancel" else info}</alert>"""
+    return Copy(happening, issue, "web", alert.encode(), (word,))
+
+
+def radio_copy(happening, issue):
+    """The header of a first issue, with its length rounded up to a quarter of an hour."""
+    (word,), time = issue.words, issue.relayed or issue.time
+    quarters = math.ceil((word.until - time) / timedelta(minutes=15))
+    places = "-".join(county.same for county in word.counties)
+    event = _SAME_EVENTS.get(happening.hazard, happening.hazard)
+    length = f"{quarters // 4:02}{quarters % 4 * 15:02}"
+    header = f"ZCZC-WXR-{event}-{places}+{length}-{time:%j%H%M}-KDMX/NWS-"
+    vague = replace(word, until=time + quarters * timedelta(minutes=15))
+    return Copy(happening, issue, "radio", header.encode(), (), vague)
 
 
 def web_copies(happening, issue):

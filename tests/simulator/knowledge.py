@@ -3,9 +3,10 @@
 Written from the design's rules. Where those leave a choice, it gives both bounds.
 """
 
+from dataclasses import replace
 from datetime import timedelta
 
-from tests.simulator.truth import COUNTIES
+from tests.simulator.truth import COUNTIES, Danger
 
 # A cancellation that may be only the first segment cannot be acted on for this long.
 _SHORTEST_DOUBT = {"web": timedelta(seconds=60), "paused": timedelta(seconds=7)}
@@ -30,6 +31,8 @@ class Knowledge:
     def must_warn(self, place, now):
         """The word under which the place has to be shown as warned, if there is one."""
         word, number = self._latest[place.county]
+        if all(copy.form == "radio" for copy in self.copies):
+            return self._on_radio_alone(place, now)
         if word is None or not word.covers(place) or now >= word.until:
             return None
         for copy, arrived in self._heard.values():
@@ -65,7 +68,7 @@ class Knowledge:
     def is_in_one_piece(self):
         """Whether the copies heard give evidence that they are all about one event."""
         if not self.happening.is_civil:
-            return True
+            return self._header_has_its_text()
         on_web = {copy.issue.number for copy in self.copies if copy.form == "web"}
         as_text = {copy.issue.number for copy in self.copies if copy.form != "web"}
         if not on_web:
@@ -77,6 +80,21 @@ class Knowledge:
         for _ in groups:
             joined = joined.union(*(group for group in groups if group & joined))
         return on_web <= joined
+
+    def _header_has_its_text(self):
+        """Only the first issue has the header's time."""
+        written = [copy for copy in self.copies if copy.form != "radio"]
+        if not written or len(written) == len(self.copies):
+            return True
+        return any(copy.issue.number == 0 for copy in written)
+
+    def _on_radio_alone(self, place, now):
+        for copy in self.copies:
+            if place.county in copy.broken.counties and now < copy.broken.until:
+                # A header has no tags.
+                is_tagged = not self.happening.is_civil and self.happening.hazard != "TO.A"
+                return replace(copy.broken, danger=Danger()) if is_tagged else copy.broken
+        return None
 
     def _find_latest(self, county):
         """The newest whole word on a county, leaving out cancellations that may be in part."""

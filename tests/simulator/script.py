@@ -37,11 +37,15 @@ def random_site(chance):
 
 def write_script(chance, happenings, start):
     outage = _span(chance, start, 15) if chance.random() < 0.3 else None
+    has_radio = chance.random() < 0.4
     acts = list(_routine_traffic(start))
     for happening in happenings:
         for issue in happening.issues:
             acts += _broadcast(chance, happening, issue)
             acts += _web(chance, happening, issue)
+        acts += _ipaws(chance, happening)
+        if has_radio:
+            acts += _radio(chance, happening, happenings)
     if outage:
         acts = [act for act in acts if not outage[0] <= act.time < outage[1]]
     acts += _meddling(chance, start, outage)
@@ -89,6 +93,29 @@ def _web(chance, happening, issue):
                     time + timedelta(seconds=chance.choice([0, 30, 60])), "hear", ("web", copy)
                 )
         time += timedelta(seconds=90) + _delay(chance)
+
+
+def _ipaws(chance, happening):
+    for issue in happening.issues if happening.is_civil else ():
+        if chance.random() < 0.4:
+            copy = formats.cap_copy(happening, issue)
+            yield Act(issue.time + _delay(chance), "hear", ("web", copy))
+
+
+def _radio(chance, happening, happenings):
+    first = happening.issues[0]
+    time = first.relayed or first.time
+    if happening.is_civil and not first.relayed:
+        return
+    # A header has only a hazard, counties and a time, so it cannot tell close neighbours apart.
+    slack = timedelta(minutes=15 if happening.is_civil else 1)
+    alike = [
+        each for each in happenings if each.hazard == happening.hazard and each is not happening
+    ]
+    if any(abs(issue.time - time) <= slack for other in alike for issue in other.issues):
+        return
+    heard = time + timedelta(seconds=chance.randint(26, 106))
+    yield Act(heard, "hear", ("radio", formats.radio_copy(happening, first)))
 
 
 def _delay(chance):

@@ -17,7 +17,7 @@ def test_no_promise_is_broken(first):
 @pytest.mark.parametrize(
     "mend, undone, promise",
     [
-        ("alerts._copies._different_shapes", lambda *_: False, "order"),
+        ("alerts._copies.have_different_shapes", lambda *_: False, "order"),
         ("alerts.identity._only_shares_its_number", lambda *_: False, "storm"),
         ("alerts._precedence._corrects", lambda *_: False, "storm"),
         ("alerts._precedence._raised_by", lambda _held, cut: cut, "storm"),

@@ -128,10 +128,10 @@ class Copy:
 
     happening: Happening
     issue: Issue
-    # text, web, paused (a file that stops after a $$) or cut (one that stops anywhere else)
+    # text, web, radio, paused (a file that stops after a $$) or cut (one that stops elsewhere)
     form: str
     data: bytes
-    # The segments that it holds whole, and the one that it stops in.
+    # The segments that it holds whole, and one of which it has only the counties and the time.
     words: tuple[Word, ...]
     broken: Word | None = None
 

@@ -1,7 +1,7 @@
 """The evidence that two statements with no VTEC number between them are one message.
 
 Wording alone is no evidence, since agencies fill in templates. Different shapes are evidence
-against. Each test in `_COPIES` is enough by itself; a new format adds its own there.
+against. Each test in `_COPIES` is enough by itself.
 """
 
 import re
@@ -38,13 +38,9 @@ def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
     """The statement that `new` most surely copies, corrects or is corrected by."""
     heard = [held for held in heard if held.hazard == new.hazard and _is_near_in_time(held, new)]
     # A message is relayed once, so a second text in the same words belongs to another message.
-    paired = {
-        held.version
-        for held in heard
-        if held.from_web_alert == new.from_web_alert and not held.partial
-    }
+    paired = {held.version for held in heard if held.form == new.form and not held.partial}
     # A copy with no shape must not tie together two that have different ones.
-    elsewhere = {held.version for held in heard if _different_shapes(held, new)}
+    elsewhere = {held.version for held in heard if have_different_shapes(held, new)}
     matches = []
     for held in heard:
         is_copy = _is_copy(held, new) or (held.version not in paired and _is_relay(held, new))
@@ -81,16 +77,6 @@ def _follows_on_the_same_ground(held: Statement, new: Statement) -> bool:
     return not (held.rings or new.rings) and _shared(held, new) >= _SIMILAR_WORDS
 
 
-def has_lost_its_number(bare: Statement, numbered: Statement, codes: Iterable[str]) -> bool:
-    """A warning whose VTEC line was cut or garbled, beside a copy that has it."""
-    return (
-        bare.issued == numbered.issued
-        and bare.office in ("", numbered.office)
-        and not set(bare.codes).isdisjoint(codes)
-        and not _different_shapes(bare, numbered)
-    )
-
-
 def digest_of_words(statement: Statement) -> int:
     return zlib.crc32(" ".join(_words(statement.text)).encode())
 
@@ -106,7 +92,7 @@ def _is_copy(held: Statement, new: Statement) -> bool:
 def _has_the_same_identifier(held: Statement, new: Statement) -> bool:
     if not (held.message_id and new.message_id and held.message_id.names(new.message_id)):
         return False
-    return held.message_id.sent == new.message_id.sent and not _different_shapes(held, new)
+    return held.message_id.sent == new.message_id.sent and not have_different_shapes(held, new)
 
 
 def _is_the_same_segment(held: Statement, new: Statement) -> bool:
@@ -122,27 +108,35 @@ def _is_the_beginning_of_it(held: Statement, new: Statement) -> bool:
 
 def _is_the_same_product_in_another_format(held: Statement, new: Statement) -> bool:
     return (
-        held.from_web_alert != new.from_web_alert
+        held.form != new.form
         and (held.heading, held.correction) == (new.heading, new.correction)
         and _same_codes(held, new)
-        and not _different_shapes(held, new)
+        and not have_different_shapes(held, new)
     )
 
 
 def _is_sent_again(held: Statement, new: Statement) -> bool:
     """It says the same of the same ground until the same time, so it holds nothing new."""
+    if new.by_radio:
+        return False
     if held.message_id and new.message_id and held.issued != new.issued:
         return False
     return (
         (held.end, held.rings, held.is_ending) == (new.end, new.rings, new.is_ending)
-        and held.from_web_alert == new.from_web_alert
+        and held.form == new.form
         and held.references == new.references
         and held.codes == new.codes
         and _words(held.text) == _words(new.text)
     )
 
 
+def _is_from_another_transmitter(held: Statement, new: Statement) -> bool:
+    same_times = (held.issued, held.end) == (new.issued, new.end)
+    return held.by_radio and new.by_radio and same_times and _same_codes(held, new)
+
+
 _COPIES = (
+    _is_from_another_transmitter,
     _has_the_same_identifier,
     _is_the_same_segment,
     _is_the_beginning_of_it,
@@ -154,12 +148,14 @@ _COPIES = (
 def _is_relay(held: Statement, new: Statement) -> bool:
     """Between formats: the same hazard, time and ground, and words that do not disagree."""
     delay = abs(held.issued - new.issued)
-    if held.from_web_alert == new.from_web_alert or delay > _LONGEST_RELAY:
+    if held.form == new.form or delay > _LONGEST_RELAY:
         return False
+    if held.by_radio or new.by_radio:
+        return _is_its_header(held, new)
     web, text = (held, new) if held.from_web_alert else (new, held)
     if web.references and text.issued < web.issued - _ROUNDING:
         return False  # It relays what came before this update.
-    if _different_shapes(held, new) or not _could_share_ground(held, new):
+    if have_different_shapes(held, new) or not _could_share_ground(held, new):
         return False
     shared, same_end = _shared(held, new), _same_end(held, new)
     if held.is_ending or new.is_ending:
@@ -172,7 +168,17 @@ def _is_relay(held: Statement, new: Statement) -> bool:
     return shared == 1 and delay <= _USUAL_RELAY
 
 
+def _is_its_header(held: Statement, new: Statement) -> bool:
+    """A header has no shape or words. Its time is the text's, or a little after the sender's."""
+    header, message = (held, new) if held.by_radio else (new, held)
+    latest = _USUAL_RELAY if message.from_web_alert else _ROUNDING
+    in_time = -_ROUNDING <= header.issued - message.issued <= latest
+    return in_time and not message.is_ending and _could_share_ground(held, new)
+
+
 def _is_correction(held: Statement, new: Statement) -> bool:
+    if held.by_radio or new.by_radio:
+        return False
     if held.correction == new.correction or not _same_codes(held, new):
         return False
     if held.heading == new.heading:
@@ -206,7 +212,7 @@ def _same_shape(held: Statement, new: Statement) -> bool:
     return bool(held.rings and new.rings) and same_outline(held.rings, new.rings)
 
 
-def _different_shapes(held: Statement, new: Statement) -> bool:
+def have_different_shapes(held: Statement, new: Statement) -> bool:
     return bool(held.rings and new.rings) and not same_outline(held.rings, new.rings)
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from weathernode.alerts._copies import best_match, has_lost_its_number, relays_referred_to
+from weathernode.alerts._bare import is_completed_by, is_known_as, minutes_near, taken_over
+from weathernode.alerts._copies import best_match, relays_referred_to
 from weathernode.alerts._register import (
     Record,
     Register,
@@ -13,7 +14,8 @@ from weathernode.alerts._register import (
     state_labels,
 )
 from weathernode.alerts.assessment import PRODUCT_KEY_PREFIX
-from weathernode.alerts.events import Event, Statement, advance
+from weathernode.alerts.coverage import Coverage
+from weathernode.alerts.events import Event, Statement, advance, with_header_noted
 from weathernode.alerts.identity import event_key, series_of
 from weathernode.alerts.standing import Standing
 from weathernode.products.model import MessageId
@@ -22,8 +24,10 @@ from weathernode.products.model import MessageId
 class Filing:
     """For the statements of one product. `changed` collects the keys of the events they change."""
 
-    def __init__(self, register: Register, now: datetime, drill: tuple[str, ...] | None) -> None:
-        self._register, self._now, self._drill = register, now, drill
+    def __init__(
+        self, register: Register, coverage: Coverage, now: datetime, drill: tuple[str, ...] | None
+    ) -> None:
+        self._register, self._coverage, self._now, self._drill = register, coverage, now, drill
         self.changed: dict[str, None] = {}
 
     def file(self, statement: Statement, codes: tuple[str, ...]) -> None:
@@ -48,22 +52,41 @@ class Filing:
         key = event_key(statement, codes, self._register.labelled(series))
         record = self._record(key, statement, series)
         if not record.event.places and (bare := self._heard_without_number(statement, codes)):
-            # It keeps the key by which the user already knows it.
-            record = replace(bare, event=replace(record.event, key=bare.event.key), series=series)
-        record = self._advance(record, statement, codes)
+            numbered = advance(record.event, statement, codes, self._now)
+            event = taken_over(bare.event, numbered, self._coverage)
+            record = replace(bare, event=event, series=series)
+            self._keep(record)
+        else:
+            record = self._advance(record, statement, codes)
+            if statement.action == "NEW":
+                record = self._absorb_bare_copy(record, statement, codes)
         for event in self._named(statement, [statement.message_id]):
             for held in event.statements_heard:
                 if held.is_ending and not event.numbered:
                     record = self._withdraw(record, held, codes)
 
+    def _absorb_bare_copy(self, record: Record, new: Statement, codes: tuple[str, ...]) -> Record:
+        """A late NEW shows that a header, and the follow-ups heard since, were one warning."""
+        bare = self._heard_without_number(new, codes)
+        if bare is None or any(step.by_radio for step in record.event.history):
+            return record
+        event = replace(taken_over(bare.event, record.event, self._coverage), key=record.event.key)
+        record = replace(record, event=event)
+        self._keep(replace(bare, event=_emptied(bare.event)))
+        self._keep(record)
+        return record
+
     def _heard_without_number(self, statement: Statement, codes: tuple[str, ...]) -> Record | None:
         if statement.is_ending:
             return None
         labels = state_labels(replace(statement, codes=codes))
-        for event in self._candidates(statement, labels):
-            if any(has_lost_its_number(held, statement, codes) for held in event.statements_heard):
-                return self._register.records[event.key]
-        return None
+        matches = [
+            (abs(held.issued - statement.issued), event.key)
+            for event in self._candidates(statement, labels)
+            for held in event.statements_heard
+            if not event.numbered and is_completed_by(held, statement, codes, self._coverage)
+        ]
+        return self._register.records[min(matches)[1]] if matches else None
 
     def _file_message(self, statement: Statement) -> None:
         named = self._named(statement, [statement.message_id, *statement.references])
@@ -71,7 +94,10 @@ class Filing:
             for event in named:
                 if event.numbered:
                     self._withdraw(self._register.records[event.key], statement, ())
-        elif self._is_known_by_number(statement):
+        elif numbered := self._known_by_number(statement):
+            if statement.by_radio:
+                event = with_header_noted(numbered, statement)
+                self._keep(replace(self._register.records[event.key], event=event))
             return
         events = {event.key: event for event in named if not event.numbered}
         statement = replace(statement, version=statement.id)
@@ -96,18 +122,12 @@ class Filing:
         for record in records:
             self._advance(record, statement, statement.codes)
 
-    def _is_known_by_number(self, statement: Statement) -> bool:
-        label = minute_label(statement.hazard, statement.issued)
-        for event in self._candidates(statement, [label]):
-            if not event.numbered or not event.places.keys() >= set(statement.codes):
-                continue
-            for held in event.statements_heard:
-                if held.issued == statement.issued:
-                    if has_lost_its_number(statement, held, event.places):
-                        return True
-                elif event.opened == statement.issued and not statement.rings:
-                    return True
-        return False
+    def _known_by_number(self, bare: Statement) -> Event | None:
+        for issued in minutes_near(bare):
+            for event in self._candidates(bare, [minute_label(bare.hazard, issued)]):
+                if event.numbered and is_known_as(bare, event, issued, self._coverage):
+                    return event
+        return None
 
     def _withdraw(self, record: Record, ending: Statement, codes: tuple[str, ...]) -> Record:
         """A cancellation with no VTEC, of a message that has it."""

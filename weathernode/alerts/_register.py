@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
 
-from weathernode.alerts.events import Event, Statement
+from weathernode.alerts.events import ENDINGS, Event, Statement
 from weathernode.alerts.standing import Standing
+from weathernode.products.hazards import same_family
 
 # However many messages one state has, a new one is held against only the latest.
 _MOST_CANDIDATES = 300
@@ -64,11 +65,11 @@ def identifier_label(identifier: str) -> str:
 
 
 def state_labels(statement: Statement) -> set[str]:
-    return {f"{statement.hazard} in {code[:2]}" for code in statement.codes}
+    return {f"{same_family(statement.hazard)} in {code[:2]}" for code in statement.codes}
 
 
 def minute_label(hazard: str, issued: datetime) -> str:
-    return f"{hazard} at {issued.timestamp():.0f}"
+    return f"{same_family(hazard)} at {issued.timestamp() // 60:.0f}"
 
 
 def _labels(record: Record) -> set[str]:
@@ -80,8 +81,7 @@ def _labels_of_event(event: Event) -> Iterator[str]:
         yield identifier_label(message.identifier)
     for statement in event.statements.values():
         yield from state_labels(statement)
-        # Only a weather hazard can come both with its VTEC and without.
-        if "." in statement.hazard:
-            yield minute_label(statement.hazard, statement.issued)
-    if event.opened and "." in event.hazard:
-        yield minute_label(event.hazard, event.opened)
+    # Only a weather hazard can come both with its VTEC and without.
+    for step in event.history if "." in event.hazard else ():
+        if not step.by_radio and step.action not in ENDINGS:
+            yield minute_label(event.hazard, step.issued)

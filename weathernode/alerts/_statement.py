@@ -84,6 +84,23 @@ class Statement:
     codes: tuple[str, ...] = ()
     # Shared by all the copies of one message.
     version: str = ""
+    # All that it has is a SAME header.
+    by_radio: bool = False
+    # From CAP: who sent it, what they called it, and what it says in Spanish.
+    sender: str = ""
+    own_title: str = ""
+    spanish: str = ""
+
+    @property
+    def form(self) -> Literal["text", "web", "radio"]:
+        if self.by_radio:
+            return "radio"
+        return "web" if self.from_web_alert else "text"
+
+    @property
+    def is_lesser(self) -> bool:
+        """It can raise an alarm, but never lower, end or repeat one."""
+        return self.partial or self.by_radio
 
     @property
     def rings(self) -> tuple[Ring, ...]:

@@ -46,14 +46,15 @@ def standing_versions(heard: Iterable[Statement]) -> list[Statement]:
 
 
 def _joined(copies: list[Statement]) -> _Version:
-    whole = [copy for copy in copies if not copy.partial] or copies
+    whole = [copy for copy in copies if not copy.is_lesser] or copies
     best = max(whole, key=_fullness)
     said = best
     if any(copy.until > best.until for copy in whole):
         said = blend(best, [copy for copy in whole if copy is not best], best.rings)
     # The web copy is the sender's own, and the text a later relay of it.
     original = next((copy for copy in whole if copy.from_web_alert), best)
-    codes = tuple(dict.fromkeys(code for copy in whole for code in copy.codes))
+    codes = tuple(dict.fromkeys(code for copy in copies if not copy.partial for code in copy.codes))
+    codes = codes or best.codes
     if (codes, original) != (said.codes, best):
         said = replace(
             said,
@@ -80,7 +81,7 @@ def _in_order_of_issue(version: _Version) -> tuple[object, ...]:
 
 
 def _replaces(new: _Version, old: _Version) -> bool:
-    if new.said.partial:
+    if new.said.is_lesser:
         return False
     if new.named & old.identifiers:
         return True

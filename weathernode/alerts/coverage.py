@@ -76,6 +76,13 @@ class Coverage:
     def sites_at(self, whereabouts: int) -> list[Target]:
         return self._sites.get(whereabouts, [])
 
+    def also_codes(self, county: str, codes: Collection[str]) -> bool:
+        """Whether a zone among these codes holds one of the user's places in that county."""
+        zones = {code for code in codes if code[2:3] == "Z"}
+        if zones and county[:2] in self._whole_states:
+            return any(zone[:2] == county[:2] for zone in zones)
+        return any(not zones.isdisjoint(target.codes) for target in self._sharing(county, False))
+
     def is_near(self, codes: Iterable[str]) -> bool:
         """A quick guess from codes alone, which decides only what is looked at first."""
         return any(

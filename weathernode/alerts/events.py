@@ -66,6 +66,7 @@ class Step:
     places: int
     severity: Severity
     end: datetime | None = None
+    by_radio: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,7 +110,8 @@ class Event:
     @property
     def opened(self) -> datetime | None:
         """The issue time of its NEW, if we have heard that."""
-        return next((step.issued for step in self.history if step.action == "NEW"), None)
+        written = (step for step in self.history if not step.by_radio)
+        return next((step.issued for step in written if step.action == "NEW"), None)
 
 
 def advance(event: Event, statement: Statement, codes: tuple[str, ...], now: datetime) -> Event:
@@ -132,6 +134,11 @@ def advance(event: Event, statement: Statement, codes: tuple[str, ...], now: dat
         horizon=max(statement.until, event.horizon or statement.until),
     )
     return event if after == event else replace(after, heard=now)
+
+
+def with_header_noted(event: Event, header: Statement) -> Event:
+    """A header that adds nothing is still a step, which leads to its spoken message."""
+    return replace(event, history=_with_step(event.history, header, len(header.codes)))
 
 
 _State = tuple[dict[str, Presence], dict[str, Statement]]
@@ -231,7 +238,7 @@ def _side_by_side(versions: list[Statement]) -> Statement:
     *older, newest = versions
     if not older:
         return newest
-    if newest.partial:
+    if newest.is_lesser:
         return blend(older[-1], [*older[:-1], newest], [r for v in versions for r in v.rings])
     all_drawn = all(version.rings for version in versions)
     rings = [ring for version in versions for ring in version.rings] if all_drawn else []
@@ -247,6 +254,7 @@ def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> 
         places,
         statement.severity,
         statement.end,
+        statement.by_radio,
     )
     if any(_gist(known) == _gist(step) for known in history):
         return history
@@ -255,4 +263,6 @@ def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> 
 
 def _gist(step: Step) -> tuple[object, ...]:
     """What is the same in another feed's copy."""
+    if step.by_radio:
+        return (step.product,)
     return step.issued, step.action, step.awips_id, step.places, step.severity

@@ -55,9 +55,12 @@ def _message_key(statement: Statement, series: Mapping[str, Event]) -> str:
     heard = (owner.statements[name] for name, owner in owners.items())
     if match := best_match(statement, heard):
         return owners[match.held.id].key
-    identifier = statement.message_id.identifier if statement.message_id else ""
-    gist = f"{identifier} {digest_of_words(statement)} {statement.rings} {statement.codes[:1]}"
-    source, digest = statement.office or "CAP", zlib.crc32(gist.encode())
+    if statement.message_id:
+        gist = f"{statement.message_id.sender} {statement.message_id.identifier}"
+    else:
+        gist = f"{digest_of_words(statement)} {statement.rings} {statement.codes} {statement.end}"
+    digest = zlib.crc32(gist.encode())
+    source = statement.office or ("SAME" if statement.by_radio else "CAP")
     stem = f"{source}.{statement.hazard}.{statement.issued:%Y%m%dT%H%M}"
     return f"{stem}.{digest:08x}{_test_mark(statement)}"
 
@@ -144,7 +147,9 @@ def _has_its_own_end_and_ground(event: Event, statement: Statement, codes: tuple
 
 def _has_had_end(event: Event, statement: Statement) -> bool:
     ends = [held.end for held in event.statements.values()]
-    return statement.end in ends + [step.end for step in event.history if step.end]
+    return statement.end in ends + [
+        step.end for step in event.history if step.end and not step.by_radio
+    ]
 
 
 def _shapes_of(event: Event) -> list[tuple[Ring, ...]]:

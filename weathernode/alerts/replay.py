@@ -10,12 +10,15 @@ from weathernode.products.model import Product
 from weathernode.wire.files import File
 
 
-def replay(tracker: Tracker, products: Iterable[Product]) -> Iterator[Notice]:
-    """The clock moves to each issue time, never backwards, then on until all is over."""
+def replay(
+    tracker: Tracker, products: Iterable[Product], today: datetime | None = None
+) -> Iterator[Notice]:
+    """The clock moves to each issue time, never backwards, then on until all is over.
+
+    `today` dates radio headers, which have no year, if no other product does.
+    """
     now: datetime | None = None
-    for batch in _sent_together(products):
-        if batch[0].issued is None and batch[0].kind == "text" and now:
-            batch = decode_file(File(batch[0].name, batch[0].data), now)[:1]
+    for batch in _sent_together(_dated(products, today)):
         times = [time for time in (now, batch[0].issued) if time]
         if not times:
             continue
@@ -26,6 +29,28 @@ def replay(tracker: Tracker, products: Iterable[Product]) -> Iterator[Notice]:
         yield from tracker.settle(now)
         tracker.take_unsaved()
     yield from _run_until(tracker, None)
+
+
+def _dated(products: Iterable[Product], today: datetime | None) -> Iterator[Product]:
+    """Text with no date goes by the latest time so far, and a header at the start by the next."""
+    latest: datetime | None = None
+    waiting: list[Product] = []
+    for product in products:
+        if product.issued:
+            yield from (_read_again(header, product.issued) for header in waiting)
+            waiting = []
+        elif latest and product.kind == "text":
+            product = _read_again(product, latest)
+        elif product.same_header:
+            waiting.append(product)
+            continue
+        latest = max(filter(None, (latest, product.issued)), default=None)
+        yield product
+    yield from (_read_again(header, today) for header in waiting)
+
+
+def _read_again(product: Product, now: datetime | None) -> Product:
+    return decode_file(File(product.name, product.data), now)[0]
 
 
 def _sent_together(products: Iterable[Product]) -> Iterator[list[Product]]:

@@ -112,7 +112,8 @@ def _takes_in_new_ground(key: str, hit: Hit, told: Standing) -> bool:
 
 def _is_update(hit: Hit, told: Standing) -> bool:
     """A message that the user has not had, rather than another copy of one that they have."""
-    return bool(told.versions) and hit.statement.version not in told.versions
+    version = hit.statement.version
+    return bool(version and told.versions) and version not in told.versions
 
 
 # The only causes for which an event sounds again. The first that holds names the change.

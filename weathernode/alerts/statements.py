@@ -85,6 +85,8 @@ def _hazards_without_vtec(product: Product, segment: Segment) -> list[str]:
     # San Juan's Spanish copies repeat an English product that has the VTEC.
     if (product.awips_id or "").endswith("SPN") and category not in NON_WEATHER:
         return []
+    if product.same_header:
+        return [product.named_hazard]
     if product.from_web_alert:
         # The service's own heartbeat is a test of no hazard at all.
         is_heartbeat = product.test and category not in KNOWN and "." not in product.named_hazard
@@ -149,6 +151,10 @@ def _statement(
         correction=correction,
         extent=product.extent,
         message_id=product.message_id,
+        by_radio=bool(product.same_header),
+        sender=product.sender,
+        own_title=product.own_title,
+        spanish=product.spanish[:_LONGEST_TEXT],
     )
     return replace(statement, order=order_of(statement))
 
@@ -189,7 +195,7 @@ def _correction(product: Product, action: str) -> int:
 
 
 def _own_name(product: Product, segment: Segment, hazard: str) -> str:
-    if product.from_web_alert:
+    if product.from_web_alert or product.same_header:
         # A message with no code of ours is treated as a civil emergency, under its sender's name.
         uncoded = hazard not in KNOWN or (hazard == "CEM" and product.category != "CEM")
         return (product.masthead.title or "")[:80] if uncoded else ""

@@ -157,7 +157,7 @@ class Tracker:
         self, product: Product, now: datetime, drill: tuple[str, ...] | None
     ) -> dict[str, None]:
         said = statements_in(product, now)
-        filing = Filing(self._register, now, drill if said else None)
+        filing = Filing(self._register, self.coverage, now, drill if said else None)
         for statement, codes in said:
             filing.file(statement, codes)
         if not said and product.kind == "text":

@@ -21,6 +21,11 @@ SAME_WEATHER = WARNING_CATEGORIES | {
     "WSA": "WS.A", "HWA": "HW.A", "CFA": "CF.A", "HUA": "HU.A", "TRA": "TR.A", "SSA": "SS.A",
     "TSA": "TS.A",
 }  # fmt: skip
+# Hazards that radio sends under another's SAME code.
+_SAME_STAND_INS = {
+    "FL.W": "FA.W", "FF.A": "FA.A", "FL.A": "FA.A", "IS.W": "WS.W", "LE.W": "WS.W", "DU.W": "DS.W",
+    "LS.W": "CF.W", "LS.A": "CF.A", "TY.W": "HU.W", "TY.A": "HU.A", "TS.Y": "TS.A",
+}  # fmt: skip
 
 # VTEC codes or AWIPS categories, name, colour. The most urgent is first and is drawn on top.
 _MAP = (
@@ -187,6 +192,11 @@ def hazard(code: str) -> Hazard:
     if similar := KNOWN.get(f"{lookalike}.{significance}"):
         return Hazard(code, name, similar.colour, similar.priority)
     return Hazard(code, name, *_UNKNOWN.get(significance, ("#A0A0A0", len(_MAP))))
+
+
+def same_family(code: str) -> str:
+    """Equal for hazards that a SAME header cannot tell apart."""
+    return _SAME_STAND_INS.get(code, code)
 
 
 def code_for_name(name: str) -> str | None:

@@ -1,0 +1,122 @@
+"""A Weather Radio header and the text of the same warning."""
+
+import json
+
+import pytest
+
+from tests.support.products import (
+    EMERGENCY,
+    T0,
+    bulletin,
+    civil,
+    decode,
+    minutes,
+    order,
+    segment,
+    warning,
+    zone_event,
+)
+from tests.support.stories import AMES, NEVADA, later, minute_of_end, notices, story, tracker
+from weathernode.alerts.replay import replay
+
+
+def header(event="TOR", minute=0, places="019169", length="0045", sender="KDMX/NWS"):
+    return f"ZCZC-WXR-{event}-{places}+{length}-{T0 + minutes(minute):%j%H%M}-{sender}-"
+
+
+ONCE = {
+    "a warning": (header(), warning()),
+    "a minute apart": (header(minute=1), warning()),
+    "fewer counties on the air": (header(), warning(ugc="IAC015-169")),
+    "a watch": (header("TOA", -4), zone_event("TO.A", "IAC169")),
+    "zones in the text": (header("WSW"), zone_event()),
+    "another of its family": (header("FFA"), zone_event("FF.A")),
+    "an extension": (header("FFW"), warning(hazard="FF.W", action="EXT")),
+    "another transmitter": (header(), header(places="019015-019169", sender="KARX/NWS")),
+    "civil text": (header("CEM"), civil()),
+    "a civil web alert": (header("EVI", 3), order()),
+}
+TWICE = {
+    "a few minutes apart": (header(minute=3), warning()),
+    "another hazard": (header("SVR"), warning()),
+    "two headers": (header(), header(minute=1)),
+    "another county's text": (header(), warning(ugc="IAC015"), warning(etn=13, at=T0 + minutes(9))),
+}
+
+
+def alarms(*texts, **setup):
+    return [notice for notice in notices(*texts, **setup) if notice.alarm]
+
+
+@pytest.mark.parametrize("name", ONCE)
+def test_they_alarm_once_in_either_order(name):
+    # A header has no year, so something must give one.
+    dated = zone_event(at=T0 - minutes(9), ugc="TXZ001", etn=99)
+    for texts in (ONCE[name], ONCE[name][::-1]):
+        assert story(dated, *texts) == "new! expired"
+
+
+@pytest.mark.parametrize("name", TWICE)
+def test_different_warnings_alarm_twice(name):
+    dated = zone_event(at=T0 - minutes(9), ugc="TXZ001", etn=99)
+    assert len(alarms(dated, *TWICE[name])) == len(alarms(dated, *TWICE[name][::-1])) == 2
+
+
+def test_two_warnings_a_minute_apart_sound_twice_however_their_copies_fall():
+    first, second = (header(), warning()), (header(minute=1), later(1, "NEW", etn=13))
+    for texts in (
+        [*first, *second],
+        [first[1], first[0], second[0]],
+        [first[0], second[0], second[1], first[1]],
+    ):
+        assert len(alarms(*texts)) == 2
+
+
+def test_the_text_supplies_polygon_tags_and_end():
+    told = notices(header(), warning(tags=EMERGENCY), areas=(), sites=[AMES, NEVADA])
+    assert [(n.change, n.alert.sites) for n in told[:2]] == [
+        ("new", ("Ames", "Nevada")),
+        ("escalated", ("Ames",)),
+    ]
+    assert minute_of_end(header(), warning()) == 35
+    assert story(header(), warning(), later(5, "CAN")) == "new! cancelled"
+
+
+def test_a_late_new_joins_a_header_to_the_follow_ups_heard_since():
+    texts = [header(), later(5), warning(), later(9, "CAN")]
+    assert story(*texts) == "new! new! upgraded cancelled"
+
+
+def test_a_header_lowers_and_widens_nothing():
+    assert story(warning(tags=EMERGENCY), header(), later(5, tags=EMERGENCY)) == "new! expired"
+    assert story(warning(), header(), areas=(), sites=[NEVADA]) == ""
+
+
+def test_a_county_on_the_air_stays_warned_until_its_own_text_comes():
+    both = {"areas": ["IAC015", "IAC169"]}
+    on_air, story_county = header("TOA", places="019015-019169"), zone_event("TO.A", "IAC169")
+    assert notices(on_air, story_county, **both)[1].alert.areas == ("IAC015", "IAC169")
+    in_two = bulletin(*(segment(code, hazard="TO.A", polygon="") for code in both["areas"]))
+    assert story(on_air, in_two, **both) == "new! expired"
+
+
+def test_the_header_stays_in_the_history_for_its_recording():
+    for texts in ([header(), warning()], [warning(), header()]):
+        steps = notices(*texts)[-1].alert.history
+        assert decode(header(), T0).fingerprint in [step.product for step in steps]
+
+
+def test_a_header_alone_is_dated_by_today():
+    (first, _) = replay(tracker(), [decode(header())], today=T0 + minutes(60 * 24 * 30))
+    assert (first.time, first.alarm) == (T0, True)
+
+
+def test_each_real_header_alarms_once_with_its_product(corpus):
+    lines = (corpus / "same/heard-2016.jsonl").read_text().splitlines()
+    pairs = [heard for heard in map(json.loads, lines) if heard["vtec"]]
+    for heard in pairs:
+        text = f"{heard['heading']}\n{heard['awips']}\n{heard['ugc']}\n{heard['vtec']}\n\n$$\n"
+        counties = decode(heard["header"], T0).segments[0].ugc
+        for texts in ([heard["header"], text], [text, heard["header"]]):
+            assert len(alarms(*texts, areas=counties)) == 1, heard["header"]
+    assert len(pairs) == 18
