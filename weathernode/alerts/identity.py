@@ -1,5 +1,6 @@
 """Decides which event a statement is about, and gives a new event its key."""
 
+import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,6 +15,7 @@ _CONVECTIVE_WATCHES = ("TO.A", "SV.A")
 _TROPICAL = ("HU", "TR", "SS", "TY")
 # Offices outside the lower 48 number their own watches.
 _OWN_WATCH_NUMBERS = ("P", "T", "N")
+_YEAR_IN_KEY = re.compile(r"\.\d{4}\.(\d{4})\b")
 _AROUND_NEW_YEAR = timedelta(days=2)
 # Rounding lets a trimmed polygon stray a little outside the last.
 _TRIMMED_SHARE = 0.8
@@ -37,15 +39,15 @@ def event_key(statement: Statement, codes: tuple[str, ...], series: Mapping[str,
     rivals = [
         event
         for event in series.values()
-        if event.key.startswith(this_year) or _runs_over_new_year(event, statement)
+        if _year_of(event) == statement.issued.year or _runs_over_new_year(event, statement)
         if not _only_shares_its_number(event, statement, codes)
     ]
     if rivals:
         # Where nothing else tells them apart, the first of equals is this year's.
-        rivals.sort(key=lambda event: not event.key.startswith(this_year))
+        rivals.sort(key=lambda event: _year_of(event) != statement.issued.year)
         return max(rivals, key=lambda event: _likeness(event, statement, codes)).key
     key = this_year + _test_mark(statement)
-    if key in series:
+    if any(_year_of(event) == statement.issued.year for event in series.values()):
         return f"{this_year}.{statement.issued:%m%dT%H%M}{_test_mark(statement)}"
     return key
 
@@ -79,6 +81,12 @@ def _numbering_office(statement: Statement) -> str:
 
 def _is_named_storm(statement: Statement) -> bool:
     return statement.hazard[:2] in _TROPICAL and (statement.etn or 0) > 1000
+
+
+def _year_of(event: Event) -> int:
+    """An event that was first heard without its VTEC has no year in its key."""
+    keyed = _YEAR_IN_KEY.search(event.key)
+    return int(keyed[1]) if keyed else event.history[0].issued.year
 
 
 def _runs_over_new_year(event: Event, statement: Statement) -> bool:

@@ -152,7 +152,7 @@ def _statement(
         extent=product.extent,
         message_id=product.message_id,
         by_radio=bool(product.same_header),
-        sender=product.sender,
+        sender=product.sender or product.masthead.issuer or "",
         own_title=product.own_title,
         spanish=product.spanish[:_LONGEST_TEXT],
     )
