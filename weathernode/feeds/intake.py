@@ -12,7 +12,7 @@ from weathernode.feeds.health import FeedHealth
 from weathernode.products.hazards import KNOWN, NON_WEATHER, WARNING_CATEGORIES
 from weathernode.products.text import wide_encoding
 from weathernode.runtime.right_of_way import FOR_ALARMS
-from weathernode.wire.files import File
+from weathernode.wire.files import File, is_wav
 
 MINE, HAZARD, ROUTINE = range(3)
 # The rank of every hazard but the user's own. Theirs come before it, and routine products after.
@@ -71,7 +71,7 @@ def looks_hazardous(data: bytes) -> bool:
 
 
 def _is_from_radio(data: bytes) -> bool:
-    return _SAME_HEADER.search(data) is not None
+    return is_wav(data) or _SAME_HEADER.search(data) is not None
 
 
 def _is_web_alert(data: bytes) -> bool:

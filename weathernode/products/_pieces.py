@@ -21,7 +21,7 @@ from weathernode.products.same import read_header
 from weathernode.products.text import is_text, read_text, tidy
 from weathernode.products.times import time_in_name
 from weathernode.products.web_alerts import read_alert, split_alerts
-from weathernode.wire.files import File
+from weathernode.wire.files import File, is_wav
 from weathernode.wire.same import Header, find_headers
 
 _JSON = re.compile(r"\s*+\{")
@@ -44,6 +44,12 @@ def pieces_of(
     received = received or time_in_name(file.name) or file.stamp or now
     sha256 = hashlib.sha256(data).hexdigest()
     yield None
+    if is_wav(data):
+        from weathernode.products._recording import read_recording  # NumPy is slow to import.
+
+        for product in read_recording(file, sha256, received):
+            yield None if product is None else Piece(partial(replace, product))
+        return
     if is_image(data) or is_graphic(data) or not is_text(data):
         unread = Product(file.name, "other", sha256, sha256[:32], data, issued=received)
         yield Piece(partial(_read_binary, unread))

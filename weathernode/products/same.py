@@ -27,6 +27,7 @@ _OTHER_EVENTS = {
     "NAT": "National Audible Test",
     "NST": "National Silent Test",
 }
+_DEMONSTRATION = "999000"
 _TESTS = TEST_CATEGORIES | {"NAT", "NST"}
 # The rules have every new code end in the letter of its kind: its significance, and its word.
 _BY_LAST_LETTER = {
@@ -43,6 +44,21 @@ _NO_DETAILS = (
 
 def fingerprint_of(header: Header) -> str:
     return hashlib.sha256(header.text.replace(" ", "").rstrip("-").encode()).hexdigest()[:32]
+
+
+def is_plausible(header: Header) -> bool:
+    """Whether every field is one that the rules allow. Noise can give well-formed wrong ones."""
+    event, minutes = header.event, int(header.valid[2:])
+    day, hour, minute = _day_and_time(header)
+    return (
+        header.originator in _ORIGINATORS
+        and (event in SAME_WEATHER or event in KNOWN or event in _OTHER_EVENTS)
+        and all(ugc_for_same(place) or place == _DEMONSTRATION for place in header.places)
+        and minutes in (0, 15, 30, 45)
+        and 1 <= day <= 366
+        and hour <= 23
+        and minute <= 59
+    )
 
 
 def read_header(header: Header, name: str, sha256: str, received: datetime | None) -> Product:
@@ -86,8 +102,12 @@ def read_header(header: Header, name: str, sha256: str, received: datetime | Non
     )
 
 
+def _day_and_time(header: Header) -> tuple[int, int, int]:
+    return int(header.issued[:3]), int(header.issued[3:5]), int(header.issued[5:])
+
+
 def _issue_time(header: Header, received: datetime) -> datetime | None:
-    day, hour, minute = int(header.issued[:3]), int(header.issued[3:5]), int(header.issued[5:])
+    day, hour, minute = _day_and_time(header)
     if day == 0 or hour > 23 or minute > 59:
         return None
     candidates = [

@@ -42,6 +42,10 @@ def is_zip(data: bytes) -> bool:
     return data.startswith(_ZIP_SIGNATURES)
 
 
+def is_wav(data: bytes) -> bool:
+    return data.startswith(b"RIFF") and data[8:12] == b"WAVE"
+
+
 def without_padding(data: bytes) -> bytes:
     """Drop the NULs that fill the last block. A zip keeps them: its end record ends in NULs."""
     return data if is_zip(data) else data.rstrip(b"\0")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 MOST_PLACES = 31
+LONGEST_HEADER = 252
 # ZCZC-ORG-EEE-PSSCCC-PSSCCC+TTTT-JJJHHMM-LLLLLLLL-
 # Some decoders trim the sender's spaces, or leave off the last dash.
 _HEADER = re.compile(

@@ -1,0 +1,87 @@
+"""Speech, static and dead air, and the message that is kept."""
+
+import numpy as np
+import pytest
+
+from tests.support import radio
+from tests.support.radio import RATE, TORNADO, babble, bursts, silence, static, tone
+from weathernode.products.same import is_plausible
+from weathernode.store.home import Home
+from weathernode.store.recordings import (
+    MOST_RECORDINGS,
+    find_recording,
+    radio_folder,
+    save_recording,
+)
+from weathernode.wire.same_audio import Demodulator
+from weathernode.wire.voice import LONGEST_MESSAGE_S, Framer, Message, SignalMeter
+
+
+def frames(sound):
+    return Framer(RATE).feed(np.frombuffer(radio.pcm(sound), "<i2"))
+
+
+def metered(sound):
+    meter = SignalMeter()
+    meter.add(frames(sound))
+    return meter
+
+
+def kept(*sounds):
+    message = Message()
+    message.add(frames(np.concatenate(sounds)))
+    return np.frombuffer(message.speech(), "<i2") / 32768
+
+
+@pytest.mark.parametrize(
+    ("make", "signal"),
+    [
+        (lambda: babble(4), "speech"),
+        (lambda: babble(10) + static(10, level=0.05), "speech"),
+        (lambda: static(10), "static"),
+        (lambda: np.concatenate([silence(3), static(3)]), "static"),
+        (lambda: np.concatenate([babble(5), static(10)]), "static"),
+        (lambda: silence(10), "dead air"),
+        (lambda: static(10, level=0.0003) + tone(10, 60), "dead air"),
+        (lambda: tone(10, 1050), "tone"),
+        (lambda: babble(1), "unknown"),
+    ],
+)
+def test_what_is_on_the_air(make, signal):
+    assert metered(make()).signal() == signal
+
+
+def test_the_meter_reads_in_decibels():
+    loud, soft = metered(tone(3, 1000) * 4), metered(tone(3, 1000) * 0.4)
+    assert (round(loud.level_db), round(soft.level_db)) == (-3, -23)
+    assert loud.is_clipping and not soft.is_clipping
+
+
+@pytest.mark.parametrize("pitches", [(1050,), (853, 960)])
+@pytest.mark.parametrize("noise", [0, 0.03])
+def test_only_the_speech_is_kept_even_if_no_burst_was_found(pitches, noise):
+    sound = radio.broadcast(TORNADO, 4, pitches)
+    speech = kept(sound + static(len(sound) / RATE + 1, level=noise)[: len(sound)])
+    assert 3.7 < len(speech) / (RATE / 2) < 4.7
+    demodulator = Demodulator(RATE // 2, is_plausible)
+    assert demodulator.feed(speech) + demodulator.finish() == []
+    assert max(frame.tone_share for frame in frames(np.repeat(speech, 2))) < 0.5
+
+
+def test_nothing_is_kept_if_nothing_is_said():
+    assert len(kept(bursts(TORNADO), silence(1), tone(3, 1050), bursts("NNNN"))) == 0
+    assert len(kept(static(5))) == 0
+
+
+def test_a_long_message_is_cut():
+    assert len(kept(np.tile(babble(5), 28))) / (RATE / 2) == pytest.approx(LONGEST_MESSAGE_S, 0.01)
+
+
+def test_the_oldest_recordings_make_room(tmp_path):
+    home = Home(tmp_path)
+    for number in range(MOST_RECORDINGS + 2):
+        save_recording(home, str(number), bytes(2), 8000)
+    assert len(list(radio_folder(home).iterdir())) == MOST_RECORDINGS
+    newest = str(MOST_RECORDINGS + 1)
+    assert find_recording(home, ["text", newest, "more"]).stem == newest
+    assert find_recording(home, ["text", "", f"../radio/{newest}"]) is None

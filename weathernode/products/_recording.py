@@ -1,0 +1,44 @@
+"""The SAME headers in a WAV recording."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from weathernode import limits
+from weathernode.products.model import Product
+from weathernode.products.same import is_plausible, read_header
+from weathernode.wire.files import File
+from weathernode.wire.same_audio import Burst, Demodulator, Event, Heard
+from weathernode.wire.wav import Sound, read_wav
+
+# A message has six. Each takes a few milliseconds to read.
+MOST_BURSTS = 300
+_PIECE_S = 0.5
+
+
+def read_recording(file: File, sha256: str, received: datetime | None) -> Iterator[Product | None]:
+    """None is a pause. A recording with no header is a product of no use, which says why."""
+    heard: set[str] = set()
+    bursts = 0
+    for events in _events(read_wav(file.data)):
+        for event in events:
+            if isinstance(event, Burst):
+                bursts += 1
+            elif isinstance(event, Heard) and event.header.text not in heard:
+                heard.add(event.header.text)
+                yield read_header(event.header, file.name, sha256, received)
+        if bursts > MOST_BURSTS:
+            raise limits.LimitError(f"past the limit of {MOST_BURSTS} SAME bursts")
+        yield None
+    if not heard:
+        problem = "no SAME header is in this recording"
+        if bursts:
+            problem = "its SAME bursts are too few or too noisy to give a header"
+        yield Product(
+            file.name, "other", sha256, sha256[:32], file.data, issued=received, problems=(problem,)
+        )
+
+
+def _events(sound: Sound) -> Iterator[list[Event]]:
+    demodulator = Demodulator(sound.rate, is_plausible)
+    yield from map(demodulator.feed, sound.pieces(_PIECE_S))
+    yield demodulator.finish()
