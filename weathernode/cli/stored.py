@@ -7,7 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from weathernode import limits
@@ -101,7 +101,8 @@ def replay(options: argparse.Namespace) -> int:
     if not coverage.targets and sys.stderr.isatty():
         print("weathernode: nothing is watched; add --area or --site", file=sys.stderr)
     products = (product for _, product in reader.products(options.files))
-    for notice in timeline.replay(Tracker(coverage, settings.rulebook), products):
+    tracker = Tracker(coverage, settings.rulebook)
+    for notice in timeline.replay(tracker, products, today=datetime.now(UTC)):
         print(notice_line(notice, options.json), flush=True)
     return int(reader.failed)
 
