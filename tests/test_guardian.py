@@ -16,8 +16,10 @@ from tests.support.products import frames, now, warning
 from tests.support.rig import until
 from tests.support.running import Running, command_of
 from tests.support.servers import StreamServer
-from weathernode.cli.main import main
+from weathernode.cli._arguments import make_parser
+from weathernode.cli.main import _COMMANDS, main
 from weathernode.runtime import guardian, lifeline
+from weathernode.runtime.processes import own_environment
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal")
 
@@ -147,10 +149,26 @@ def test_a_station_that_can_write_nothing_can_be_acknowledged(alarmed, tmp_path,
     station.wait_for("acknowledged")
 
 
-def test_a_bad_flag_is_reported_once_with_its_status():
-    command = [sys.executable, "-m", "weathernode", "--headless", "--relay", "2211"]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert (result.returncode, result.stderr.count("HOST:PORT")) == (2, 1)
+@pytest.mark.parametrize(
+    "flags, status, words",
+    [
+        ("--headless --relay 2211", 2, "HOST:PORT"),
+        ("--headless --area IAC169 --home doctor --relay 2211", 2, "HOST:PORT"),
+        ("--nonsense", 2, "unrecognized"),
+        ("--version", 0, "WeatherNode"),
+    ],
+)
+def test_a_run_that_ends_by_itself_speaks_once_and_gives_its_status(tmp_path, flags, status, words):
+    command = [sys.executable, "-m", "weathernode", *flags.split()]
+    result = subprocess.run(
+        command, capture_output=True, text=True, cwd=tmp_path, env=own_environment()
+    )
+    assert (result.returncode, (result.stdout + result.stderr).count(words)) == (status, 1)
+
+
+def test_the_guardian_knows_every_command():
+    (commands,) = (action for action in make_parser()._actions if action.dest == "command")
+    assert set(commands.choices) == _COMMANDS
 
 
 @posix_only

@@ -9,7 +9,6 @@ import contextlib
 import sys
 import time
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from pathlib import Path
 
 from weathernode.runtime.lifeline import REMOVAL, UPGRADE
@@ -36,9 +35,9 @@ def in_use() -> Iterator[None]:
         yield
 
 
-def stopped_by_installer_at() -> datetime | None:
+def stopped_by_installer_at() -> float | None:
     """When the installer had to kill a station too old to stand aside, if it did."""
     try:
-        return datetime.fromtimestamp((INSTALLATION / "stopped-by-force").stat().st_mtime, UTC)
+        return (INSTALLATION / "stopped-by-force").stat().st_mtime
     except OSError:
         return None

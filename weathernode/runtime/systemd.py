@@ -2,13 +2,14 @@
 
 import contextlib
 import os
-import socket
 import sys
 
 
 def notify_systemd(state: str) -> None:
     address = os.environ.get("NOTIFY_SOCKET")
     if sys.platform == "linux" and address:
+        import socket  # Here, to keep the guardian quick.
+
         with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as link:
             link.setblocking(False)
             link.sendto(state.encode(), "\0" + address[1:] if address[0] == "@" else address)

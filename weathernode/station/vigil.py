@@ -60,8 +60,9 @@ class Vigil:
             if ending == "unknown" and not ended_badly:
                 ending = "quit"
         elif ended_badly:
-            until = stopped_by_installer_at()
-            ending = lifeline.UPGRADE if until else "unknown"
+            ending = "unknown"
+            if stopped_at := stopped_by_installer_at():
+                ending, until = lifeline.UPGRADE, datetime.fromtimestamp(stopped_at, UTC)
         # A guardian knows better, and needs no disk.
         ending = lifeline.read_note(lifeline.ENDING) or ending
         with contextlib.suppress(ValueError):
