@@ -10,7 +10,6 @@ from tests.support import radio
 from tests.support.products import T0
 from tests.support.radio import RATE, TORNADO, bursts, silence, wav, with_noise
 from weathernode.cli.main import main
-from weathernode.products._recording import MOST_BURSTS
 from weathernode.products.decode import decode_file
 from weathernode.products.same import is_plausible
 from weathernode.wire.files import File
@@ -178,9 +177,10 @@ def test_an_unreadable_wav_says_why(data, cause):
         decoded(data)
 
 
-def test_a_recording_of_endless_bursts_is_refused():
-    with pytest.raises(ValueError, match="limit"):
-        decoded(wav(np.tile(radio.burst("NNNN", 8000), 2 * MOST_BURSTS), 8000))
+def test_a_recording_of_endless_bursts_is_refused(monkeypatch):
+    monkeypatch.setattr("weathernode.products._recording.MOST_BURST_SECONDS", 2)
+    with pytest.raises(ValueError, match="limit of 2 s"):
+        decoded(wav(THRICE))
 
 
 def test_a_recording_with_no_header_says_so():

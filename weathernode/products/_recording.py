@@ -10,28 +10,28 @@ from weathernode.wire.files import File
 from weathernode.wire.same_audio import Burst, Demodulator, Event, Heard
 from weathernode.wire.wav import Sound, read_wav
 
-# A message has six. Each takes a few milliseconds to read.
-MOST_BURSTS = 300
+# Bursts are slow to read. A message has about five seconds of them.
+MOST_BURST_SECONDS = 400
 _PIECE_S = 0.5
 
 
 def read_recording(file: File, sha256: str, received: datetime | None) -> Iterator[Product | None]:
     """None is a pause. A recording with no header is a product of no use, which says why."""
     heard: set[str] = set()
-    bursts = 0
+    bursts_s = 0.0
     for events in _events(read_wav(file.data)):
         for event in events:
             if isinstance(event, Burst):
-                bursts += 1
+                bursts_s += event.end_s - event.start_s
             elif isinstance(event, Heard) and event.header.text not in heard:
                 heard.add(event.header.text)
                 yield read_header(event.header, file.name, sha256, received)
-        if bursts > MOST_BURSTS:
-            raise limits.LimitError(f"past the limit of {MOST_BURSTS} SAME bursts")
+        if bursts_s > MOST_BURST_SECONDS:
+            raise limits.LimitError(f"past the limit of {MOST_BURST_SECONDS} s of SAME bursts")
         yield None
     if not heard:
         problem = "no SAME header is in this recording"
-        if bursts:
+        if bursts_s:
             problem = "its SAME bursts are too few or too noisy to give a header"
         yield Product(
             file.name, "other", sha256, sha256[:32], file.data, issued=received, problems=(problem,)

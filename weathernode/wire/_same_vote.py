@@ -30,7 +30,9 @@ def vote(bursts: Sequence[Floats]) -> str | None:
     ballot = _Ballot(bursts)
     ballot.choose(*"ZCZC-", *[_LETTER] * 3, "-", *[_LETTER + _DIGIT] * 3, "-")
     for _ in range(MOST_PLACES):
-        if ballot.choose(*[_DIGIT] * 6, "-+").endswith("+") or not ballot.sure:
+        if not ballot.sure:
+            return None
+        if ballot.choose(*[_DIGIT] * 6, "-+").endswith("+"):
             break
     else:
         return None

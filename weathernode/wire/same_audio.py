@@ -25,8 +25,11 @@ _PREAMBLE_END = signs_of(b"\xab" * 4)
 _LETTER_BITS = np.tile([1.0] * 7 + [0.0], 4)
 _HEADER_START = signs_of(b"ZCZC") * _LETTER_BITS
 _END_OF_MESSAGE = signs_of(b"NNNN") * _LETTER_BITS
+# Scaled so that a perfect match is 1. The preamble's has a sign at each bit's first cell.
+_PREAMBLE_PATTERN = np.kron(_PREAMBLE_END, np.eye(CELLS_PER_BIT)[0]) / len(_PREAMBLE_END)
+_LETTER_PATTERNS = np.array([_HEADER_START, _END_OF_MESSAGE]) / _LETTER_BITS.sum()
 _HALF = 4 * _CELLS_PER_BYTE
-# Each half must match by this much, of 1. Noise alone does every few days, and harmlessly.
+# Each half must match by this much. Noise alone does every few days, and harmlessly.
 _LEAST_MATCH = 0.42
 # A match counts only if it is the best for this far, which is longer than a preamble.
 _BEST_WITHIN = 18 * _CELLS_PER_BYTE
@@ -115,15 +118,15 @@ class Demodulator:
         if end <= start:
             return
         leaning = leanings(self._between(start - _HALF, end + _HALF))
-        preamble = _match(leaning[:-_HALF], _PREAMBLE_END, end - start)
-        header = _match(leaning[_HALF:], _HEADER_START, end - start)
-        ending = _match(leaning[_HALF:], _END_OF_MESSAGE, end - start)
-        letters = np.maximum(header, ending)
-        for n in np.flatnonzero(np.minimum(preamble, letters) > _LEAST_MATCH).tolist():
-            self._settle_best(start + n)
-            score = float(preamble[n] + letters[n])
-            if self._best is None or score > self._best.score:
-                self._best = _Match(start + n, score, bool(ending[n] > header[n]))
+        preamble = np.correlate(leaning, _PREAMBLE_PATTERN)[: end - start]
+        for n in np.flatnonzero(preamble > _LEAST_MATCH).tolist():
+            letters = leaning[n + _HALF : n + 2 * _HALF : CELLS_PER_BIT]
+            header, ending = (_LETTER_PATTERNS @ letters).tolist()
+            if max(header, ending) > _LEAST_MATCH:
+                self._settle_best(start + n)
+                score = float(preamble[n]) + max(header, ending)
+                if self._best is None or score > self._best.score:
+                    self._best = _Match(start + n, score, ends_message=ending > header)
         self._settle_best(end)
         self._searched_to = end
 
@@ -181,13 +184,6 @@ class Demodulator:
         if keep_from > self._first_cell:
             self._cells = self._between(keep_from, self._end_cell)
             self._first_cell = keep_from
-
-
-def _match(leaning: Floats, signs: Floats, count: int) -> Floats:
-    """How well the signs fit, from -1 to 1, if they start at each of the first cells."""
-    pattern = np.zeros(len(signs) * CELLS_PER_BIT)
-    pattern[::CELLS_PER_BIT] = signs / np.abs(signs).sum()
-    return np.correlate(leaning, pattern)[:count]
 
 
 class _Election:
