@@ -8,8 +8,12 @@ import resource
 import signal
 import time
 
+import numpy as np
+
 from tests.benchmarks import traffic
 from tests.benchmarks.report import report
+from tests.support import radio
+from tests.support.cap import area, cap, envelope, info, under_a_heading
 from tests.support.products import T0, bulletin, civil, frames, warning, web_alert, zipped
 from weathernode import limits as stated
 from weathernode.alerts.rules import Rulebook
@@ -21,6 +25,7 @@ from weathernode.geography.targets import Site, build_coverage
 from weathernode.products.decode import decode_file
 from weathernode.products.record import product_record
 from weathernode.wire.capture import read_capture
+from weathernode.wire.endec import EndecReader
 from weathernode.wire.files import File, unpack
 from weathernode.wire.wx14 import Wx14Reader
 
@@ -47,7 +52,15 @@ PAST_LIMITS = {
     ),
     "graphic": lambda: GRAPHIC + (b"\xc6\0\0\1\0\1\xff\xf0" + b"\x55" * 8190) * 2000,
     "JSON depth": lambda: '{"a":' * 1_000_000,
+    "XML tags": lambda: cap(info(*[area()] * (stated.XML_TAGS // 5))),
+    "XML depth": lambda: cap().replace("<info>", "<a>" * 100_000 + "<info>"),
+    "XML text": lambda: cap(info(description="word " * 6_000_000)),
+    "SAME headers": lambda: (radio.TORNADO + "\n") * 600_000,
+    "SAME bursts": lambda: radio.wav(np.tile(radio.burst("ZCZC", 8000), 6000), 8000),
+    "WAV rate": lambda: radio.wav(radio.silence(1), 2**30),
 }
+# What a refusal may say. Anything else is a fault of ours that happens to be a ValueError.
+CAUSES = ("JSON", "empty", "limit", "XML", "alert", "CAP", "SAME", "WAV")
 
 
 @contextlib.contextmanager
@@ -102,6 +115,27 @@ def mutated(chance, seeds):
     return bytes(data)
 
 
+def cap_seeds():
+    places = area(circles=["42.02,-93.45 2"]), area("Boone", ["019015"])
+    english = info(*places, headline="TEST", parameters={"CMAMtext": "This is a test."})
+    spanish = info(language="es-US", description="Salga de la zona")
+    update = cap(name="order-2", kind="Update", follows="order-1")
+    texts = [cap(), cap(kind="Cancel", follows="order-0"), under_a_heading(cap())]
+    return [text.encode() for text in (*texts, envelope(cap(english, spanish), update))]
+
+
+def same_seeds():
+    national = "ZCZC-PEP-EAN-000000+0030-1242210-WHITEHSE-"
+    recording = radio.wav(radio.bursts(radio.TORNADO, radio.TORNADO, rate=8000), 8000)
+    return [
+        f"match: {radio.TORNADO}\r\nA Tornado Warning\r\n".encode(),
+        f"<ENDECSTART>\r\n{national}\r\n<ENDECEND>".encode(),
+        recording,
+        # Short, so that most changes fall in its layout.
+        recording[:60],
+    ]
+
+
 def fuzz(options):
     chance, runs = random.Random(1), 0
     shape = {"type": "Polygon", "coordinates": [[[-93.7, 42], [-93.5, 42], [-93.5, 42.1]]]}
@@ -114,6 +148,7 @@ def fuzz(options):
         zipped({"A": warning()}),
         GRAPHIC + b"\xc3\0\0\1\0\1\0\1\x85\x05\xc5\0\0\1\0\1HI\x83",
     ]
+    seeds += cap_seeds() + same_seeds()
     seeds = seeds * 40 + traffic.texts(options, 30, T0)
     coverage, deadline = (
         build_coverage(Atlas(), ["IAC169", "TX"], [Site("A", 42, -93.6, 5)]),
@@ -123,6 +158,7 @@ def fuzz(options):
         data, tracker, runs = mutated(chance, seeds), Tracker(coverage, Rulebook()), runs + 1
         with capped(2):
             Wx14Reader().feed(data)
+            EndecReader().feed(data, 0)
             for file in (
                 member
                 for f in read_capture(data) or [File("A", data)]
@@ -131,7 +167,7 @@ def fuzz(options):
                 try:
                     products = decode_file(file, T0)
                 except ValueError as error:
-                    assert any(words in str(error) for words in ("JSON", "empty", "limit")), error
+                    assert any(words in str(error) for words in CAUSES), error
                     continue
                 for product in products:
                     json.dumps(product_record(product))

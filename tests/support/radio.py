@@ -1,6 +1,7 @@
 """Makes what a Weather Radio would send. None of it is ever played through a speaker."""
 
 import io
+import subprocess
 import wave
 
 import numpy as np
@@ -73,3 +74,9 @@ def wav(sound, rate=RATE):
         file.setparams((1, 2, rate, 0, "NONE", ""))
         file.writeframes(pcm(sound))
     return contents.getvalue()
+
+
+def play(address, sound):
+    """Into the null sink of a PulseAudio of our own, which has no speaker."""
+    command = ["pacat", "-s", address, "-d", "desk", "--raw", "--format=s16le", "--channels=1"]
+    subprocess.run([*command, f"--rate={RATE}", "--latency-msec=200"], input=pcm(sound), check=True)
