@@ -25,6 +25,8 @@ BENCHMARKS = {
     "kills": "live",
     "panning": "display",
     "search": "storage",
+    "burst": "messages",
+    "full_archive": "storage",
     "simulator": "simulation",
     "soak": "endurance",
     "scaling": "endurance",

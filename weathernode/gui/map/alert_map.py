@@ -146,7 +146,7 @@ class AlertMap(MapCanvas):
             line * (len(entries) + 0.5),
         )
         # On a small map it would hide what it explains.
-        if box.width() * box.height() > 0.1 * self.width() * self.height() * (1 if size > 1 else 2):
+        if box.width() * box.height() > 0.1 * self.width() * self.height():
             return
         if entries:
             painter.fillRect(box, QColor(theme.panel))
