@@ -11,6 +11,7 @@ from weathernode.feeds.url import DRILL
 from weathernode.runtime.clock import Clock
 from weathernode.station import Station
 from weathernode.store.home import Home
+from weathernode.store.safeguards import SOUND_IS_OFF
 from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings, SoundSettings
 from weathernode.wire.files import File
@@ -75,7 +76,8 @@ class Rig:
         return self.view.feeds[0]
 
     def changes(self, change):
-        return [notice for notice in self.notices if notice.change == change]
+        """Without the fault that every rig has, as its sound is off."""
+        return [n for n in self.notices if n.change == change and n.message != SOUND_IS_OFF]
 
     def fault(self, words):
         return next((f.message for f in self.view.faults if words in f.message), None)

@@ -1,0 +1,192 @@
+"""No setting loses a tornado warning or a critical alert without saying so."""
+
+from datetime import UTC, time, timedelta
+
+import pytest
+from hypothesis import given
+from hypothesis import settings as hypothesis_settings
+from hypothesis import strategies as st
+
+from tests.support.products import T0, civil, decode, warning, zone_event
+from tests.support.stories import AMES, NEVADA, the_atlas, tracker
+from weathernode.alerts.hidden import hidden_from
+from weathernode.alerts.rule_wording import quiet_now, read_time, sentence
+from weathernode.alerts.rules import Rule, Rulebook
+from weathernode.alerts.severity import LEVELS, RANK
+from weathernode.geography.targets import Site
+from weathernode.store.safeguards import new_silences, silences
+from weathernode.store.settings import Settings, SoundSettings
+
+NIGHT = {"quiet_from": "22:00", "quiet_until": "6:00"}
+TORNADO = ("Tornado Warning",)
+
+
+def desk(*rules, **more):
+    return Settings(areas=("IAC169",), sites=(AMES,), rules=rules, **more)
+
+
+def said(*rules, **more):
+    return " ".join(silence.words for silence in silences(desk(*rules, **more), the_atlas()))
+
+
+@pytest.mark.parametrize(
+    "rule, words",
+    [
+        (
+            Rule("R", display="hide"),
+            "“R” will hide a Tornado Warning, Tornado Emergency or 11 more",
+        ),
+        (Rule("R", hazards=("TO.*",), sound="none"), "will silence a Tornado Warning or"),
+        (Rule("R", hazards=("EVI",), level="advisory"), "will silence an Evacuation Immediate."),
+        (Rule("R", levels=("warning",), level="watch"), "treat a Tornado Warning as a watch."),
+        (Rule("R", hazards=TORNADO, **NIGHT), "Tornado Warning from 10:00 PM to 6:00 AM."),
+        (Rule("R", sites=("Ames",), display="hide"), "more at Ames."),
+        (Rule("R", words=("frost",), display="hide"), "can hide a Tornado Warning"),
+        (Rule("R", products=("SVS*",), sound="none"), "can silence a Tornado Warning"),
+        (Rule("R", tags=("MAX HAIL SIZE=0.*",), sound="none"), "can silence a Tornado Warning"),
+        (Rule("R", tags=("DESTRUCTIVE",), sound="none"), "a Destructive Thunderstorm Warning."),
+    ],
+)
+def test_every_route_to_silence_is_named(rule, words):
+    assert words in said(rule)
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        [Rule("R", hazards=("Frost Advisory",), display="hide")],
+        [Rule("R", levels=("watch", "advisory"), display="hide")],
+        [Rule("R", display="hide", enabled=False)],
+        [Rule("R", display="hide", tests=True)],
+        [Rule("R", products=("AFD*",), sound="none")],
+        [Rule("R", levels=("warning",), **NIGHT)],
+        [Rule("R", sites=("Removed",), display="hide")],
+        [Rule("Keep", levels=("critical", "warning")), Rule("Rest", display="hide")],
+    ],
+)
+def test_harmless_rules_raise_nothing(rules):
+    assert said(*rules, sound=SoundSettings(**NIGHT)) == ""
+
+
+def test_only_a_wider_silence_needs_confirming_again():
+    def quiet(name, *hazards):
+        return desk(Rule(name, hazards=hazards, sound="none"))
+
+    before = quiet("Old", "TO.W", "EVI")
+    assert not new_silences(before, quiet("Renamed", "TO.W"), the_atlas())
+    assert new_silences(before, quiet("Old", "TO.W", "EVI", "HMW"), the_atlas())
+    assert new_silences(before, desk(sound=SoundSettings(enabled=False)), the_atlas())
+
+
+def some(*values):
+    return st.lists(st.sampled_from(values), max_size=1).map(tuple)
+
+
+RULES = st.builds(
+    Rule,
+    name=st.just("R"),
+    hazards=some("TO.W", "*.W", "Frost Advisory", "EVI", "Severe Thunderstorm Warning"),
+    levels=some(*LEVELS),
+    tags=some("OBSERVED", "TORNADO=OBSERVED", "CATASTROPHIC", "MAX HAIL SIZE=1*", "RADAR*"),
+    products=some("TOR*", "*DMX", "AFD*", "EVI???"),
+    words=some("tornado", "water"),
+    sites=some("Ames"),
+    level=st.sampled_from(["default", *LEVELS]),
+    sound=st.sampled_from(["default", "none", "once"]),
+    display=st.sampled_from(["default", "hide", "list"]),
+    quiet_from=st.sampled_from(["", "0:00"]),
+    quiet_until=st.just("23:59"),
+)
+VITAL = [
+    decode(text)
+    for text in (
+        warning(tags="TORNADO...RADAR INDICATED\nMAX HAIL SIZE...1.00 IN"),
+        warning(tags="TORNADO...OBSERVED\nTORNADO DAMAGE THREAT...CATASTROPHIC"),
+        warning(hazard="SV.W", awips="SVRDMX", tags="THUNDERSTORM DAMAGE THREAT...DESTRUCTIVE"),
+        civil("EVI"),
+    )
+]
+
+
+@hypothesis_settings(max_examples=150, deadline=None, derandomize=True)
+@given(st.lists(RULES, max_size=3))
+def test_where_nothing_is_reported_the_real_tracker_sounds_at_every_place(rules):
+    if said(*rules):
+        return
+    for product in VITAL:
+        station = tracker(sites=(AMES,), rules=rules, quiet=("0:00", "23:59"))
+        station.apply(product, T0)
+        (notice,) = station.settle(T0)
+        assert notice.alarm and RANK[notice.alert.level] >= RANK["warning"]
+        assert (notice.alert.areas, notice.alert.sites) == (("IAC169",), ("Ames",))
+
+
+def test_saved_silences_and_stray_sites_are_faults_from_the_start(rigs):
+    sites = (AMES, Site("Null Island", 0, 0))
+    rig = rigs(rules=(Rule("No frost", display="hide"),), sites=sites, sound=SoundSettings())
+    assert rig.fault("“No frost” will hide a Tornado Warning")
+    assert rig.fault("Null Island is outside every county and zone")
+    assert any("No frost" in notice.message for notice in rig.changes("fault"))
+    rig.configure(rules=(), sites=(AMES,), sound=SoundSettings(enabled=False))
+    assert [fault.message for fault in rig.view.faults if fault.id.startswith("setup:s")] == [
+        "Alarm sounds are turned off, even for tornado warnings."
+    ]
+
+
+@pytest.mark.parametrize(
+    "text, rule, places",
+    [
+        (warning(), Rule("R", display="hide"), {"IAC169", "Ames"}),
+        (warning(), Rule("R", sites=("Ames",), display="hide"), {"Ames"}),
+        (warning(), Rule("R", sound="none"), set()),
+        (warning(ugc="IAC015", polygon=""), Rule("R", display="hide"), set()),
+        (zone_event("FR.Y"), Rule("R", display="hide"), set()),
+    ],
+)
+def test_a_hidden_warning_still_knows_whom_it_covers(text, rule, places):
+    station = tracker(sites=(AMES, NEVADA), rules=[rule])
+    station.apply(decode(text), T0)
+    (record,) = station.everything().values()
+    now = (T0 + timedelta(minutes=1)).astimezone(UTC)
+    hidden = hidden_from(record.event, station.coverage, Rulebook((rule,)), now)
+    assert {target.id for target in hidden} == places
+
+
+@pytest.mark.parametrize(
+    "rule, words",
+    [
+        (
+            Rule("R", hazards=("FR.Y", "Freeze Watch"), display="hide"),
+            "For any Frost Advisory or Freeze Watch at my places: ignore it.",
+        ),
+        (
+            Rule("R", levels=("watch",), areas=("IAC169",), level="warning", **NIGHT),
+            "For any watch at Story County, IA: treat it as a warning "
+            "and keep quiet hours from 10:00 PM to 6:00 AM.",
+        ),
+        (
+            Rule("R", words=("dam",), anywhere=True, choose_outputs=True, outputs=("a",)),
+            "For any product that says “dam” anywhere in the country: send it only to Pager.",
+        ),
+    ],
+)
+def test_a_rule_reads_as_a_sentence(rule, words):
+    assert sentence(rule, the_atlas().name, {"a": "Pager"}) == words
+
+
+def test_times_as_people_type_them():
+    typed = ["10 pm", "10PM", "10:00 p.m.", "2200", "22", "22.00", "22:00:00", "10p"]
+    assert set(map(read_time, typed)) == {"22:00"}
+    assert [read_time(t) for t in ("12 am", "12:30 pm", "noon", "24:00", "630", "6:30")] == [
+        *("00:00", "12:30", "12:00", "00:00", "06:30", "06:30")
+    ]
+    assert set(map(read_time, ["10", "13 pm", "25:00", "6:75", "late", ""])) == {None}
+
+
+def test_quiet_hours_are_announced_while_on():
+    rulebook = Rulebook((Rule("Lunch", quiet_from="12:00", quiet_until="13:00"),), **NIGHT)
+    assert [quiet_now(rulebook, time(hour)) for hour in (23, 6, 12)] == [
+        "Quiet hours until 6:00 AM",
+        "",
+        "Quiet hours for “Lunch”",
+    ]
