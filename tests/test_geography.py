@@ -125,3 +125,7 @@ def test_newer_boundaries_retire_a_zone_and_its_ground_stays_watched(tmp_path):
         "IAZ148" in t.codes
         for t in build_coverage(atlas, ["IAC169", "IAZ048"], ()).targets.values()
     )
+
+
+def test_a_name_is_not_found_in_the_middle_of_a_word(search):
+    assert not [match.name for match in search.find("ames", 50) if "James" in match.name]

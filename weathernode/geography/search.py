@@ -162,17 +162,14 @@ class Search:
         return found
 
     def _by_key(self, key: str, state: str | None, most: int) -> list[_Candidate]:
-        found: list[_Candidate] = [
-            (
-                place_key in (key, f"{key}city" * (place.population > _LARGE_CITY)),
-                place.population + 2,
-                place,
-            )
-            for place_key, place in gazetteer().starting_with(key, state, most)
-        ]
+        found: list[_Candidate] = []
+        for place_key, place in gazetteer().starting_with(key, state, most):
+            shortened = place_key == f"{key}city" and place.population > _LARGE_CITY
+            found.append((place_key == key or shortened, place.population + 2, place))
         for full, short, index in self._keys():
             region = self._atlas.regions[index]
             inside = region.kind != "county" and len(key) > 3 and key in full
+            inside = inside and _begins_a_word(key, region.name)
             if (full.startswith(key) or inside) and state in (None, region.code[:2]):
                 weight = {"state": 10**9, "county": _COUNTY_WEIGHT}.get(region.kind, 1)
                 found.append((key in (full, short), weight, index))
@@ -187,6 +184,12 @@ class Search:
                 if region.kind != "country"
             ]
         return self._region_keys
+
+
+def _begins_a_word(key: str, name: str) -> bool:
+    """So that Ames does not find St. James."""
+    words = words_of(name)
+    return any(search_key(" ".join(words[first:])).startswith(key) for first in range(len(words)))
 
 
 def area_code(text: str) -> str | None:

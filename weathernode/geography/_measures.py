@@ -1,0 +1,134 @@
+"""Positions and distances as people write them. Each reader raises ValueError with the cause."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Unit = Literal["miles", "kilometres", "metres", "feet", "yards", "nautical miles"]
+MILES_IN: dict[Unit, float] = {
+    "miles": 1.0,
+    "kilometres": 1 / 1.609344,
+    "metres": 1 / 1609.344,
+    "feet": 1 / 5280,
+    "yards": 1 / 1760,
+    "nautical miles": 1.852 / 1.609344,
+}
+_SPELLINGS: dict[Unit, str] = {
+    "miles": "mi mile miles",
+    "kilometres": "km kms kilometer kilometers kilometre kilometres",
+    "metres": "m meter meters metre metres",
+    "feet": "ft foot feet",
+    "yards": "yd yds yard yards",
+    "nautical miles": "nm nmi nautical",
+}
+UNIT_WORDS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+_MARKS = str.maketrans(
+    {
+        **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
+        **dict.fromkeys("\u00ba\u02da", "°"),
+        **dict.fromkeys("\u2018\u2019\u2032\u00b4", "'"),
+        **dict.fromkeys("\u201c\u201d\u2033", '"'),
+    }
+)
+_DECIMAL = r"(?:\d+[.,]?\d*|[.,]\d+)"
+_NUMBER = rf"{_DECIMAL}(?:E[-+]?\d+)?"
+_SIDE = r"NORTH|SOUTH|EAST|WEST|[NSEW]"
+_ANGLE = re.compile(
+    rf"""(?P<before>{_SIDE})?\ ?(?P<sign>[-+])?\ ?
+    (?:(?P<decimal>{_NUMBER})\ ?(?:°|DEG(?:REES)?)?
+      |(?P<degrees>\d{{1,3}})(?:\ ?(?:°|DEG|D)\ ?|[ :-])
+       (?:(?P<decimal_minutes>{_DECIMAL})\ ?(?:'|MIN|M)?
+         |(?P<minutes>\d\d?)(?:\ ?(?:'|MIN|M)\ ?|[ :-])(?P<seconds>{_DECIMAL})
+          # After "37M", an S is seconds and not south.
+          (?:\ ?(?:"|''|SEC)|(?P<lettered>S))?))
+    \ ?(?P<after>{_SIDE})?""",
+    re.A | re.X,
+)
+_DISTANCE = re.compile(rf"\+?({_NUMBER}) ?([A-Z]*)\.?(?: MILES?)?", re.A)
+_THOUSANDS = re.compile(r"\d\d?,\d{3}", re.A)
+_WKT_POINT = re.compile(r"POINT ?Z? ?\( ?(\S+) ([^\s)]+)(?: \S+)? ?\)")
+_BETWEEN = tuple(map(re.compile, (";", "/", ", ", ",", r"(?<=[NS]) (?=.*[EW]$)", " (?=[EW])", " ")))
+_LONGEST = 320
+
+
+def read_position(latitude: str, longitude: str) -> tuple[float, float]:
+    """Latitude and longitude, not yet held to any range."""
+    north, north_side = _angle(latitude, "latitude")
+    east, east_side = _angle(longitude, "longitude")
+    if north_side in ("E", "W") and east_side in ("N", "S"):
+        return east, north
+    if north_side in ("E", "W") or east_side in ("N", "S"):
+        raise ValueError(f"the compass letters of {quoted(f'{latitude}, {longitude}')} disagree")
+    return north, east
+
+
+def read_pair(text: str) -> tuple[float, float]:
+    """Latitude and longitude written together."""
+    plain = _plain(text)
+    if point := _WKT_POINT.fullmatch(plain):
+        return read_position(point[2], point[1])
+    for between in _BETWEEN:
+        halves = between.split(plain.strip("()[] "))
+        if len(halves) == 2:
+            try:
+                return read_position(*halves)
+            except ValueError:
+                continue
+    raise ValueError(f"position {quoted(text)} is not like 42.03, -93.62")
+
+
+def read_miles(text: str, unit: Unit = "miles") -> float:
+    """A unit in the text itself wins. Empty is no distance."""
+    if not (plain := _plain(text)):
+        return 0.0
+    match = _DISTANCE.fullmatch(plain)
+    if not match or (match[2] and match[2].lower() not in UNIT_WORDS):
+        raise ValueError(f"radius {quoted(text)} is not a distance")
+    number, unit = match[1], UNIT_WORDS.get(match[2].lower(), unit)
+    if unit in ("metres", "feet", "yards") and _THOUSANDS.fullmatch(number):
+        number = number.replace(",", "")
+    return round(_number(number) * MILES_IN[unit], 4)
+
+
+def quoted(text: str) -> str:
+    return repr(text.strip()[:30])
+
+
+def _angle(text: str, what: str) -> tuple[float, str]:
+    """Signed degrees, and the compass letter if there is one."""
+    plain = _plain(text)
+    if not plain:
+        raise ValueError(f"there is no {what}")
+    # A spreadsheet's accounting style for a negative number.
+    if plain.startswith("(") and plain.endswith(")"):
+        plain = f"-{plain[1:-1]}"
+    match = _ANGLE.fullmatch(plain)
+    if not match or (match["before"] and match["after"]):
+        raise ValueError(f"{what} {quoted(text)} is not a number of degrees")
+    minutes = _number(match["minutes"] or match["decimal_minutes"] or "0")
+    seconds = _number(match["seconds"] or "0")
+    if minutes >= 60 or seconds > 60:
+        raise ValueError(f"{what} {quoted(text)} has more than 60 minutes or seconds")
+    degrees = _number(match["decimal"] or match["degrees"]) + minutes / 60 + seconds / 3600
+    side = (match["before"] or match["after"] or "")[:1]
+    if match["lettered"] and not side and "M" not in plain:
+        side = "S"
+    if match["sign"] == "-" and side in ("N", "E"):
+        raise ValueError(f"{what} {quoted(text)} has both a minus and {side}")
+    if match["sign"] == "-" or side in ("S", "W"):
+        degrees = -degrees
+    return round(degrees, 6), side
+
+
+def _plain(text: str) -> str:
+    """Capitals and plain marks, without the guards that make a spreadsheet keep a cell as text."""
+    plain = unicodedata.normalize("NFKC", text[:_LONGEST].translate(_MARKS)).upper()
+    plain = " ".join(plain.split()).lstrip("'")
+    if plain.startswith('="') and plain.endswith('"'):
+        plain = plain[2:-1]
+    return plain.strip()
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))

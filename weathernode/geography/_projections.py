@@ -1,0 +1,41 @@
+"""State Plane, Web Mercator and other systems, to longitude and latitude."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+_EPSG = re.compile(r"(?:.*(?:EPSG|ESRI)\D+(?:[\d.]+[:/])?)?(\d{4,6})", re.I | re.A)
+# These differ from the map's own system by a metre or two.
+_NEARLY_WGS84 = re.compile(r'\s*GEOGCS\["[^"]*(?:83|84)|.*(?:CRS:?84|\b4326|\b4269)\s*$', re.I)
+# Esri's own codes start here.
+_FIRST_ESRI_CODE = 100_000
+
+
+def is_degrees(system: str) -> bool:
+    return not system.strip() or _NEARLY_WGS84.match(system) is not None
+
+
+def to_degrees(shape: BaseGeometry, system: str) -> BaseGeometry:
+    """`system` is an EPSG code or the text of a .prj file. Raises ValueError."""
+    if is_degrees(system):
+        return shape
+    return shapely.transform(shape, _converter(system.strip()), interleaved=False)  # type: ignore[arg-type]
+
+
+@lru_cache(maxsize=8)
+def _converter(system: str) -> Callable[..., object]:
+    import pyproj
+
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    try:
+        if code := _EPSG.fullmatch(system):
+            authority = "ESRI" if int(code[1]) >= _FIRST_ESRI_CODE else "EPSG"
+            source = pyproj.CRS.from_authority(authority, code[1])
+        else:
+            source = pyproj.CRS.from_wkt(system)
+        return pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True).transform
+    except pyproj.exceptions.ProjError:
+        raise ValueError(f"the coordinate system {system[:40]!r} is not known") from None
