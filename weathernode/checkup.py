@@ -16,6 +16,7 @@ from weathernode.alerts.wording import duration, zone_name
 from weathernode.feeds.health import FeedStatus
 from weathernode.feeds.receiver import probe
 from weathernode.feeds.url import parse_feed
+from weathernode.geography.atlas import Atlas
 from weathernode.geography.boundaries import load_atlas
 from weathernode.geography.targets import build_coverage, retired_areas
 from weathernode.outputs.speaker import Speaker, SpeakerError
@@ -26,6 +27,7 @@ from weathernode.runtime.processes import ProgramError
 from weathernode.runtime.wakefulness import staying_awake
 from weathernode.store.database import open_to_read
 from weathernode.store.home import Home
+from weathernode.store.safeguards import SOUND_IS_OFF, silences
 from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
 
@@ -55,7 +57,10 @@ def check_up(
     yield _speech(settings)
     yield _clock(time, any(finding.ok for finding in feeds))
     yield from _disk(home)
-    yield from _map(home, settings)
+    map_faults = Faults()
+    atlas = load_atlas(home.boundaries, map_faults)
+    yield from _map(settings, atlas, map_faults)
+    yield from _rules(settings, atlas)
     yield _sleep(settings)
 
 
@@ -90,9 +95,7 @@ def _feeds(
 
 def _sound(settings: Settings) -> Finding:
     if not settings.sound.enabled:
-        return Finding(
-            "Sound", False, "Alarm sounds are turned off.", "Turn them on in Settings, Sounds."
-        )
+        return Finding("Sound", False, SOUND_IS_OFF, "Turn them on in Settings, Sounds.")
     remedy = "Plug in a speaker and check the system's sound settings."
     if sys.platform == "linux":
         remedy += " PulseAudio or PipeWire must be running."
@@ -190,9 +193,15 @@ def _sleep(settings: Settings) -> Finding:
     )
 
 
-def _map(home: Home, settings: Settings) -> Iterator[Finding]:
-    faults = Faults()
-    atlas = load_atlas(home.boundaries, faults)
+def _rules(settings: Settings, atlas: Atlas) -> Iterator[Finding]:
+    harmful = [silence for silence in silences(settings, atlas) if silence.rule]
+    for silence in harmful:
+        yield Finding("Rules", False, silence.words, silence.remedy)
+    if settings.rules and not harmful:
+        yield Finding("Rules", True, "None silences a tornado warning or a critical alert.")
+
+
+def _map(settings: Settings, atlas: Atlas, faults: Faults) -> Iterator[Finding]:
     problems = [
         (fault.message, "Load the NWS zips again in Settings, Map.") for fault in faults.current()
     ]
@@ -202,7 +211,10 @@ def _map(home: Home, settings: Settings) -> Iterator[Finding]:
     ]
     targets = build_coverage(atlas, settings.areas, settings.sites).targets.values()
     for target in targets:
-        if target.shape is None or not target.codes:
+        if target.is_site and not target.codes:
+            detail = f"{target.id} is not on the map: it is outside every county and zone."
+            problems.append((detail, "Check its position in Settings, Places."))
+        elif target.shape is None:
             remedy = "Check it for a typing error, or load newer boundaries in Settings, Map."
             problems.append((f"{target.id} is not on the map.", remedy))
     if not targets:

@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtCore import Qt
 
 from tests.support.products import T0, frames, routine, warning
@@ -8,7 +9,10 @@ from weathernode.gui.settings.first_run import FirstRun
 from weathernode.gui.settings.outputs import OutputDialog
 from weathernode.gui.settings.places import SiteDialog
 from weathernode.gui.settings.rules import RuleDialog
-from weathernode.store.settings_file import read_settings
+from weathernode.outputs.destinations import destination
+from weathernode.outputs.services import SERVICES
+from weathernode.store.settings import Output, Settings
+from weathernode.store.settings_file import export_settings, read_settings
 
 
 def field(form, name):
@@ -20,12 +24,40 @@ def test_first_run(users):
     welcome = user.dialog(FirstRun)
     assert not welcome.main_button.isEnabled() and not user.rig.view.feeds
     user.types(welcome.search.edit, "50010")
-    user.presses(Qt.Key.Key_Return, welcome.search.edit)
-    user.sees(lambda: "Story County" in welcome.place.text())
+    user.sees(lambda: "Story County" in welcome.place.text() and welcome.main_button.isEnabled())
+    assert not welcome.waters.isVisible()
     user.clicks("Start watching", welcome)
     user.sees(lambda: len(user.rig.view.feeds) == 2 and user.rig.home.settings.exists())
     saved = read_settings(user.rig.home.settings)
     assert (saved.areas, saved.feeds) == (("IAC169",), (NWS_ALERTS, NWS_FILES))
+
+
+def test_first_run_offers_marine_zones_and_drops_a_place_that_is_typed_over(users):
+    user = users(feeds=(), areas=())
+    welcome = user.dialog(FirstRun)
+    user.types(welcome.search.edit, "Galveston")
+    user.sees(lambda: welcome.waters.isVisible() and not welcome.search.busy)
+    user.clicks("Also watch the water", welcome)
+    assert {"TXC167", "GMZ335"} <= set(welcome.draft.settings.areas)
+    user.types(welcome.search.edit, "Qqqqzz")
+    user.sees(lambda: not welcome.search.busy)
+    assert not welcome.draft.settings.areas and not welcome.main_button.isEnabled()
+
+
+def test_first_run_takes_another_desks_settings(users, monkeypatch, tmp_path):
+    theirs = Settings(areas=("COC013",), feeds=(f"folder://{tmp_path / 'dish'}",))
+    export_settings(tmp_path / "desk.toml", theirs)
+    monkeypatch.setattr(
+        "weathernode.gui.settings.dialog.ask_open", lambda *_: tmp_path / "desk.toml"
+    )
+    user = users(feeds=(), areas=())
+    welcome = user.dialog(FirstRun)
+    user.clicks("Import settings", welcome)
+    assert "Boulder County" in welcome.place.text()
+    user.clicks("Start watching", welcome)
+    user.sees(user.rig.home.settings.exists)
+    saved = read_settings(user.rig.home.settings)
+    assert (saved.areas, saved.feeds) == (theirs.areas, theirs.feeds)
 
 
 def test_places_by_click_and_drawing_apply_without_a_restart(user, qtbot):
@@ -97,6 +129,36 @@ def test_an_output_is_tested_and_its_address_is_kept_out_of_the_settings(user, w
     user.rig.receive(warning())
     user.sees(lambda: len(web.answered(200)) == 2)
     assert "token-123" not in user.rig.home.settings.read_text()
+    page = user.opens_settings("Outputs").page
+    user.sees(lambda: page.outputs.list.item(0).text().endswith("Webhook: 127.0.0.1/•••"))
+    user.clicks("Edit", page)
+    editor = user.dialog(OutputDialog)
+    user.sees(lambda: editor.saved.text().startswith("Webhook: 127.0.0.1/•••"))
+
+
+@pytest.mark.parametrize(
+    "service, answers, words",
+    [
+        (
+            "Email",
+            ("smtp.example.org", "me", "s3cret", "w@example.org", "duty@example.org, b@county.gov"),
+            "Email: d•••@example.org and b•••@county.gov",
+        ),
+        (
+            "Text message (Twilio)",
+            ("AC123", "s3cret", "515-555-0100", "515-555-0142"),
+            "Text message: •••0142",
+        ),
+        ("Slack", ("https://hooks.slack.com/services/T1/B2/s3cretABCD",), "Slack: •••ABCD"),
+        ("ntfy", ("https://ntfy.sh", "s3cret"), "ntfy: ntfy.sh/•••et"),
+        ("Pushover", ("userkey12345", "s3cret"), "Pushover: •••2345"),
+        ("Webhook (JSON)", ("https://a:s3/cret@eoc.org/s3cret?k=s3cret",), "Webhook: eoc.org/•••"),
+        ("Other (Apprise URL)", ("tgram://s3cret/12345",), "Message: tgram://•••"),
+    ],
+)
+def test_a_destination_is_told_without_its_secret(service, answers, words):
+    address = SERVICES[service].url(*answers)
+    assert str(destination(Output("a", "A", "message"), address)) == words
 
 
 def test_a_fault_keeps_its_page_open(user):

@@ -73,11 +73,12 @@ class Outcome:
 
 @cache
 def cases() -> tuple[Case, ...]:
-    """The worst first."""
+    """Tornado warnings, and then the worst first."""
     codes = [code for code in KNOWN if code not in TEST_CATEGORIES]
     found = [_case(code, tags) for code in codes for tags in _TAGS.get(code, [{}])]
-    found.sort(key=lambda case: (not case.vital, -RANK[case.statement.severity.level]))
-    return tuple(found)
+    tornadoes = [case for case in found if case.statement.hazard == "TO.W"]
+    others = [case for case in found if case.statement.hazard != "TO.W"]
+    return (*tornadoes, *sorted(others, key=lambda case: -RANK[case.statement.severity.level]))
 
 
 def outcomes(rulebook: Rulebook, places: Sequence[Target], kinds: Sequence[Case]) -> list[Outcome]:

@@ -18,6 +18,7 @@ class Silence:
     remedy: str
     # Each kind of alert, place and harm. A change that adds one must be confirmed.
     losses: frozenset[tuple[str, str, str]]
+    rule: str = ""
 
 
 def silences(settings: Settings, atlas: Atlas) -> list[Silence]:
@@ -63,20 +64,18 @@ def harm_of(outcome: Outcome) -> str:
 
 
 def _silence(rule: str, harm: str, where: str, harmed: list[Outcome]) -> Silence:
-    # Tornadoes lead, since a long list is cut short.
-    harmed = sorted(harmed, key=lambda outcome: outcome.case.statement.hazard != "TO.W")
     titles = list(dict.fromkeys(outcome.case.title for outcome in harmed))
     if "Tornado Warning" in titles:
         others = [t for t in titles if not t.startswith(("Tornado Warning", "Particularly"))]
         titles = ["Tornado Warning", *others]
-    what = f"a {in_words(titles, 'or', most=3)}"
-    if titles[0][0] in "AEIOU":
-        what = f"an{what[1:]}"
+    article = "an" if titles[0][0] in "AEIOU" else "a"
+    what = f"{article} {in_words(titles, 'or', most=3)}"
     if where:
         what += f" at {where}"
     certainty = "will" if all(outcome.certain for outcome in harmed) else "can"
     return Silence(
         words=f"The rule “{rule}” {certainty} {harm.format(what)}.",
+        rule=rule,
         remedy="Change or remove it in Settings, Rules.",
         losses=frozenset(
             (outcome.case.title, place, harm)

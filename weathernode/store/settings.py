@@ -73,7 +73,14 @@ class ArchiveSettings(Section, frozen=True):
     days: Annotated[int, _ask("Keep products for", editor="days", ge=1, le=3650)] = 30
     megabytes: Annotated[
         int,
-        _ask("Largest size", "The oldest products go first.", "MB", ge=10, le=1_000_000),
+        _ask(
+            "Largest size",
+            "The oldest products go first. "
+            "Those for your places stay two years, in up to half of it.",
+            "MB",
+            ge=10,
+            le=1_000_000,
+        ),
     ] = 2000
 
 

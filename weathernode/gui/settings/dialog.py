@@ -1,45 +1,78 @@
 """The settings dialog. What it saves applies at once, with no restart."""
 
-from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QWidget
 
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.editor import Confirmation, Editor, order_tabs
 from weathernode.gui.settings.feeds import FeedsPage
 from weathernode.gui.settings.general import DeskPage, KioskPage
 from weathernode.gui.settings.map_data import MapPage
+from weathernode.gui.settings.outlook import OutlookPage
 from weathernode.gui.settings.outputs import OutputsPage
-from weathernode.gui.settings.page import Draft, Page
+from weathernode.gui.settings.page import Draft, Page, silence_lines
 from weathernode.gui.settings.places import PlacesPage
 from weathernode.gui.settings.rules import RulesPage
 from weathernode.gui.settings.sharing import SharingPage
 from weathernode.gui.settings.sounds import SoundsPage
 from weathernode.gui.widgets import Label, ask_open, ask_save, button, configured, list_widget, row
+from weathernode.store.safeguards import new_silences
 from weathernode.store.settings import Settings
 from weathernode.store.settings_file import SettingsError, checked, export_settings, import_settings
 
 PAGES: dict[str, type[Page]] = {
     "Places": PlacesPage, "Feeds": FeedsPage, "Sounds": SoundsPage, "Rules": RulesPage,
-    "Outputs": OutputsPage, "Sharing": SharingPage, "Map": MapPage, "Kiosk": KioskPage,
-    "This desk": DeskPage,
+    "Outputs": OutputsPage, "What will alarm": OutlookPage, "Sharing": SharingPage,
+    "Map": MapPage, "Kiosk": KioskPage, "This desk": DeskPage,
 }  # fmt: skip
 
 
-class SavingDialog(Dialog):
+class SavingDialog(Editor):
     def __init__(self, parent: QWidget, desk: Desk, title: str, width: int) -> None:
         super().__init__(parent, title, width)
         self.draft, self.note = Draft(desk, desk.settings), Label()
         self._saving = Job(self, self._not_saved)
 
+    def entries(self) -> object:
+        return self.draft.settings, dict(self.draft.secrets)
+
     def save(self) -> None:
-        draft = self.draft
+        desk, settings = self.draft.desk, self.draft.settings
         try:
-            checked(draft.settings, Settings)
+            checked(settings, Settings)
         except SettingsError as error:
             self.note.say(f"✖ {error}", "bad")
-        else:
-            self.setEnabled(False)
-            self._saving.run(lambda: draft.desk.save(draft.settings, draft.secrets), self._saved)
+            return
+        found = new_silences(desk.settings, settings, desk.station.atlas)
+        if not found:
+            self._apply(settings)
+            return
+        Confirmation(
+            self,
+            "Save settings that can lose a life-saving warning?",
+            f"{silence_lines(found)}\n\nIf you do, the window will say so until you change them.",
+            yes="Save anyway",
+            no="Go back",
+            # What was asked about, and no edit made behind the question.
+            run=lambda: self._apply(settings),
+        ).show()
+
+    def import_file(self) -> bool:
+        """Asks for another desk's settings, and returns whether they are now the draft."""
+        if not (path := ask_open(self, "Import settings", "Settings (*.toml)")):
+            return False
+        try:
+            self.draft.settings = import_settings(path, self.draft.settings)
+        except (OSError, SettingsError) as error:
+            self.note.say(f"✖ {path.name} cannot be used: {error}", "bad")
+            return False
+        return True
+
+    def _apply(self, settings: Settings) -> None:
+        self.setEnabled(False)
+        self._saving.run(lambda: self.draft.desk.save(settings, self.draft.secrets), self._saved)
 
     def _saved(self, _: None) -> None:
         self.draft.desk.refresh()
@@ -56,11 +89,12 @@ class SettingsDialog(SavingDialog):
         super().__init__(parent, desk, "Settings", 900)
         self.sections = list_widget("Sections")
         self.sections.addItems(list(PAGES))
-        self.sections.setFixedWidth(130)
+        self.sections.setFixedWidth(140)
         self._area = configured(
             QScrollArea(widgetResizable=True),
             frameShape=QFrame.Shape.NoFrame,
             accessibleName="Settings",
+            focusPolicy=Qt.FocusPolicy.NoFocus,
         )
         files = row(
             button("Import…", self._import), button("Export…", self._export), (self.note, 1)
@@ -71,39 +105,62 @@ class SettingsDialog(SavingDialog):
             run=self._save,
             extra=(files, 1),
         )
-        self.resize(1040, 620)
+        self.resize(1140, 620)
         self._show(0)
         self.sections.currentRowChanged.connect(self._turn)
+        # A click goes on to highlight its row after `_turn` has refused it.
+        self.sections.itemSelectionChanged.connect(lambda: QTimer.singleShot(0, self, self._mark))
+
+    def is_edited(self) -> bool:
+        return bool(self._open_editor()) or not self.page.commit() or super().is_edited()
 
     def _turn(self, number: int) -> None:
-        """A page with a fault stays open, so that the fault is seen."""
-        if number != self._number and self.page.commit():
+        if number != self._number and self._finish_page():
             self._show(number)
+        self._mark()
+
+    def _mark(self) -> None:
         self.sections.setCurrentRow(self._number)
+        self.sections.item(self._number).setSelected(True)
+
+    def _finish_page(self) -> bool:
+        """A page with a fault, or with an editor open, stays, so that nothing is lost unseen."""
+        if editor := self._open_editor():
+            self.note.say(f"✖ Finish with “{editor.windowTitle()}” first.", "bad")
+            editor.raise_()
+            editor.activateWindow()
+            return False
+        if not self.page.commit():
+            self.note.say("✖ Correct the entry marked ✖ first.", "bad")
+            if wrong := QApplication.focusWidget():
+                self._area.ensureWidgetVisible(wrong, 0, 80)
+            return False
+        self.note.say("")
+        return True
+
+    def _open_editor(self) -> Dialog | None:
+        return next((found for found in self.page.findChildren(Dialog) if found.isVisible()), None)
 
     def _show(self, number: int) -> None:
-        self._number, self.page = number, list(PAGES.values())[number](self.draft)
+        self._number = number
+        self.page = list(PAGES.values())[number](self.draft)
         self._area.setWidget(self.page)
-        self.sections.setCurrentRow(number)
+        self._mark()
+        order_tabs(self)
 
     def _save(self) -> None:
-        if self.page.commit():
+        if self._finish_page():
             self.save()
 
     def _import(self) -> None:
-        if path := ask_open(self, "Import settings", "Settings (*.toml)"):
-            try:
-                self.draft.settings = import_settings(path, self.draft.settings)
-            except (OSError, SettingsError) as error:
-                self.note.say(f"✖ {path.name} cannot be used: {error}", "bad")
-            else:
-                self._show(self._number)
-                self.note.say(
-                    "✔ Imported. Enter any passwords and output addresses, then Save.", "good"
-                )
+        if self.import_file():
+            self._show(self._number)
+            self.note.say(
+                "✔ Imported. Enter any passwords and output addresses, then Save.", "good"
+            )
 
     def _export(self) -> None:
-        if self.page.commit() and (
+        if self._finish_page() and (
             path := ask_save(self, "Export settings", "weathernode-settings.toml")
         ):
             try:

@@ -1,64 +1,120 @@
-"""First run: a place, a feed and a test tone."""
+"""First run: a place, a feed and a test tone, or another desk's settings."""
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QRadioButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QRadioButton, QWidget
 
+from weathernode.alerts.rule_wording import counted, in_words
 from weathernode.feeds.url import NWS_ALERTS, NWS_FILES
+from weathernode.geography.targets import Site
+from weathernode.geography.waters import unwatched_waters
+from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.settings.dialog import SavingDialog
 from weathernode.gui.settings.feeds import FeedDialog, describe_feed
 from weathernode.gui.settings.place_search import PlaceSearch
+from weathernode.gui.settings.site_import import import_sites
 from weathernode.gui.widgets import Label, button, configured, row
 
 
 class FirstRun(SavingDialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
-        super().__init__(parent, desk, "Welcome to WeatherNode", 600)
-        self.search, self.place, self._own_feed = PlaceSearch(desk), Label(), ""
-        self.search.results.setFixedHeight(125)
+        super().__init__(parent, desk, "Welcome to WeatherNode", 680)
+        self._own_feed = ""
+        self._imported_feeds: tuple[str, ...] = ()
+        # Those saved or imported, to which the place that is found is added.
+        self._other_areas = desk.settings.areas
+        self._found = ""
+        self._reading = Job(self, lambda error: self.note.say(f"✖ {error}", "bad"))
+        self.search = PlaceSearch(desk)
+        self.search.results.setFixedHeight(115)
+        self.place = Label()
+        self.waters = QCheckBox()
+        self.imported = QRadioButton()
+        self.imported.hide()
         self.internet = configured(
             QRadioButton("Two NWS internet services (no dish and no account needed)"), checked=True
         )
         self.other = QRadioButton("A dish, a receiver, ByteBlaster or NWWS-OI…")
         self.tone_button = button(
             "Play the test tone",
-            lambda: desk.station.outputs.sounder.try_out("warning", desk.settings.sound),
+            lambda: desk.station.outputs.sounder.try_out("warning", self.draft.settings.sound),
         )
         self._speaker = Label(role="muted")
+        sites = button("Import sites…", self._import_sites)
         self.lay_out(
             Label("1. Where are you?", scale=1.25),
             self.search,
-            self.place,
+            row((self.place, 1), sites),
+            self.waters,
             Label("2. How should warnings reach you?", scale=1.25),
+            self.imported,
             self.internet,
             self.other,
             Label("3. Can you hear it?", scale=1.25),
             row(self.tone_button, (self._speaker, 1)),
             self.note,
+            None,
             action="Start watching",
             run=self._start,
             cancel="Later",
-            extra=(Label("Add more places and feeds later, in Settings.", "muted"), 1),
+            extra=row(button("Import settings…", self._import_settings), None),
         )
-        self.search.chosen.connect(self._choose)
+        self.note.say("You can add more places and feeds later, in Settings.", "muted")
+        self.search.highlighted.connect(self._choose)
+        # Until the list has caught up with the typing, it shows some other place.
+        self.search.edit.textChanged.connect(lambda: self.main_button.setEnabled(False))
+        self.waters.toggled.connect(self._settle_places)
         self.other.clicked.connect(
             lambda: FeedDialog(self, self.draft, self._own_feed, self._set_feed).show()
         )
         desk.changed.connect(self._check_speaker)
-        self._show_place()
+        self._settle_places()
         self.search.edit.setFocus()
 
     def _choose(self, code: str) -> None:
-        self.draft.settings = replace(self.draft.settings, areas=(code,))
-        self._show_place()
+        self._found = code
+        self._settle_places()
 
-    def _show_place(self) -> None:
-        names = "; ".join(map(self.draft.desk.station.atlas.name, self.draft.settings.areas))
-        self.place.say(
-            f"✔ Watching {names}" if names else "Type a place and choose it from the list.",
-            "good" if names else "muted",
-        )
-        self.main_button.setEnabled(bool(names or self.draft.settings.sites))
+    def _settle_places(self) -> None:
+        atlas, sites = self.draft.desk.station.atlas, self.draft.settings.sites
+        areas = list(dict.fromkeys(filter(None, (self._found, *self._other_areas))))
+        names = list(map(atlas.name, areas))
+        zones = []
+        if self._found:
+            zones = unwatched_waters(atlas, [self._found]).get(self._found, [])
+        self.waters.setText(f"Also watch the water off it ({counted(len(zones), 'marine zone')})")
+        self.waters.setVisible(bool(zones))
+        if self.waters.isChecked():
+            areas += zones
+        self.draft.settings = replace(self.draft.settings, areas=tuple(dict.fromkeys(areas)))
+        if sites:
+            names.append(counted(len(sites), "site"))
+        if names:
+            self.place.say(f"✔ Watching {in_words(names)}", "good")
+        else:
+            self.place.say("Type a county, a town or a ZIP code.", "muted")
+        self.main_button.setEnabled(bool(names) and not self.search.busy)
+
+    def _import_sites(self) -> None:
+        def add(sites: list[Site]) -> None:
+            settings = self.draft.settings
+            self.draft.settings = replace(settings, sites=(*settings.sites, *sites))
+            self._settle_places()
+
+        import_sites(self, self.draft, self._reading, add)
+
+    def _import_settings(self) -> None:
+        if not self.import_file():
+            return
+        self._other_areas = self.draft.settings.areas
+        self._imported_feeds = self.draft.settings.feeds
+        feeds = in_words(list(map(describe_feed, self._imported_feeds)), most=2)
+        self.imported.setText(f"As imported: {feeds}".replace("&", "&&"))
+        self.imported.setVisible(bool(feeds))
+        (self.imported if feeds else self.internet).setChecked(True)
+        self._settle_places()
+        words = "✔ Imported. Passwords and output addresses are entered afterwards, in Settings."
+        self.note.say(words, "good")
 
     def _set_feed(self, url: str) -> None:
         self._own_feed = url
@@ -71,9 +127,14 @@ class FirstRun(SavingDialog):
         )
 
     def _start(self) -> None:
-        feeds = (NWS_ALERTS, NWS_FILES) if self.internet.isChecked() else (self._own_feed,)
-        if all(feeds):
-            self.draft.settings = replace(self.draft.settings, feeds=feeds)
-            self.save()
+        if self.imported.isChecked():
+            feeds = self._imported_feeds
+        elif self.internet.isChecked():
+            feeds = (NWS_ALERTS, NWS_FILES)
+        elif self._own_feed:
+            feeds = (self._own_feed,)
         else:
             self.other.click()
+            return
+        self.draft.settings = replace(self.draft.settings, feeds=feeds)
+        self.save()

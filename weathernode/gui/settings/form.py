@@ -6,6 +6,7 @@ from functools import partial
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from msgspec import Meta, Struct
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from weathernode.alerts.rule_wording import read_time, time_words
 from weathernode.feeds.serial_port import serial_ports
 from weathernode.gui.widgets import (
     Label,
@@ -30,7 +32,9 @@ from weathernode.gui.widgets import (
 from weathernode.store.settings_file import SettingsError, checked
 
 Check = Callable[[Any], object]
-_HINTS = {"time": "24-hour time, such as 22:00", "sound": "Built-in tone"}
+_HINTS = {"sound": "Built-in tone"}
+# Whichever of these a field's widget has tells of an edit.
+_EDIT_SIGNALS = ("textChanged", "toggled", "currentIndexChanged", "edited")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +45,8 @@ class Field:
 
 
 class Form(QWidget):
+    edited = Signal()
+
     def __init__(self) -> None:
         super().__init__()
         self._layout = QFormLayout(self)
@@ -51,13 +57,24 @@ class Form(QWidget):
         self.faults: dict[str, Label] = {}
         self._checks: dict[str, list[Check]] = {}
 
-    def add(self, name: str, title: str, field: Field, *beside: QWidget, note: str = "") -> None:
+    def add(
+        self,
+        name: str,
+        title: str,
+        field: Field,
+        *beside: QWidget,
+        note: str = "",
+        above: QWidget | None = None,
+    ) -> None:
         self.fields[name], self.faults[name], self._checks[name] = field, Label(role="bad"), []
         field.widget.setAccessibleName(title)
         field.widget.setAccessibleDescription(note)
         narrow = isinstance(field.widget, QSpinBox)
         first = row(field.widget, None) if narrow else row((field.widget, 1), *beside)
-        cell = column(first, *[Label(note, "muted")] if note else [], self.faults[name])
+        notes = [Label(note, "muted")] if note else []
+        cell = column(first, *notes, self.faults[name])
+        if above:
+            cell.insertWidget(0, above)
         cell.setSpacing(2)
         if isinstance(field.widget, QCheckBox):
             field.widget.setText(title)
@@ -65,6 +82,9 @@ class Form(QWidget):
         else:
             self._layout.addRow(configured(Label(title, wrap=False), minimumWidth=90), holder(cell))
         self.faults[name].hide()
+        for signal in _EDIT_SIGNALS:
+            if hasattr(field.widget, signal):
+                getattr(field.widget, signal).connect(self.edited)
         if isinstance(field.widget, QLineEdit):
             field.widget.editingFinished.connect(lambda: field.read() and self._validate(name))
 
@@ -135,15 +155,31 @@ def check_declared(value: Any, hint: Any, editor: str = "") -> None:
         checked(value, hint)
     except SettingsError as error:
         required(value)
-        raise ValueError(
-            "Write a 24-hour time, such as 22:00." if editor == "time" else str(error)
-        ) from None
+        if editor == "time":
+            raise ValueError(
+                "Write a time such as 10 pm, or a 24-hour one such as 22:00."
+            ) from None
+        raise ValueError(str(error)) from None
 
 
 def text_field(hint: str = "", secret: bool = False) -> Field:
     edit = QLineEdit(placeholderText=hint)
     edit.setEchoMode(QLineEdit.EchoMode.Password if secret else QLineEdit.EchoMode.Normal)
     return Field(edit, lambda: edit.text() if secret else edit.text().strip(), edit.setText)
+
+
+def time_field() -> Field:
+    """Shows a time back as it was understood. What is not a time is left for a check to refuse."""
+    edit = QLineEdit(placeholderText="Such as 10 pm or 22:00")
+
+    def read() -> str:
+        return read_time(edit.text()) or edit.text().strip()
+
+    def write(text: str) -> None:
+        edit.setText(time_words(text) if read_time(text) else text)
+
+    edit.editingFinished.connect(lambda: write(read()))
+    return Field(edit, read, write)
 
 
 def list_field(hint: str = "") -> Field:
@@ -205,6 +241,8 @@ def _field_for(kind: Any, meta: Meta, editor: str) -> Field:
         )
     if kind is not str:
         return choice_field({word[0].upper() + word[1:]: word for word in get_args(kind)})
+    if editor == "time":
+        return time_field()
     if editor == "printer":
         from PySide6.QtPrintSupport import QPrinterInfo
 

@@ -7,12 +7,13 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from weathernode.gui.background import Job
-from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.editor import Editor, order_tabs
 from weathernode.gui.settings.form import Form, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
 from weathernode.gui.widgets import Label, button, column, configured, row
 from weathernode.outputs.addresses import check_recipients
 from weathernode.outputs.delivery import DeliveryError
+from weathernode.outputs.destinations import destination
 from weathernode.outputs.message import FIELDS, unknown_fields
 from weathernode.outputs.services import SERVICES
 from weathernode.store.secrets import output_secret
@@ -46,7 +47,7 @@ def try_output(
     job.run(lambda: draft.desk.station.outputs.test(output, draft.trial_secrets(secrets)), tell)
 
 
-class OutputDialog(Dialog):
+class OutputDialog(Editor):
     def __init__(
         self, parent: QWidget, draft: Draft, output: Output | None, done: Callable[[Output], None]
     ) -> None:
@@ -64,7 +65,10 @@ class OutputDialog(Dialog):
         self.common.add_declared(
             self._output, ("name", "enabled", "lowest_level", "escalate_after_min", "feed_loss")
         )
-        self._slot = column(self.address, self.own)
+        self.saved = Label(role="muted")
+        self._slot = column(self.saved, self.address, self.own)
+        if self.kind.findText(_KEEP) >= 0:
+            Job(self).run(lambda: _destination(draft, self._output), self._show_saved)
         self._testing = Job(self, lambda error: self.outcome.say(f"✖ {error}", "bad"))
         self.test_button = button("Send a test", self._test)
         sides = row((column(self.kind, self._slot, None), 1), (column(self.common, None), 1))
@@ -74,6 +78,9 @@ class OutputDialog(Dialog):
         )
         self.kind.currentIndexChanged.connect(lambda: self._build())
         self._build()
+
+    def _show_saved(self, words: str) -> None:
+        self.saved.setText(f"{words}\nTo send elsewhere, choose a kind above and enter it afresh.")
 
     def _build(self) -> None:
         choice, address, own = self.kind.currentText(), Form(), Form()
@@ -98,6 +105,8 @@ class OutputDialog(Dialog):
             old.hide()
             old.deleteLater()
         self.address, self.own = address, own
+        self.saved.setVisible(choice == _KEEP)
+        order_tabs(self)
 
     def _result(self) -> tuple[Output, dict[str, str]] | None:
         validity = [form.is_valid() for form in (self.common, self.own, self.address)]
@@ -137,6 +146,9 @@ class OutputsPage(Page):
         super().__init__(draft)
         self.outcome, self.templates = Label(), Form()
         self._testing = Job(self, lambda error: self.outcome.say(f"✖ {error}", "bad"))
+        # By output, once known: a keyring can be slow to give an address.
+        self._destinations: dict[str, str] = {}
+        self._looking = Job(self)
         self.outputs = ItemList(
             "Outputs",
             draft.settings.outputs,
@@ -151,6 +163,7 @@ class OutputsPage(Page):
             self.templates.check(name, _check_template)
         fields = Label("Messages can use " + " ".join(f"{{{name}}}" for name in FIELDS), "muted")
         column((self.outputs, 1), self.outcome, self.templates, fields, on=self)
+        self._look_up()
 
     def commit(self) -> bool:
         if valid := self.templates.is_valid():
@@ -164,17 +177,34 @@ class OutputsPage(Page):
             when += f", if unanswered for {output.escalate_after_min} min"
         words = f"{output.name} — {when if output.enabled else 'off'}"
         if output.kind == "message" and not _has_address(self.draft, output):
-            words += " — ✖ needs its address"
-        return words
+            return f"{words}\n✖ It needs its address."
+        return f"{words}\n{self._destinations.get(output.id, '…')}"
+
+    def _look_up(self) -> None:
+        outputs = self.draft.settings.outputs
+        self._looking.run(lambda: {o.id: _destination(self.draft, o) for o in outputs}, self._tell)
+
+    def _tell(self, destinations: dict[str, str]) -> None:
+        self._destinations = destinations
+        self.outputs.reword()
 
     def _changed(self, outputs: tuple[Output, ...]) -> None:
         for gone in {o.id for o in self.draft.settings.outputs} - {o.id for o in outputs}:
             self.draft.secrets[output_secret(gone)] = ""
         self.draft.settings = replace(self.draft.settings, outputs=outputs)
+        self._look_up()
 
     def _test(self) -> None:
         if output := self.outputs.current:
             try_output(self.draft, output, {}, self._testing, self.outcome)
+
+
+def _destination(draft: Draft, output: Output) -> str:
+    """Blocks."""
+    secret, address = output_secret(output.id), ""
+    if output.kind == "message":
+        address = draft.secrets.get(secret) or draft.desk.station.secrets.get(secret)
+    return str(destination(output, address))
 
 
 def _has_address(draft: Draft, output: Output) -> bool:

@@ -4,14 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtWidgets import QListWidget, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from weathernode.gui.desk import Desk
-from weathernode.gui.widgets import Part, button, column, list_widget, row
+from weathernode.gui.widgets import Label, Part, Table, button, column, list_widget, row
+from weathernode.store.safeguards import Silence, silences
 from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
 
 Item = TypeVar("Item")
+_MOST_SILENCES = 4
+_PADDING = 12
 
 
 @dataclass(slots=True)
@@ -36,6 +40,50 @@ class Page(QWidget):
         return True
 
 
+def silence_lines(found: list[Silence]) -> str:
+    lines = [f"⚠ {silence.words}" for silence in found[:_MOST_SILENCES]]
+    if len(found) > _MOST_SILENCES:
+        lines.append(f"And {len(found) - _MOST_SILENCES} more like these.")
+    return "\n".join(lines)
+
+
+class SilenceNote(Label):
+    """Names whatever in the draft would lose a tornado warning or a critical alert."""
+
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(role="bad")
+        self._draft = draft
+        self.review()
+
+    def review(self) -> None:
+        self.setText(silence_lines(silences(self._draft.settings, self._draft.desk.station.atlas)))
+        # One with no parent yet would be shown as a window of its own.
+        if self.parent() or not self.text():
+            self.setVisible(bool(self.text()))
+
+
+def roomy_table(name: str, *columns: str) -> Table:
+    table = Table(name, *columns)
+    table.setStyleSheet("QTreeView::item { padding: 3px 0; }")
+    return table
+
+
+class _WrappedLines(QStyledItemDelegate):
+    """Qt measures a wrapped line without the theme's padding, and then cuts it short."""
+
+    def __init__(self, view: QListWidget) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        width = self._view.viewport().width() - 2 * _PADDING
+        wrap = Qt.TextFlag.TextWordWrap
+        text = self._view.fontMetrics().boundingRect(0, 0, width, 0, wrap, index.data())
+        return QSize(width, text.height() + _PADDING)
+
+
 class ItemList(QWidget, Generic[Item]):
     """A list with Add, Edit and Remove. `edit` opens an editor that calls back with the result."""
 
@@ -53,6 +101,8 @@ class ItemList(QWidget, Generic[Item]):
         self.items, self._words, self._edit, self._changed = list(items), words, edit, changed
         self.list = list_widget(name)
         self.list.setWordWrap(True)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.setItemDelegate(_WrappedLines(self.list))
         self.add_button = button(
             "Add…", lambda: edit(None, lambda item: self.set([*self.items, item]))
         )
@@ -75,6 +125,9 @@ class ItemList(QWidget, Generic[Item]):
         self.items = list(dict.fromkeys(items))
         self._fill(len(self.items) - 1 if current is None else current)
         self._changed(tuple(self.items))
+
+    def reword(self) -> None:
+        self._fill(self.list.currentRow())
 
     def _fill(self, current: int) -> None:
         self.list.clear()

@@ -13,6 +13,8 @@ from weathernode.gui.widgets import column, line_edit, list_widget
 class PlaceSearch(QWidget):
     # The code of an area.
     chosen = Signal(str)
+    # The area of the line that is highlighted, as the top match is at once. Empty if none is.
+    highlighted = Signal(str)
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -25,6 +27,11 @@ class PlaceSearch(QWidget):
             lambda text: self._finding.run(lambda: desk.search.find(text), self._list)
         )
         self.results.itemClicked.connect(lambda: self._choose())
+        self.results.currentRowChanged.connect(lambda: self.highlighted.emit(self._code()))
+
+    @property
+    def busy(self) -> bool:
+        return self._finding.busy
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Enter takes the match, and does not reach the dialog's default button."""
@@ -51,10 +58,17 @@ class PlaceSearch(QWidget):
         if not self.matches and self.edit.text().strip():
             self.results.addItem("Nothing matches. Try the county's name.")
         self.results.setCurrentRow(0 if self.matches else -1)
+        self.highlighted.emit(self._code())
         if self._enter_pressed and not self._finding.busy:
             self._enter_pressed = False
             self._choose()
 
     def _choose(self) -> None:
-        if 0 <= self.results.currentRow() < len(self.matches):
-            self.chosen.emit(self.matches[self.results.currentRow()].code)
+        if code := self._code():
+            self.chosen.emit(code)
+
+    def _code(self) -> str:
+        number = self.results.currentRow()
+        if not 0 <= number < len(self.matches):
+            return ""
+        return self.matches[number].code or ""

@@ -7,18 +7,23 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QComboBox, QListWidget, QWidget
 
 from weathernode.alerts.coverage import Coverage
+from weathernode.alerts.rule_wording import counted, in_words
 from weathernode.alerts.shapes import conventional, ring_shape
-from weathernode.geography.search import read_coordinates
-from weathernode.geography.site_files import drawn_site, make_site, merge_sites, read_sites
+from weathernode.geography._measures import read_miles, read_pair
+from weathernode.geography._sites import LONGEST_NAME, drawn_site, point_site, tidy_name
+from weathernode.geography.atlas import Atlas
+from weathernode.geography.site_preview import OUTSIDE, locate
 from weathernode.geography.targets import MOST_SITES, Site, build_coverage, retired_areas
+from weathernode.geography.waters import unwatched_waters
 from weathernode.gui.background import Job
-from weathernode.gui.dialogs import Dialog
 from weathernode.gui.map.canvas import MapCanvas
 from weathernode.gui.map.scene import Scene
+from weathernode.gui.settings.editor import Confirmation, Editor
 from weathernode.gui.settings.form import Form, required, text_field
 from weathernode.gui.settings.page import Draft, Page
 from weathernode.gui.settings.place_search import PlaceSearch
-from weathernode.gui.widgets import Label, ask_open, button, column, configured, list_widget, row
+from weathernode.gui.settings.site_import import import_sites
+from weathernode.gui.widgets import Label, button, column, configured, list_widget, row
 
 _CLICKS = {
     "Click to add or remove a county": "county",
@@ -28,52 +33,110 @@ _CLICKS = {
 }
 
 
-class SiteDialog(Dialog):
+_NEW_SITE = Site("", 0, 0)
+
+
+class SiteDialog(Editor):
     def __init__(
-        self, parent: QWidget, site: Site, taken: set[str], done: Callable[[Site], None]
+        self,
+        parent: QWidget,
+        site: Site,
+        taken: set[str],
+        done: Callable[[Site], None],
+        atlas: Atlas | None = None,
     ) -> None:
-        super().__init__(parent, "Site")
-        self._site, self._done, self.form = site, done, Form()
+        super().__init__(parent, "Site", 540)
+        self._site, self._taken, self._done = site, taken, done
+        self._atlas = atlas or Atlas()
+        self.form = Form()
+        self.place = Label()
         self.form.add("name", "Name", text_field("Such as High School"))
         self.form.fields["name"].write(site.name)
-        self.form.check("name", required)
-        self.form.check("name", lambda name: _refuse(name in taken, "Another site has this name."))
+        self.form.check("name", self._check_name)
         if not site.outline:
-            self.form.add("position", "Latitude, longitude", text_field("42.03, -93.62"))
-            self.form.add(
-                "miles",
-                "Radius in miles",
-                text_field("0"),
-                note="It alarms when a warning comes this close.",
-            )
-            self.form.fields["position"].write(f"{site.latitude}, {site.longitude}")
-            self.form.fields["miles"].write(f"{site.miles:g}")
-            self.form.check("position", lambda text: make_site("site", *_position(text)))
-            self.form.check("miles", lambda text: make_site("site", "0", "0", text))
-        self.lay_out(self.form, action="OK", run=self._accept)
+            self._add_position()
+        self.lay_out(self.form, self.place, None, action="OK", run=self._accept)
+
+    def _add_position(self) -> None:
+        form, site = self.form, self._site
+        form.add("position", "Latitude, longitude", text_field("Such as 42.03, -93.62"))
+        note = "It alarms when a warning comes this close."
+        form.add("miles", "Radius in miles", text_field("0"), note=note)
+        form.check("position", required)
+        form.check("position", self._check_position)
+        form.check("miles", lambda text: point_site("site", 0, 0, read_miles(text)))
+        form.edited.connect(self._show_place)
+        if site is not _NEW_SITE:
+            form.fields["position"].write(f"{site.latitude}, {site.longitude}")
+            form.fields["miles"].write(f"{site.miles:g}")
+
+    def _check_name(self, text: str) -> None:
+        required(tidy_name(text))
+        if len(text) > LONGEST_NAME:
+            raise ValueError(f"Use at most {LONGEST_NAME} characters.")
+        if tidy_name(text) in self._taken:
+            raise ValueError("Another site has this name.")
+
+    def _check_position(self, text: str) -> None:
+        position = read_pair(text)
+        try:
+            point_site("site", *position)
+        except ValueError:
+            if (found := locate(self._atlas, *position)).slip:
+                raise ValueError(found.advice) from None
+            raise
+
+    def _show_place(self) -> None:
+        try:
+            found = locate(self._atlas, *read_pair(self.form.values()["position"]))
+        except ValueError:
+            self.place.say("")
+            return
+        if found.slip:
+            self.place.say(f"▲ It looks as if {found.advice}.", "bad")
+        elif found.place:
+            self.place.say(f"✔ In {found.place}", "good")
+        else:
+            self.place.say(f"▲ This is {OUTSIDE}, so it will miss warnings.", "bad")
 
     def _accept(self) -> None:
-        if self.form.is_valid():
-            values = self.form.values()
-            if self._site.outline:
-                self._done(replace(self._site, name=values["name"][:80]))
-            else:
-                self._done(
-                    make_site(values["name"], *_position(values["position"]), values["miles"])
-                )
-            self.accept()
+        if not self.form.is_valid():
+            return
+        values = self.form.values()
+        if self._site.outline:
+            self._finish(replace(self._site, name=tidy_name(values["name"])))
+            return
+        site = point_site(
+            values["name"], *read_pair(values["position"]), read_miles(values["miles"])
+        )
+        found = locate(self._atlas, site.latitude, site.longitude)
+        if found.place and not found.slip:
+            self._finish(site)
+            return
+        Confirmation(
+            self,
+            "Keep this position?",
+            self.place.text(),
+            yes="Keep it",
+            no="Go back",
+            run=lambda: self._finish(site),
+        ).show()
+
+    def _finish(self, site: Site) -> None:
+        self._done(site)
+        self.accept()
 
 
 class PlacesPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         self._atlas = self.desk.station.atlas
-        self.search, self.watched, self.note = (
-            PlaceSearch(self.desk),
-            list_widget("Watched places"),
-            Label(),
-        )
+        self._waters: list[str] = []
+        self.search = PlaceSearch(self.desk)
+        self.watched = list_widget("Watched places")
         self.watched.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
+        self._count = Label(scale=1)
+        self.note = Label()
         self.map = MapCanvas(
             self._atlas,
             Scene(self.desk.theme, targets=tuple(self.desk.station.coverage.targets.values())),
@@ -81,24 +144,31 @@ class PlacesPage(Page):
         self.clicking = configured(QComboBox(), accessibleName="What a click on the map does")
         self.clicking.addItems(list(_CLICKS))
         self.finish = button("Finish shape", self._finish_shape)
-        self._drawing, self._reading = (
-            Job(self, lambda error: self.note.say(f"✖ {error}", "bad")) for _ in range(2)
+        self.shore = Label(role="caution")
+        self.add_waters = button("Add marine zones", lambda: self._watch(*self._waters))
+        self._drawing, self._reading, self._surveying = (
+            Job(self, lambda error: self.note.say(f"✖ {error}", "bad")) for _ in range(3)
         )
         actions = row(
+            button("Add site…", lambda: self._open(_NEW_SITE)),
+            button("Import sites…", lambda: import_sites(self, draft, self._reading, self._add)),
+            button("Edit…", self._edit),
             button("Remove", self._remove),
-            button("Edit site…", self._edit),
-            button("Import sites…", self._import),
         )
-        left = column((self.search, 2), Label("Watched", scale=1), (self.watched, 3), actions)
+        left = column((self.search, 2), self._count, (self.watched, 3), actions)
         right = column(row((self.clicking, 1), self.finish), (self.map, 1))
-        column((row((left, 2), (right, 3)), 1), self.note, on=self)
-        self.search.chosen.connect(
-            lambda code: self._set(areas=(*draft.settings.areas, code), home=True)
-        )
+        offer = row((self.shore, 1), self.add_waters)
+        column((row((left, 2), (right, 3)), 1), offer, self.note, on=self)
+        self.search.chosen.connect(self._watch)
+        self.watched.itemDoubleClicked.connect(lambda: self._edit())
         self.map.clicked.connect(self._click)
         self.clicking.activated.connect(lambda: self._sketch([]))
         self._sketch([])
+        self._offer_waters({})
         self._set(home=True)
+
+    def _watch(self, *codes: str) -> None:
+        self._set(areas=(*self.draft.settings.areas, *codes), home=True)
 
     def _set(
         self,
@@ -109,21 +179,21 @@ class PlacesPage(Page):
         draft, atlas = self.draft, self._atlas
         codes = tuple(dict.fromkeys(draft.settings.areas if areas is None else areas))
         points = draft.settings.sites if sites is None else tuple(sites)
-        draft.settings, retired = (
-            replace(draft.settings, areas=codes, sites=points),
-            retired_areas(atlas, codes),
-        )
+        draft.settings = replace(draft.settings, areas=codes, sites=points)
+        retired = retired_areas(atlas, codes)
         self.watched.clear()
-        self.watched.addItems(
-            [f"{atlas.name(code)} ({code}){' — retired' * (code in retired)}" for code in codes]
-        )
-        self.watched.addItems(
-            [f"Site: {site.name}" + f", {site.miles:g} mi" * bool(site.miles) for site in points]
+        for code in codes:
+            words = f"{atlas.name(code)} ({code})"
+            self.watched.addItem(f"{words} — retired" if code in retired else words)
+        self.watched.addItems([_site_words(site) for site in points])
+        self._count.setText(
+            f"Watching {counted(len(codes), 'area')} and {counted(len(points), 'site')}"
         )
         self._drawing.run(
             lambda: build_coverage(atlas, codes, points),
             lambda coverage: self._draw(coverage, home),
         )
+        self._surveying.run(lambda: unwatched_waters(atlas, codes), self._offer_waters)
 
     def _draw(self, coverage: Coverage, home: bool) -> None:
         self.map.set_scene(
@@ -131,6 +201,21 @@ class PlacesPage(Page):
         )
         if home:
             self.map.go_home()
+        strays = {site.id for site in coverage.targets.values() if site.is_site and not site.codes}
+        settings = self.draft.settings
+        for number, site in enumerate(settings.sites, len(settings.areas)):
+            if site.name in strays:
+                self.watched.item(number).setText(f"⚠ {site.name} is {OUTSIDE}")
+
+    def _offer_waters(self, waters: dict[str, list[str]]) -> None:
+        self._waters = list(dict.fromkeys(zone for zones in waters.values() for zone in zones))
+        shores = in_words([self._atlas.name(code) for code in waters], most=3)
+        self.shore.setText(
+            f"Warnings for the water off {shores} are issued for "
+            f"{counted(len(self._waters), 'marine zone')}, which you do not watch."
+        )
+        self.shore.setVisible(bool(waters))
+        self.add_waters.setVisible(bool(waters))
 
     def _click(self, longitude: float, latitude: float) -> None:
         mode, areas = _CLICKS[self.clicking.currentText()], self.draft.settings.areas
@@ -140,10 +225,8 @@ class PlacesPage(Page):
             self._open(Site("", round(latitude, 4), round(conventional(longitude), 4)))
         else:
             point = shapely.Point(longitude, latitude)
-            found = (mode == "county" and self._atlas.at(point, "county")) or self._atlas.at(
-                point, "zone"
-            )
-            for code in self._atlas.codes(found[:1]):
+            counties = self._atlas.at(point, "county") if mode == "county" else []
+            for code in self._atlas.codes(counties or self._atlas.at(point, "zone"))[:1]:
                 self._set(
                     areas=tuple(a for a in areas if a != code) if code in areas else (*areas, code)
                 )
@@ -158,22 +241,30 @@ class PlacesPage(Page):
         self._sketch([])
 
     def _open(self, site: Site) -> None:
-        def done(edited: Site) -> None:
-            self._set(
-                sites=merge_sites([s for s in self.draft.settings.sites if s != site], [edited])
-            )
-            rules = (
-                replace(
-                    rule,
-                    sites=tuple(edited.name if name == site.name else name for name in rule.sites),
-                )
-                for rule in self.draft.settings.rules
-            )
-            self.draft.settings = replace(self.draft.settings, rules=tuple(rules))
+        # Two editors at once could each take the same name.
+        for editor in self.findChildren(SiteDialog):
+            if editor.isVisible():
+                editor.raise_()
+                editor.activateWindow()
+                return
+        taken = {other.name for other in self.draft.settings.sites} - {site.name}
+        if len(taken) >= MOST_SITES:
+            self.note.say(f"✖ That would pass the limit of {MOST_SITES:,} sites.", "bad")
+        else:
+            SiteDialog(self, site, taken, lambda new: self._put(site, new), self._atlas).show()
 
-        SiteDialog(
-            self, site, {s.name for s in self.draft.settings.sites} - {site.name}, done
-        ).show()
+    def _put(self, old: Site, new: Site) -> None:
+        """Rules know a site by its name, so they follow a change of it."""
+        settings = self.draft.settings
+        rules = tuple(
+            replace(rule, sites=tuple(new.name if n == old.name else n for n in rule.sites))
+            for rule in settings.rules
+        )
+        self.draft.settings = replace(settings, rules=rules)
+        if old in settings.sites:
+            self._set(sites=[new if site == old else site for site in settings.sites])
+        else:
+            self._set(sites=[*settings.sites, new], home=old is _NEW_SITE)
 
     def _edit(self) -> None:
         settings = self.draft.settings
@@ -183,37 +274,22 @@ class PlacesPage(Page):
             self.note.say("Choose a site in the list first.", "muted")
 
     def _remove(self) -> None:
-        rows, settings = (
-            {index.row() for index in self.watched.selectedIndexes()},
-            self.draft.settings,
-        )
-        areas = tuple(code for n, code in enumerate(settings.areas) if n not in rows)
+        rows = {index.row() for index in self.watched.selectedIndexes()}
+        settings = self.draft.settings
+        places = [*settings.areas, *(site.name for site in settings.sites)]
+        gone = {places[number] for number in rows}
         self._set(
-            areas,
+            tuple(code for n, code in enumerate(settings.areas) if n not in rows),
             [site for n, site in enumerate(settings.sites, len(settings.areas)) if n not in rows],
         )
+        named = [f"“{rule.name}”" for rule in settings.rules if gone & {*rule.areas, *rule.sites}]
+        words = f"▲ What you removed is still named in Rules: {in_words(named)}."
+        self.note.say(words if named else "", "caution")
 
-    def _import(self) -> None:
-        if path := ask_open(self, "Import sites", "Sites (*.csv *.txt *.tsv *.geojson *.json)"):
-            self._reading.run(lambda: read_sites(path), self._add_sites)
-
-    def _add_sites(self, sites: list[Site]) -> None:
-        merged = merge_sites(list(self.draft.settings.sites), sites)
-        if len(merged) > MOST_SITES:
-            self.note.say(f"✖ That would pass the limit of {MOST_SITES:,} sites.", "bad")
-        else:
-            self.note.say(
-                f"{len(merged) - len(self.draft.settings.sites)} sites were added.", "good"
-            )
-            self._set(sites=merged, home=True)
+    def _add(self, sites: list[Site]) -> None:
+        self.note.say(f"✔ Added {counted(len(sites), 'site')}. Save to start watching.", "good")
+        self._set(sites=[*self.draft.settings.sites, *sites], home=True)
 
 
-def _position(text: str) -> tuple[str, str]:
-    if (position := read_coordinates(text)) is None:
-        raise ValueError("Write it like 42.03, -93.62.")
-    return f"{position[0]:f}", f"{position[1]:f}"
-
-
-def _refuse(wrong: bool, words: str) -> None:
-    if wrong:
-        raise ValueError(words)
+def _site_words(site: Site) -> str:
+    return f"Site: {site.name}, {site.miles:.3g} mi" if site.miles else f"Site: {site.name}"

@@ -1,22 +1,22 @@
 """The Rules page, and the editor of one rule."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from itertools import takewhile
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidgetItem, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from weathernode.alerts import wording
 from weathernode.alerts.notices import RAISING, Notice
 from weathernode.alerts.replay import replay
+from weathernode.alerts.rule_wording import counted, sentence
 from weathernode.alerts.rules import Rule, Rulebook, TimeOfDay
 from weathernode.alerts.severity import LEVELS
 from weathernode.alerts.tracker import Tracker
 from weathernode.geography.targets import build_coverage
 from weathernode.gui.background import Job
-from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.editor import Editor
 from weathernode.gui.settings.form import (
-    Field,
     Form,
     check_declared,
     choice_field,
@@ -24,9 +24,11 @@ from weathernode.gui.settings.form import (
     required,
     switch_field,
     text_field,
+    time_field,
 )
-from weathernode.gui.settings.page import Draft, ItemList, Page
+from weathernode.gui.settings.page import Draft, ItemList, Page, SilenceNote, silence_lines
 from weathernode.gui.settings.sounds import check_quiet_hours, check_sound_file
+from weathernode.gui.settings.ticks import TickList
 from weathernode.gui.widgets import (
     Label,
     Table,
@@ -35,16 +37,19 @@ from weathernode.gui.widgets import (
     column,
     configured,
     holder,
-    list_widget,
     row,
 )
 from weathernode.products.hazards import KNOWN
 from weathernode.station import Station
 from weathernode.store.archive import Query
+from weathernode.store.safeguards import silences
 from weathernode.store.settings import Settings
-from weathernode.store.settings_file import checked
+from weathernode.store.settings_file import SettingsError, checked
 
 _TRIAL_PRODUCTS = 3000
+_NEEDS_CONDITION = "A rule needs a condition: tick a hazard, a level or a place, or fill in a part."
+# A list of places longer than this has a filter.
+_SHORT_LIST = 8
 _SOUNDS = {
     "As its level does": "default",
     "Until acknowledged": "repeat",
@@ -78,83 +83,79 @@ def would_raise(station: Station, settings: Settings, rule: Rule) -> list[Notice
     return [n for n in notices if n.change in RAISING and n.record()["rule"] == rule.name]
 
 
-def _ticks(choices: Mapping[str, str], height: int) -> Field:
-    """By value. A saved value that is no longer on offer stays in the list."""
-    box, values = list_widget(""), list[str]()
-    box.setFixedHeight(height)
-
-    def write(chosen: tuple[str, ...]) -> None:
-        values[:] = dict.fromkeys([*chosen, *choices])
-        for value in values:
-            item = QListWidgetItem(choices.get(value, value), box)
-            item.setCheckState(
-                Qt.CheckState.Checked if value in chosen else Qt.CheckState.Unchecked
-            )
-
-    def read() -> tuple[str, ...]:
-        return tuple(
-            v for n, v in enumerate(values) if box.item(n).checkState() == Qt.CheckState.Checked
-        )
-
-    return Field(box, read, write)
+def _sentence(rule: Rule, draft: Draft) -> str:
+    outputs = {output.id: output.name for output in draft.settings.outputs}
+    return sentence(rule, draft.desk.station.atlas.name, outputs)
 
 
-class RuleDialog(Dialog):
+class RuleDialog(Editor):
     def __init__(
         self, parent: QWidget, draft: Draft, rule: Rule | None, done: Callable[[Rule], None]
     ) -> None:
-        super().__init__(parent, "Rule", 820)
-        self._draft, self._done = draft, done
-        self.naming, self.what, self.where, self.then = self._forms = (
-            Form(),
-            Form(),
-            Form(),
-            Form(),
-        )
-        self._add_conditions()
+        super().__init__(parent, "Rule", 860)
+        self._draft, self._done, self._original = draft, done, rule
+        self.naming = Form()
+        self.what = Form()
+        self.where = Form()
+        self.then = Form()
+        self._forms = (self.naming, self.what, self.where, self.then)
+        self._add_hazards()
+        self._add_places()
         self._add_effects()
-        for form in self._forms:
-            form.show_values(rule or Rule(""))
-        self.trial, self.outcome = (
-            Table("Trial", "Time", "Event", "Places", "Sounds"),
-            Label(role="muted"),
-        )
+        self.sentence = Label(scale=1)
+        self.warning = Label(role="bad")
+        self.trial = Table("Trial", "Time", "Event", "Places", "Sounds")
+        self.outcome = Label(role="muted")
         self._trying = Job(self, lambda error: self.outcome.say(error, "bad"))
         self.tabs = configured(QTabWidget(), accessibleName="Parts of the rule")
-        hint = Label(
-            "Every part that you fill in must match. Leave a part empty to match anything.", "muted"
-        )
-        self.tabs.addTab(holder(column(hint, row(self.what, self.where), None, margin=8)), "When")
+        hint = Label("Every part that you fill in must match. An empty part matches all.", "muted")
+        sides = row((self.what, 1), (self.where, 1))
+        sides.setSpacing(20)
+        self.tabs.addTab(holder(column(hint, (sides, 1), margin=8)), "When")
         self.tabs.addTab(holder(column(self.then, None, margin=8)), "Then")
         self.tabs.addTab(holder(column(self.outcome, self.trial, margin=8)), "Trial")
         self.try_button = button("Try on the archive", self._try)
         self.lay_out(
-            self.naming, self.tabs, action="OK", run=self._accept, extra=row(self.try_button, None)
+            self.naming,
+            (self.tabs, 1),
+            self.sentence,
+            self.warning,
+            action="OK",
+            run=self._accept,
+            extra=row(self.try_button, None),
         )
+        self.resize(920, 620)
+        for form in self._forms:
+            form.show_values(rule or Rule(""))
+        for form in self._forms:
+            form.edited.connect(self._read_back)
+        self._read_back()
 
-    def _add_conditions(self) -> None:
-        settings, atlas = self._draft.settings, self._draft.desk.station.atlas
+    def _add_hazards(self) -> None:
         self.naming.add("name", "Name", text_field("Shown with each alarm that it raises"))
         self.naming.add("enabled", "In use", switch_field())
         self.naming.check("name", required)
         self.naming.check("name", lambda name: checked(Rule(name), Rule))
-        names = sorted({hazard.name for hazard in KNOWN.values()})
-        self.what.add("hazards", "Hazards", _ticks({name: name for name in names}, 150))
-        self.what.add("tags", "Tags", list_field("TORNADO=OBSERVED, DESTRUCTIVE"))
-        self.what.add("products", "Identifiers", list_field("AFDDMX, LSR*"))
-        self.what.add("words", "Words", list_field("dam failure, evacuate"))
+        hazards = TickList({name: name for name in sorted(h.name for h in KNOWN.values())}, 110)
+        self.hazard_filter = hazards.filter_box("Filter the hazards")
+        self.what.add("hazards", "Hazards", hazards.field, above=self.hazard_filter)
+        self.what.add("tags", "Tags", list_field("Such as TORNADO=OBSERVED"))
+        self.what.add("products", "Identifiers", list_field("Such as AFDDMX, LSR*"))
+        self.what.add("words", "Words", list_field("Such as dam failure, evacuate"))
         self.what.add("tests", "Match tests instead of live products", switch_field())
-        self.where.add(
-            "levels",
-            "Levels",
-            _ticks({level: level.capitalize() for level in reversed(LEVELS)}, 118),
-        )
-        self.where.add(
-            "areas", "Areas", _ticks({code: atlas.name(code) for code in settings.areas}, 75)
-        )
-        self.where.add(
-            "sites", "Sites", _ticks({site.name: site.name for site in settings.sites}, 75)
-        )
+
+    def _add_places(self) -> None:
+        settings, atlas = self._draft.settings, self._draft.desk.station.atlas
+        levels = TickList({level: level.capitalize() for level in reversed(LEVELS)}, 0)
+        levels.setFixedHeight(112)
+        self.where.add("levels", "Levels", levels.field)
+        for name, choices in (
+            ("areas", {code: atlas.name(code) for code in settings.areas}),
+            ("sites", {site.name: site.name for site in settings.sites}),
+        ):
+            places = TickList(choices, 56)
+            box = places.filter_box(f"Filter the {name}") if len(choices) > _SHORT_LIST else None
+            self.where.add(name, name.capitalize(), places.field, above=box)
         self.where.add("anywhere", "Also outside my places", switch_field())
 
     def _add_effects(self) -> None:
@@ -174,23 +175,56 @@ class RuleDialog(Dialog):
         then.add("sound_file", "Sound file", sound_file, browse, test)
         then.add("display", "Show", choice_field(_DISPLAYS))
         then.add("choose_outputs", "Send only to the outputs ticked here", switch_field())
-        then.add(
-            "outputs", "Outputs", _ticks({o.id: o.name for o in self._draft.settings.outputs}, 75)
-        )
+        outputs = TickList({output.id: output.name for output in self._draft.settings.outputs}, 56)
+        outputs.setMaximumHeight(85)
+        then.add("outputs", "Outputs", outputs.field)
+        # Ticking one would otherwise do nothing.
+        outputs.edited.connect(lambda: then.fields["choose_outputs"].write(True))
         then.check("sound_file", check_sound_file)
         for name, title in (("quiet_from", "Quiet from"), ("quiet_until", "Quiet until")):
-            then.add(name, title, text_field("24-hour time, such as 22:00"))
+            then.add(name, title, time_field())
             then.check(name, lambda value: check_declared(value, TimeOfDay, "time"))
         check_quiet_hours(then)
+
+    def _as_entered(self) -> Rule:
+        values = {name: value for form in self._forms for name, value in form.values().items()}
+        return Rule(**values)
+
+    def _read_back(self) -> None:
+        rule, settings = self._as_entered(), self._draft.settings
+        try:
+            check_declared((rule.quiet_from, rule.quiet_until), tuple[TimeOfDay, TimeOfDay])
+        except ValueError:  # Still being typed.
+            rule = replace(rule, quiet_from="", quiet_until="")
+        if not rule.has_condition:
+            self.sentence.say(_NEEDS_CONDITION, "muted")
+            self._warn("")
+            return
+        self.sentence.say(_sentence(rule, self._draft))
+        rule = replace(rule, name=rule.name or "Unnamed")
+        ahead = takewhile(lambda other: other != self._original, settings.rules)
+        found = silences(replace(settings, rules=(*ahead, rule)), self._draft.desk.station.atlas)
+        self._warn(silence_lines([silence for silence in found if silence.rule == rule.name]))
+
+    def _warn(self, words: str) -> None:
+        self.warning.setText(words)
+        self.warning.setVisible(bool(words))
 
     def _rule(self) -> Rule | None:
         for form in self._forms:
             if not form.is_valid():
-                self.tabs.setCurrentIndex(int(form is self.then))
+                self.tabs.setCurrentIndex(1 if form is self.then else 0)
                 return None
-        return Rule(
-            **{name: value for form in self._forms for name, value in form.values().items()}
-        )
+        rule = self._as_entered()
+        if not rule.has_condition:
+            self.tabs.setCurrentIndex(0)
+            self.sentence.say(f"✖ {_NEEDS_CONDITION}", "bad")
+            return None
+        try:
+            return checked(rule, Rule)
+        except SettingsError as error:
+            self._warn(f"✖ {error}")
+            return None
 
     def _try(self) -> None:
         if rule := self._rule():
@@ -204,7 +238,7 @@ class RuleDialog(Dialog):
     def _show(self, notices: list[Notice]) -> None:
         now = self._draft.desk.view.time
         self.outcome.say(
-            f"It would have raised {len(notices)}, from the latest "
+            f"It would have raised {counted(len(notices), 'alert')}, from the latest "
             f"{_TRIAL_PRODUCTS:,} products that could match."
         )
         self.trial.fill(
@@ -230,7 +264,7 @@ class RulesPage(Page):
         self.rules = ItemList(
             "Rules",
             draft.settings.rules,
-            lambda rule: rule.name + " (off)" * (not rule.enabled),
+            self._words,
             lambda rule, done: RuleDialog(self, draft, rule, done).show(),
             self._changed,
             ordered=True,
@@ -240,7 +274,15 @@ class RulesPage(Page):
             "watches sound once, and advisories are "
             "listed. Add a rule to change that. The first rule that matches decides."
         )
-        column(Label(advice, "muted"), (self.rules, 1), on=self)
+        self.warning = SilenceNote(draft)
+        column(Label(advice, "muted"), (self.rules, 1), self.warning, on=self)
+
+    def _words(self, rule: Rule) -> str:
+        title = rule.name if rule.enabled else f"{rule.name} (off)"
+        if not rule.has_condition:
+            title += " — ⚠ has no condition"
+        return f"{title}\n{_sentence(rule, self.draft)}"
 
     def _changed(self, rules: tuple[Rule, ...]) -> None:
         self.draft.settings = replace(self.draft.settings, rules=rules)
+        self.warning.review()

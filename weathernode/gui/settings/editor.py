@@ -1,0 +1,99 @@
+"""What every dialog that takes edits has in common: none loses them to a stray key."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QLayout, QPushButton, QScrollArea, QTabWidget, QWidget
+
+from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.form import Form
+from weathernode.gui.widgets import Label
+
+
+class Confirmation(Dialog):
+    """Enter and Esc both give the safe answer."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        question: str,
+        detail: str,
+        yes: str,
+        no: str,
+        run: Callable[[], None],
+    ) -> None:
+        for earlier in parent.findChildren(Confirmation):
+            earlier.reject()
+        super().__init__(parent, "WeatherNode", 520)
+        self.detail = Label(detail)
+        self.accepted.connect(run)
+        self.lay_out(
+            Label(question, scale=1.2), self.detail, action=yes, run=self.accept, cancel=no
+        )
+        (safe,) = set(self.findChildren(QPushButton)) - {self.main_button}
+        safe.setDefault(True)
+        safe.setFocus()
+
+
+class Editor(Dialog):
+    """`reject` still closes it at once, as a kiosk must for an alarm."""
+
+    _at_first: object = None
+
+    def entries(self) -> object:
+        """Anything that differs once something has been edited."""
+        return [form.values() for form in self.findChildren(Form)]
+
+    def is_edited(self) -> bool:
+        return self.entries() != self._at_first
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._at_first is None:
+            self._at_first = self.entries()
+            order_tabs(self)
+        super().showEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._leave()
+        else:
+            super().keyPressEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.isVisible() and self.is_edited():
+            event.ignore()
+            self._leave()
+        else:
+            super().closeEvent(event)
+
+    def _leave(self) -> None:
+        if self.is_edited():
+            detail = "What you have changed here has not been saved."
+            question = "Discard your changes?"
+            Confirmation(self, question, detail, "Discard", "Keep editing", self.reject).show()
+        else:
+            self.reject()
+
+
+def order_tabs(dialog: QWidget) -> None:
+    """Tab follows the layout. Qt's own order is the one in which the widgets were made."""
+    stops = [w for w in _as_laid_out(dialog) if w.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    for first, second in pairwise(stops):
+        QWidget.setTabOrder(first, second)
+
+
+def _as_laid_out(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    if isinstance(part, QScrollArea):
+        yield from _as_laid_out(part.widget())
+    elif isinstance(part, QTabWidget):
+        yield part
+        for number in range(part.count()):
+            yield from _as_laid_out(part.widget(number))
+    elif isinstance(part, QWidget):
+        yield part
+        yield from _as_laid_out(part.layout())
+    elif part is not None:
+        for item in filter(None, map(part.itemAt, range(part.count()))):
+            yield from _as_laid_out(item.widget() or item.layout())
