@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from weathernode.alerts.missed import Missed
 from weathernode.alerts.notices import Alert
 from weathernode.feeds.health import FeedStatus
 from weathernode.products.model import StormReport
@@ -25,6 +26,10 @@ class StationView:
     relay_clients: int | None = None
     waiting_messages: int = 0
     products_received: int = 0
+    # Newest first.
+    missed: tuple[Missed, ...] = ()
+    # Warnings that a rule ignores at one or more of the user's places, worst first.
+    hidden: tuple[Alert, ...] = ()
 
     @property
     def hearing(self) -> bool:

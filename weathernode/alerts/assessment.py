@@ -8,7 +8,7 @@ from functools import lru_cache
 from weathernode.alerts.arrival import arrival_time
 from weathernode.alerts.coverage import Coverage, Target
 from weathernode.alerts.events import NOWHERE, Event, Presence, Statement
-from weathernode.alerts.notices import Alarm, Alert
+from weathernode.alerts.notices import Alarm, Alert, Part
 from weathernode.alerts.rules import Response, Rule, Rulebook
 from weathernode.alerts.severity import Level, Severity, title
 from weathernode.products.hazards import hazard
@@ -30,7 +30,11 @@ class Hit:
 
     @property
     def severity(self) -> Severity:
-        return _at_level(self.statement.severity, self.response.level)
+        severity = self.statement.severity
+        # Hashing for the cache would be a third of the time taken to judge thousands of sites.
+        if severity.level == self.response.level:
+            return severity
+        return _at_level(severity, self.response.level)
 
     @property
     def order(self) -> tuple[object, ...]:
@@ -144,6 +148,31 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
         places=tuple(dict.fromkeys(target.label for target in targets)),
         arrivals=tuple(_arrivals(found[0] for found in hits.values())),
         alarm=alarm if worst else None,
+        parts=_parts(hits, kinds),
+    )
+
+
+def _parts(hits: dict[str, list[Hit]], kinds: dict[tuple[int, int], Hit]) -> tuple[Part, ...]:
+    """One county can be in an emergency, or be warned for longer, while another is not."""
+    part_of = {kind: _part(hit) for kind, hit in kinds.items()}
+    members: dict[Part, list[str]] = {part: [] for part in part_of.values()}
+    if len(members) < 2:
+        return ()
+    members_of = {kind: members[part] for kind, part in part_of.items()}
+    for key, found in hits.items():
+        members_of[id(found[0].presence), id(found[0].response)].append(key)
+    return tuple(replace(part, targets=tuple(keys)) for part, keys in members.items())
+
+
+def _part(hit: Hit) -> Part:
+    statement, presence = hit.statement, hit.presence
+    return Part(
+        targets=(),
+        title=statement.name or title(statement.hazard, statement.severity.damage),
+        level=hit.response.level,
+        damage=statement.severity.damage,
+        begins=presence.begin,
+        ends=None if presence.open_ended else presence.until,
     )
 
 

@@ -34,6 +34,22 @@ class Alarm:
     acknowledged_by: str | None = None
     # A correction keeps the issue time of what it corrects.
     correction: int = 0
+    # When it was acknowledged, and the initials and note that were given, if any.
+    answered: datetime | None = None
+    initials: str = ""
+    note: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """How an alert stands at some of the user's places, when it is not the same at them all."""
+
+    targets: tuple[str, ...]
+    title: str
+    level: Level
+    damage: int
+    begins: datetime | None
+    ends: datetime | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,10 +83,20 @@ class Alert:
     alarm: Alarm | None = None
     # A message has new words, which were no cause to sound.
     unread: bool = False
+    # Keys of the user's places at which a rule ignores this warning.
+    hidden_at: tuple[str, ...] = ()
+    parts: tuple[Part, ...] = ()
 
     @property
     def mine(self) -> bool:
         return self.response is not None
+
+    @property
+    def alarm_id(self) -> str:
+        """Differs for each alarm of an event, and is empty when there is none."""
+        if self.alarm is None:
+            return ""
+        return f"{self.key} {self.alarm.number} {self.alarm.raised.timestamp()}"
 
     @property
     def in_fire_zones(self) -> bool:
@@ -102,6 +128,7 @@ class Alert:
             -RANK[self.level],
             self.priority,
             -self.statement.severity.damage,
+            -self.statement.severity.observed,
         )
 
     @property
@@ -121,6 +148,11 @@ class Notice:
     desk: str | None = None
     feed: str | None = None
     message: str | None = None
+    # Given with an acknowledgement.
+    initials: str = ""
+    note: str = ""
+    # The alarm that this ending leaves unanswered.
+    unanswered: Alarm | None = None
 
     def record(self) -> dict[str, Any]:
         """The JSON form. Fields are only ever added."""
@@ -148,4 +180,7 @@ class Notice:
             "desk": self.desk,
             "feed": self.feed,
             "message": self.message,
+            "initials": self.initials or None,
+            "note": self.note or None,
+            "missed": self.unanswered is not None,
         }

@@ -17,7 +17,8 @@ from weathernode.alerts._shared_answers import SharedAnswers, acknowledgement_of
 from weathernode.alerts.assessment import PRODUCT_KEY_PREFIX, Hit, describe, find_hits
 from weathernode.alerts.coverage import Coverage
 from weathernode.alerts.events import Event
-from weathernode.alerts.notices import RAISING, Alert, Notice
+from weathernode.alerts.hidden import hidden_from
+from weathernode.alerts.notices import RAISING, Alarm, Alert, Notice
 from weathernode.alerts.rules import Rulebook
 from weathernode.alerts.severity import RANK
 from weathernode.alerts.standing import Acknowledgement, Standing, Verdict, judge, relevant
@@ -107,7 +108,13 @@ class Tracker:
         return self._agenda.next_deadline
 
     def acknowledge(
-        self, key: str, desk: str, now: datetime, number: int | None = None
+        self,
+        key: str,
+        desk: str,
+        now: datetime,
+        number: int | None = None,
+        initials: str = "",
+        note: str = "",
     ) -> list[Notice]:
         """`number` is the alarm that the operator saw; a later one is left sounding."""
         alert = self.alerts.get(key)
@@ -115,9 +122,13 @@ class Tracker:
             return []
         if number not in (None, alert.alarm.number):
             return []
-        alarm = replace(alert.alarm, acknowledged_by=desk)
+        alarm = replace(
+            alert.alarm, acknowledged_by=desk, answered=now, initials=initials, note=note
+        )
         self._amend(replace(alert, alarm=alarm))
-        return [Notice(now, "acknowledged", self.alerts[key], desk=desk)]
+        return [
+            Notice(now, "acknowledged", self.alerts[key], desk=desk, initials=initials, note=note)
+        ]
 
     def mark_read(self, seen: Alert) -> None:
         """Only the words that the operator was shown."""
@@ -201,8 +212,11 @@ class Tracker:
         self._resuming.discard(key)
         if verdict.standing and verdict.change == "ended":
             if not (shown and shown.mine):
-                shown = _as_last_told(record.event, verdict.standing)
-            return [Notice(now, "ended", shown, reason=verdict.standing.ended)]
+                shown = _as_last_told(record.event, verdict.standing, self.coverage)
+            unanswered = _unanswered(record.event, verdict.standing)
+            return [
+                Notice(now, "ended", shown, reason=verdict.standing.ended, unanswered=unanswered)
+            ]
         change = "resumed" if resumed else verdict.change
         if change is None:
             return []
@@ -228,12 +242,16 @@ class Tracker:
         ends = [place.until for place in event.places.values() if place.in_force(now)]
         self._agenda.set_deadline(event.key, min(ends, default=None))
         if ends and standing and hits:
-            alert = describe(event, hits, standing.alarm, now)
-            self.alerts[event.key] = replace(alert, unread=standing.unread)
+            alert = replace(describe(event, hits, standing.alarm, now), unread=standing.unread)
         elif ends and not event.key.startswith(PRODUCT_KEY_PREFIX):
-            self.alerts[event.key] = describe(event, {}, None, now)
-        elif not self.alerts.pop(event.key, None):
+            alert = describe(event, {}, None, now)
+        else:
+            if self.alerts.pop(event.key, None):
+                self.revision += 1
             return
+        if hidden := hidden_from(event, self.coverage, self._rulebook, now):
+            alert = replace(alert, hidden_at=tuple(target.key for target in hidden))
+        self.alerts[event.key] = alert
         self.revision += 1
 
     def _amend(self, alert: Alert) -> None:
@@ -275,7 +293,16 @@ class Tracker:
         self._agenda.set_deadline(key, None)
 
 
-def _as_last_told(event: Event, standing: Standing) -> Alert:
+def _unanswered(event: Event, ended: Standing) -> Alarm | None:
+    """An upgrade raises an alarm of its own, and a place was dropped by somebody at the desk."""
+    if event.drill or ended.ended not in ("expired", "cancelled"):
+        return None
+    if ended.alarm and ended.alarm.acknowledged_by is None:
+        return ended.alarm
+    return None
+
+
+def _as_last_told(event: Event, standing: Standing, coverage: Coverage) -> Alert:
     """For an event that ended while the station was not running."""
     moment = min(place.until for place in event.places.values()) - timedelta(seconds=1)
     places = {code: replace(place, ending=None) for code, place in event.places.items()}
@@ -284,4 +311,5 @@ def _as_last_told(event: Event, standing: Standing) -> Alert:
         describe(replace(event, places=places), {}, None, moment),
         areas=tuple(key for key in covered if key.isalnum()),
         sites=tuple(key.removeprefix("site:") for key in covered if key.startswith("site:")),
+        places=tuple(coverage.targets[key].label for key in covered if key in coverage.targets),
     )

@@ -132,7 +132,7 @@ class Dispatch:
         now_s, earlier, self._calls = self._time.clock.steady_s(), self._calls, {}
         for alert in alerts:
             if alert.sounding and (alarm := alert.alarm):
-                name = f"{alert.key} {alarm.number} {alarm.raised.timestamp()}"
+                name = alert.alarm_id
                 known, call, since_s = earlier.get(name, (None, None, now_s))
                 if known is not alert or call is None:
                     call = _call(name, alert, alarm.response, now)

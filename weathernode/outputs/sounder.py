@@ -5,9 +5,11 @@ import math
 import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from weathernode.alerts.severity import RANK, Level
@@ -21,6 +23,7 @@ from weathernode.store.settings import SoundSettings
 
 _CHECK_EVERY_S = 10.0
 _RETRY_S = 2.0
+_MOST_OUTCOMES = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +46,15 @@ class Call:
         return RANK[self.level], -self.priority
 
 
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """What really became of a call. A later outcome replaces an earlier."""
+
+    call: str
+    # Why it could not be heard. Empty if it was played.
+    failure: str = ""
+
+
 class Sounder:
     def __init__(self, faults: Faults, speaker: Speaker | None = None) -> None:
         self._faults, self._speaker = faults, speaker or Speaker()
@@ -54,6 +66,12 @@ class Sounder:
         self._played_s: dict[str, float] = {}
         self._next_check_s = 0.0
         self.speakers: list[str] = []
+        self._outcomes: deque[Outcome] = deque(maxlen=_MOST_OUTCOMES)
+        # The latest failure of each call, which is empty for good once the call has been heard.
+        self._failures: dict[str, str] = {}
+        # Why the speaker could not be heard when last asked, and the calls first played since.
+        self._silenced = ""
+        self._unconfirmed: set[str] = set()
 
     def configure(self, settings: SoundSettings) -> None:
         self._settings, self._next_check_s = settings, 0.0
@@ -72,6 +90,23 @@ class Sounder:
         name, file = f"trial {time.monotonic()}", file or settings.file_for(level)
         self._trial = Call(name, "advisory", 999, False, words, file, level, settings)
         self.wake()
+
+    def play_recording(self, file: Path | None) -> None:
+        """Once, and only while no alarm is due. None stops it."""
+        self._trial = None
+        if file:
+            settings = replace(self._settings, speech=False)
+            name = f"recording {time.monotonic()}"
+            self._trial = Call(name, "advisory", 999, False, "", str(file), "advisory", settings)
+        self.wake()
+
+    @property
+    def playing_recording(self) -> bool:
+        trial = self._trial
+        return trial is not None and trial.id.startswith("recording")
+
+    def take_outcomes(self) -> list[Outcome]:
+        return [self._outcomes.popleft() for _ in range(len(self._outcomes))]
 
     def wake(self) -> None:
         self._changed.set()
@@ -125,7 +160,8 @@ class Sounder:
             )
 
         def play(file: str) -> bool:
-            return self._speaker.play(file, settings.device, settings.volume, interrupted)
+            started = partial(self._note_start, call)
+            return self._speaker.play(file, settings.device, settings.volume, interrupted, started)
 
         own_file = call.file or ("" if call.tone else settings.file_for(call.level))
         # The voice is made while the tone plays.
@@ -149,8 +185,10 @@ class Sounder:
             if whole:
                 self._played_s[call.id] = time.monotonic()
                 self._faults.clear("speaker")
-                self._next_check_s = 0.0  # It may have played to a muted speaker.
+            self._next_check_s = 0.0  # It may have played to a muted speaker.
         except SpeakerError as error:
+            for waiting in self._calls:
+                self._note_outcome(waiting, str(error))
             self._report_silence(str(error))
             shift.wait(_RETRY_S)
         finally:
@@ -158,6 +196,28 @@ class Sounder:
                 speech.add_done_callback(lambda made: _discard(made.result()))
             if self._trial is call:
                 self._trial = None
+
+    def _note_start(self, call: Call) -> None:
+        if call.trial or self._failures.get(call.id) == "":
+            return
+        self._unconfirmed.add(call.id)
+        self._note_outcome(call.id, self._silenced)
+
+    def _note_outcome(self, call_id: str, failure: str) -> None:
+        if self._failures.get(call_id) in ("", failure):
+            return
+        self._failures[call_id] = failure
+        self._outcomes.append(Outcome(call_id, failure))
+        if len(self._failures) > len(self._calls) + _MOST_OUTCOMES:
+            self._failures = {name: f for name, f in self._failures.items() if name in self._calls}
+
+    def _confirm_outcomes(self, silenced: str) -> None:
+        """The speaker may have been muted, or turned up, just before those calls were played."""
+        if silenced != self._silenced:
+            for call_id in self._unconfirmed:
+                self._failures.pop(call_id, None)
+                self._note_outcome(call_id, silenced)
+        self._silenced, self._unconfirmed = silenced, set()
 
     def _record(self, words: str) -> Path | None:
         path = None
@@ -187,6 +247,7 @@ class Sounder:
         except SpeakerError as error:
             self._report_silence(str(error))
             return
+        self._confirm_outcomes(silenced)
         muted = f"Alarms cannot be heard: {silenced}." if silenced else None
         self._faults.keep_up("speaker:muted", muted)
         if not self.speakers:

@@ -5,8 +5,11 @@ slices, so that something worse can always go first. Other threads reach it only
 intake queue.
 """
 
+from dataclasses import replace
+
 from weathernode.alerts.coverage import Coverage
 from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.missed import Missed, MissedAlarms
 from weathernode.alerts.notices import Alert, Notice
 from weathernode.alerts.practice import practice_product
 from weathernode.alerts.standing import Acknowledgement
@@ -30,13 +33,14 @@ from weathernode.station._viewer import Viewer
 from weathernode.station._watchdog import watch
 from weathernode.store.archive import Archive
 from weathernode.store.home import Home
-from weathernode.store.journal import Journal
+from weathernode.store.journal import Journal, remark_line
 from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
 from weathernode.view import StationView
 
 __all__ = ["Station", "Subscriber"]
 
+MOST_INITIALS, LONGEST_NOTE = 12, 500
 _TICK_S = 1.0
 _SLEEP_GAP_S = 60.0
 
@@ -74,8 +78,13 @@ class Station:
         self._feeds = FeedBank(surroundings, self.supervisor)
         self._reader = Reader(self._tracker, self.intake, self.time, self.faults, drill)
         self._relaying = Relaying(self.outputs, self._tracker, self.archive, self.time)
-        self._viewer = Viewer(self._tracker, self._feeds, self.outputs, self.faults, self.time)
-        self._announcer = Announcer(self._tracker, self._viewer, self.journal, self.outputs)
+        self._missed = MissedAlarms(self.journal.load("missed", Missed))
+        self._viewer = Viewer(
+            self._tracker, self._feeds, self.outputs, self.faults, self.time, self._missed
+        )
+        self._announcer = Announcer(
+            self._tracker, self._viewer, self.journal, self.outputs, self._missed
+        )
         self._reader.on_new_product = [
             self._librarian.shelve,
             self._relaying.offer,
@@ -131,9 +140,13 @@ class Station:
         coverage = self.coverage
         self.intake.command(lambda: self._adopt(settings, atlas, coverage))
 
-    def acknowledge(self, alert: Alert) -> None:
-        """Only the alarm that the operator was shown, never one raised since."""
-        self.intake.command(lambda: self._acknowledge(alert))
+    def acknowledge(self, alert: Alert, initials: str = "", note: str = "") -> None:
+        """Only the alarm that the operator was shown, never one raised since.
+
+        If that alarm has ended meanwhile it counts as seen. A note is logged whatever happens.
+        """
+        initials, note = _tidied(initials, MOST_INITIALS), _tidied(note, LONGEST_NOTE)
+        self.intake.command(lambda: self._acknowledge(alert, initials, note))
 
     def mark_read(self, alert: Alert) -> None:
         self.intake.command(lambda: self._tracker.mark_read(alert))
@@ -165,7 +178,7 @@ class Station:
     ) -> None:
         self.intake.watch_states(coverage.states)
         self._librarian.configure(settings.archive, atlas, coverage)
-        self._announcer.desk = settings.desk_name
+        self._announcer.logbook.settings = settings
         self.outputs.configure(settings)
         self._tracker.configure(coverage, settings.rulebook)
         self._feeds.configure(usable_feeds(settings, self.drill, self.faults))
@@ -198,16 +211,24 @@ class Station:
         self._announcer.announce(notices, always)
         self._librarian.keep_what_concerns(notices)
 
-    def _acknowledge(self, alert: Alert) -> None:
+    def _acknowledge(self, alert: Alert, initials: str, note: str) -> None:
         now, desk = self.time.now(), self.settings.desk_name
-        if alert.key == DEAF:
-            self._announce(self._feeds.acknowledge(desk, now))
+        if self._missed.remove(alert.alarm_id):
+            self.journal.save({}, [remark_line("seen", alert, now, desk, initials, note)])
+            self._announce([], always=True)
             return
-        number = alert.alarm.number if alert.alarm else None
-        if notices := self._tracker.acknowledge(alert.key, desk, now, number):
+        if alert.key == DEAF:
+            answers = self._feeds.acknowledge(desk, now)
+            notices = [replace(notice, initials=initials, note=note) for notice in answers]
+        else:
+            number = alert.alarm.number if alert.alarm else 0
+            notices = self._tracker.acknowledge(alert.key, desk, now, number, initials, note)
+        if notices:
             self._announce(notices)
             if self.outputs.desks and (shared := self._tracker.share(alert.key, desk)):
                 self.outputs.desks.publish_acknowledgement(shared)
+        elif note:
+            self.journal.save({}, [remark_line("note", alert, now, desk, initials, note)], True)
 
     def _hear_desk(self, shared: Acknowledgement) -> None:
         self.intake.command(lambda: self._announce(self._tracker.accept(shared, self.time.now())))
@@ -217,3 +238,7 @@ class Station:
 
     def _steady_s(self) -> float:
         return self.time.clock.steady_s()
+
+
+def _tidied(typed: str, longest: int) -> str:
+    return " ".join(typed.split())[:longest].encode(errors="replace").decode()

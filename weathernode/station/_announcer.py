@@ -2,14 +2,17 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from weathernode.alerts import wording
+from weathernode.alerts.missed import MissedAlarms
 from weathernode.alerts.notices import RAISING, Notice
 from weathernode.alerts.tracker import Tracker
 from weathernode.outputs import outbox
 from weathernode.outputs.dispatch import Dispatch
+from weathernode.station._logbook import Logbook
 from weathernode.station._viewer import Viewer
-from weathernode.store.journal import Journal, log_line
+from weathernode.store.journal import Journal, LogLine
 from weathernode.view import StationView
 
 log = logging.getLogger(__name__)
@@ -22,13 +25,19 @@ _JOURNAL_WAIT_S = 0.1
 
 class Announcer:
     def __init__(
-        self, tracker: Tracker, viewer: Viewer, journal: Journal, outputs: Dispatch
+        self,
+        tracker: Tracker,
+        viewer: Viewer,
+        journal: Journal,
+        outputs: Dispatch,
+        missed: MissedAlarms,
     ) -> None:
         self._tracker, self._viewer = tracker, viewer
         self._journal, self._outputs = journal, outputs
         self._subscribers: list[Subscriber] = []
         self._journal_is_slow = False
-        self.desk = ""
+        self._missed = missed
+        self.logbook = Logbook(journal, outputs.sounder)
 
     def subscribe(self, subscriber: Subscriber) -> None:
         self._subscribers = [*self._subscribers, subscriber]
@@ -37,17 +46,20 @@ class Announcer:
         if not (notices or always):
             self._journal.save({"event": self._tracker.take_unsaved()})
             return
+        notices = [_with_unanswered_deafness(notice) for notice in notices]
+        self._missed.follow(notices)
         view = self._viewer.look()
         self._outputs.follow(view.mine, view.time)
         deliveries: dict[str, outbox.Delivery | None] = {}
         for notice in notices:
             deliveries |= self._outputs.outbox.plan(notice)
-        self._write_down(notices, deliveries)
+        self._write_down(notices, deliveries, self.logbook.lines_for(notices, view))
         for subscriber in self._subscribers:
             try:
                 subscriber(notices, view)
             except Exception:
                 log.exception("a subscriber failed")
+        self.logbook.follow_sound(view)
         if deliveries:
             self._outputs.outbox.wake()
         for notice in notices:
@@ -61,17 +73,31 @@ class Announcer:
         if database.lost_writes and not database.crowded:
             database.lost_writes = False
             waiting = self._outputs.outbox.waiting()
-            self._journal.save({"event": self._tracker.everything(), outbox.KIND: waiting})
+            events, missed = self._tracker.everything(), self._missed.everything()
+            self._journal.save({"event": events, outbox.KIND: waiting, "missed": missed})
 
     def _write_down(
-        self, notices: list[Notice], deliveries: dict[str, outbox.Delivery | None]
+        self,
+        notices: list[Notice],
+        deliveries: dict[str, outbox.Delivery | None],
+        lines: list[LogLine],
     ) -> None:
         database = self._journal.database
         vital = any(notice.change in (*RAISING, "acknowledged") for notice in notices)
-        lines = [log_line(notice, self.desk) for notice in notices if notice.change != "updated"]
         # A disk that is still behind from last time is not waited for again.
         self._journal_is_slow = self._journal_is_slow and not database.flush(0)
-        events = self._tracker.take_unsaved()
-        self._journal.save({"event": events, outbox.KIND: deliveries}, lines, vital)
+        events, missed = self._tracker.take_unsaved(), self._missed.take_unsaved()
+        self._journal.save(
+            {"event": events, outbox.KIND: deliveries, "missed": missed},
+            lines,
+            vital or bool(missed),
+        )
         if vital and not self._journal_is_slow:
             self._journal_is_slow = not database.flush(_JOURNAL_WAIT_S)
+
+
+def _with_unanswered_deafness(notice: Notice) -> Notice:
+    """Whoever comes back to the desk must learn that it was deaf for a time."""
+    if notice.change == "feed_restored" and notice.alert and notice.alert.unacknowledged:
+        return replace(notice, unanswered=notice.alert.alarm)
+    return notice

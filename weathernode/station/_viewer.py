@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from weathernode.alerts.missed import MissedAlarms
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.tracker import Tracker
 from weathernode.feeds.bank import FeedBank
@@ -18,16 +19,24 @@ _MOST_REPORTS = 2000
 
 class Viewer:
     def __init__(
-        self, tracker: Tracker, feeds: FeedBank, outputs: Dispatch, faults: Faults, time: Timekeeper
+        self,
+        tracker: Tracker,
+        feeds: FeedBank,
+        outputs: Dispatch,
+        faults: Faults,
+        time: Timekeeper,
+        missed: MissedAlarms,
     ) -> None:
         self._tracker, self._feeds, self._outputs = tracker, feeds, outputs
         self._faults, self._time = faults, time
+        self._missed = missed
         self._reports: dict[tuple[object, ...], StormReport] = {}
         self._products_received = 0
         self._revision = -1
         self._alerts: tuple[Alert, ...] = ()
         self._mine: list[Alert] = []
-        self.view = StationView(time.now())
+        self._hidden: tuple[Alert, ...] = ()
+        self.view = StationView(time.now(), missed=missed.newest_first)
 
     @property
     def behind(self) -> bool:
@@ -44,6 +53,8 @@ class Viewer:
             self._revision = self._tracker.revision
             self._alerts = tuple(self._tracker.alerts.values())
             self._mine = [alert for alert in self._alerts if alert.response]
+            hidden = (alert for alert in self._alerts if alert.hidden_at)
+            self._hidden = tuple(sorted(hidden, key=lambda alert: alert.worst_first))
         mine = [*self._mine, self._feeds.deaf] if self._feeds.deaf else self._mine
         muted_s = outputs.muted_for_s
         self.view = StationView(
@@ -58,6 +69,8 @@ class Viewer:
             relay_clients=outputs.relay.client_count if outputs.relay else None,
             waiting_messages=len(outputs.outbox.waiting()),
             products_received=self._products_received,
+            missed=self._missed.newest_first,
+            hidden=self._hidden,
         )
         return self.view
 

@@ -3,7 +3,7 @@
 import csv
 import sqlite3
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import TypeVar
 
 import msgspec
 
-from weathernode.alerts.notices import Notice
+from weathernode.alerts.notices import RAISING, Alert, Notice
+from weathernode.products.model import Point
 from weathernode.products.times import iso
 from weathernode.runtime.faults import Faults
 from weathernode.store.database import Database, StoreError
@@ -28,6 +29,17 @@ _MIGRATIONS = (
         level TEXT NOT NULL, places TEXT NOT NULL, desk TEXT NOT NULL, rule TEXT NOT NULL,
         sounded TEXT NOT NULL, detail TEXT NOT NULL, key TEXT NOT NULL, output TEXT NOT NULL
     )
+    """,
+    # Format 1 wrote "yes" when a sound was asked for, whether or not it played.
+    """
+    ALTER TABLE log ADD COLUMN sound TEXT NOT NULL DEFAULT '';
+    ALTER TABLE log ADD COLUMN initials TEXT NOT NULL DEFAULT '';
+    ALTER TABLE log ADD COLUMN note TEXT NOT NULL DEFAULT '';
+    ALTER TABLE log ADD COLUMN feed TEXT NOT NULL DEFAULT '';
+    ALTER TABLE log ADD COLUMN alarm TEXT NOT NULL DEFAULT '';
+    ALTER TABLE log ADD COLUMN ground TEXT NOT NULL DEFAULT '';
+    UPDATE log SET sound = 'asked for; whether it played was not recorded' WHERE sounded = 'yes';
+    CREATE INDEX by_alarm ON log (alarm) WHERE alarm != ''
     """,
 )
 _LOG_LIFE = timedelta(days=KEPT_DAYS)
@@ -48,21 +60,78 @@ class LogLine:
     detail: str = ""
     key: str = ""
     output: str = ""
+    # When the alarm was played, or why it was not.
+    sound: str = ""
+    initials: str = ""
+    note: str = ""
+    # The label of the feed that it is about.
+    feed: str = ""
+    # The `Alert.alarm_id` that it raised, and a `Ground` as JSON. Neither is exported.
+    alarm: str = ""
+    ground: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Ground:
+    """Where an alert was, so that a report can draw it long afterwards."""
+
+    event: str
+    colour: str
+    polygons: tuple[tuple[Point, ...], ...]
+    codes: tuple[str, ...]
+    fire: bool
+
+
+_EXPORTED = [field.name for field in fields(LogLine) if field.name not in ("alarm", "ground")]
+_INSERT = f"INSERT INTO log VALUES (NULL{', ?' * len(fields(LogLine))})"
 
 
 def log_line(notice: Notice, desk: str) -> LogLine:
-    record, alert = notice.record(), notice.alert
-    return LogLine(
-        time=record["time"],
-        what=notice.change.replace("_", " "),
-        event=f"{alert.label} {alert.title}".strip() if alert else "",
-        level=alert.level if alert else "",
-        places="; ".join(alert.places or alert.areas + alert.sites) if alert else "",
+    """No line says that it sounded until `Journal.record_sound` does."""
+    alert, what = notice.alert, notice.change.replace("_", " ")
+    line = LogLine(
+        time=iso(notice.time) or "",
+        what=what,
         desk=notice.desk or desk,
-        rule=record["rule"] or "",
-        sounded="yes" if notice.alarm else "no",
+        sounded="no",
         detail=notice.reason or notice.message or "",
-        key=alert.key if alert else "",
+        initials=notice.initials,
+        note=notice.note,
+    )
+    if alert is None:
+        return line
+    line = _about(alert, line)
+    if notice.unanswered:
+        line = replace(line, detail=f"{line.detail}, never acknowledged")
+    if notice.alarm or (
+        notice.change in RAISING and alert.alarm and alert.alarm.raised == notice.time
+    ):
+        line = replace(line, alarm=alert.alarm_id)
+    if notice.change in (*RAISING, "resumed"):
+        ground = Ground(
+            alert.event, alert.colour, alert.polygons, alert.filled_codes, alert.in_fire_zones
+        )
+        line = replace(line, ground=msgspec.json.encode(ground).decode())
+    return line
+
+
+def remark_line(
+    what: str, alert: Alert, now: datetime, desk: str, initials: str, note: str
+) -> LogLine:
+    """For what an operator has done that changes no alert."""
+    line = LogLine(iso(now) or "", what, desk=desk, sounded="no", initials=initials, note=note)
+    return _about(alert, line)
+
+
+def _about(alert: Alert, line: LogLine) -> LogLine:
+    cause = alert.alarm.response if alert.alarm else alert.response
+    return replace(
+        line,
+        event=f"{alert.label} {alert.title}".strip(),
+        level=alert.level,
+        places="; ".join(alert.places or alert.areas + alert.sites),
+        rule=cause.rule if cause else "",
+        key=alert.key,
     )
 
 
@@ -98,6 +167,15 @@ class Journal:
         if count := len(rows) + sum(map(len, changes.values())):
             self.database.submit(partial(_save, changes, rows), 500 * count, durable)
 
+    def record_sound(self, alarm_id: str, played: bool, words: str) -> None:
+        """Amends the latest line that raised this alarm."""
+        sql = (
+            "UPDATE log SET sounded = ?, sound = ?"
+            " WHERE id = (SELECT max(id) FROM log WHERE alarm = ? AND alarm != '')"
+        )
+        values = ("yes" if played else "no", words, alarm_id)
+        self.database.submit(lambda connection: connection.execute(sql, values))
+
     def trim_log(self, now: datetime) -> None:
         sql = "DELETE FROM log WHERE time < ? OR id <= (SELECT max(id) FROM log) - ?"
         values = (iso(now - _LOG_LIFE), _MOST_LOG_LINES)
@@ -112,13 +190,39 @@ class Journal:
             sql = f"SELECT * FROM log WHERE {where} ORDER BY id DESC LIMIT ?"
             return [LogLine(*row[1:]) for row in connection.execute(sql, (most,))]
 
+    def read_period(self, start: datetime, end: datetime) -> list[LogLine]:
+        """Oldest first, without deliveries. It begins with the past of what was open at `start`."""
+        sql = """
+            WITH earlier AS (
+                SELECT id, key, feed, what FROM log WHERE output = '' AND time < :start
+            ),
+            endings AS (
+                SELECT key, max(id) AS id FROM earlier
+                WHERE what IN ('ended', 'feed restored') GROUP BY key
+            ),
+            returns AS (
+                SELECT feed, max(id) AS id FROM earlier
+                WHERE what IN ('feed restored', 'feed receiving', 'feed removed') GROUP BY feed
+            )
+            SELECT * FROM log WHERE output = '' AND time <= :end AND (time >= :start OR id IN (
+                SELECT earlier.id FROM earlier LEFT JOIN endings USING (key)
+                WHERE key != '' AND earlier.id > coalesce(endings.id, 0)
+                UNION
+                SELECT earlier.id FROM earlier LEFT JOIN returns USING (feed)
+                WHERE feed != '' AND earlier.id > coalesce(returns.id, 0)
+            )) ORDER BY id
+        """
+        with self.database.reading() as connection:
+            rows = connection.execute(sql, {"start": iso(start), "end": iso(end)})
+            return [LogLine(*row[1:]) for row in rows]
+
     def export_log(self, path: Path) -> int:
         lines = self.read_log()[::-1]
         # The byte order mark tells Excel that this is UTF-8.
         with path.open("w", encoding="utf-8-sig", newline="") as file:
             writer = csv.writer(file)
-            writer.writerow(field.name for field in fields(LogLine))
-            writer.writerows(map(_inert, astuple(line)) for line in lines)
+            writer.writerow(_EXPORTED)
+            writer.writerows([_inert(getattr(line, name)) for name in _EXPORTED] for line in lines)
         return len(lines)
 
 
@@ -139,4 +243,4 @@ def _save(
             else:
                 encoded = msgspec.json.encode(value)
                 connection.execute("REPLACE INTO state VALUES (?, ?, ?)", (kind, key, encoded))
-    connection.executemany("INSERT INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+    connection.executemany(_INSERT, rows)
