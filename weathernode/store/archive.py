@@ -1,12 +1,12 @@
 """Every product and image received, with full-text search and retention."""
 
-import re
 import sqlite3
 import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from weathernode import limits
@@ -15,7 +15,7 @@ from weathernode.products.hazards import KNOWN
 from weathernode.products.images import image_title, short_name
 from weathernode.products.model import Product
 from weathernode.runtime.faults import Faults
-from weathernode.store import retention
+from weathernode.store import retention, search_words
 from weathernode.store.database import Database, StoreError
 from weathernode.wire.files import File
 
@@ -46,8 +46,8 @@ _MIGRATIONS = (
 )
 _COLUMNS = "id, issued, name, kind, identifier, office, title"
 _PICTURES = "kind IN ('image', 'graphic')"
-_TERM = re.compile(r'"([^"]*)"?|([^\s"]+)')
-_MOST_TERMS = 12
+# Marks a product whose words with tiny stems have marks of their own. Older ones have none.
+_SPELLED = "0spelled0"
 _MOST_CODES = 400
 
 
@@ -145,21 +145,21 @@ class Archive:
                 if not (found := connection.execute(sql, (query.since.timestamp(),)).fetchone()):
                     return []
                 first = found[0]
+            bounds = {
+                "expression": expression,
+                "first": first,
+                "last": query.before_id or 2**62,
+                "most": query.most,
+            }
+            if search_words.doubtful_patterns(query.words):
+                return _entries(islice(_confirmed(connection, query, bounds), query.most))
             table = "search WHERE search MATCH :expression AND" if expression else "products WHERE"
             ids = (
                 f"SELECT rowid FROM {table} rowid >= :first AND rowid < :last"
                 " ORDER BY rowid DESC LIMIT :most"
             )
-            rows = connection.execute(
-                f"SELECT {_COLUMNS} FROM products WHERE id IN ({ids}) ORDER BY id DESC",
-                {
-                    "expression": expression,
-                    "first": first,
-                    "last": query.before_id or 2**62,
-                    "most": query.most,
-                },
-            )
-            return _entries(rows)
+            sql = f"SELECT {_COLUMNS} FROM products WHERE id IN ({ids}) ORDER BY id DESC"
+            return _entries(connection.execute(sql, bounds))
 
     def product(self, key: int | str) -> Product | None:
         """By id or by fingerprint."""
@@ -215,9 +215,10 @@ def _marks(product: Product) -> str:
 def _expression(query: Query) -> str:
     """Whatever is typed becomes quoted words, never FTS5 syntax."""
     terms = []
-    for phrase, word in _TERM.findall(query.words)[:_MOST_TERMS]:
-        if words := re.findall(r"[^\W_]+", phrase or word):
-            terms.append(f'"{" ".join(words)}"')
+    for words in search_words.terms(query.words):
+        terms.append(f'"{" ".join(words)}"')
+        for word in search_words.tiny_stemmed(" ".join(words)):
+            terms.append(f'("{_tiny_mark(word)}" OR ("{word}" NOT "{_SPELLED}"))')
     codes = [place for place in query.places if len(place) > 2]
     states = {place for place in query.places if len(place) == 2}
     if len(codes) > _MOST_CODES:
@@ -236,9 +237,37 @@ def _expression(query: Query) -> str:
     return " AND ".join(terms)
 
 
+def _tiny_mark(word: str) -> str:
+    """The same for "ice", "iced" and "icing", and not for "IC"."""
+    return f"0tiny{word[:2]}0"
+
+
+def _confirmed(
+    connection: sqlite3.Connection, query: Query, bounds: dict[str, object]
+) -> Iterator[tuple[int, int, str, str, str, str, str]]:
+    """Newest first, those that the index proposes and that really have the words."""
+    patterns = search_words.doubtful_patterns(query.words)
+    sql = (
+        f"SELECT {_COLUMNS}, products.marks, products.text"
+        " FROM search CROSS JOIN products ON id = search.rowid WHERE search MATCH :expression"
+        " AND search.rowid >= :first AND search.rowid < :last ORDER BY search.rowid DESC"
+    )
+    for row in connection.execute(sql, bounds):
+        try:
+            text = search_words.folded(f"{zlib.decompress(row[-1]).decode()} {row[-2]}")
+        except (zlib.error, UnicodeError):
+            yield row[:-2]  # Opening it will say that it is damaged.
+            continue
+        if all(pattern.search(text) for pattern in patterns):
+            yield row[:-2]
+
+
 def _insert(
     row: tuple[object, ...], text: str, data: bytes | None, connection: sqlite3.Connection
 ) -> None:
+    # Here, on the writer's thread, since it reads the whole text.
+    tiny = {_tiny_mark(word) for word in search_words.tiny_stemmed(f"{text} {row[-1]}")}
+    row = (*row[:-1], " ".join([str(row[-1]), _SPELLED, *sorted(tiny)]))
     cursor = connection.execute(
         "INSERT OR IGNORE INTO products VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (*row, zlib.compress(text.encode(), 3), data),

@@ -1,0 +1,82 @@
+"""What a typed search means: its terms, and the words of a text that answer to them.
+
+The archive's index knows only stems, and short words share them by accident: Ames with AM, Maine
+with main. So the index proposes, and these patterns decide.
+"""
+
+import re
+import unicodedata
+
+_TERM = re.compile(r'"([^"]*)"?|([^\s"]+)')
+_WORD = re.compile(r"[^\W_]+")
+_MOST_TERMS = 12
+# The stem of a longer word is to be trusted, so that "evacuate" finds "evacuation".
+_LONGEST_DOUBTFUL = 6
+_SHORTEST_ROOT = 3
+# These have a stem of two letters, which half of all products may hold.
+_TINY_STEMMED = re.compile(r"(?<![^\W_])[a-z]{2}(?:es?|ed|ing)(?![^\W_])")
+
+
+def terms(typed: str) -> list[list[str]]:
+    """Each is a word, or the words of a phrase."""
+    found = (_WORD.findall(phrase or word) for phrase, word in _TERM.findall(typed)[:_MOST_TERMS])
+    return [words for words in found if words]
+
+
+def tiny_stemmed(text: str) -> set[str]:
+    return set(_TINY_STEMMED.findall(folded(text)))
+
+
+def doubtful_patterns(typed: str) -> list[re.Pattern[str]]:
+    """Each must be found in the `folded` text of a product that the index proposes."""
+    return [
+        re.compile(_pattern(words))
+        for words in terms(typed)
+        if any(word.isalpha() and len(word) <= _LONGEST_DOUBTFUL for word in words)
+    ]
+
+
+def hits(typed: str, text: str, most: int) -> list[tuple[int, int]]:
+    """Where the terms are in the text."""
+    if not (wanted := terms(typed)):
+        return []
+    found = re.finditer("|".join(map(_pattern, wanted)), folded(text))
+    return [match.span() for _, match in zip(range(most), found, strict=False)]
+
+
+def folded(text: str) -> str:
+    """In lower case and without accents, a character for each character."""
+    if text.isascii():
+        return text.lower()
+    plain = {ord(c): unicodedata.normalize("NFD", c.lower())[0] for c in set(text)}
+    return text.translate(plain)
+
+
+def _pattern(words: list[str]) -> str:
+    forms = r"[\W_]+".join(f"(?:{_forms(folded(word))})" for word in words)
+    return rf"(?<![^\W_]){forms}(?![^\W_])"
+
+
+def _forms(word: str) -> str:
+    if not word.isalpha() or len(word) < _SHORTEST_ROOT:
+        return re.escape(word)
+    if len(word) > _LONGEST_DOUBTFUL:
+        return rf"{word[: max(len(word) - 5, 4)]}[^\W_]*"
+    roots = {word}
+    for ending, instead in (
+        ("ies", "y"),
+        ("es", ""),
+        ("s", ""),
+        ("ed", ""),
+        ("ed", "e"),
+        ("ing", ""),
+        ("ing", "e"),
+    ):
+        if word.endswith(ending):
+            roots.add(word.removesuffix(ending) + instead)
+    forms = []
+    for root in sorted(root for root in roots if len(root) >= _SHORTEST_ROOT):
+        forms.append(f"{root}(?:s|es|d|{root[-1]}?ed|{root[-1]}?ings?)?")
+        if root.endswith(("e", "y")):
+            forms.append(f"{root[:-1]}(?:ing|ies|ied)")
+    return "|".join(forms)
