@@ -1,10 +1,13 @@
-"""Estimates when a storm reaches a site, supposing that it holds its course and speed."""
+"""Estimates when a storm reaches a place, supposing that it holds its course and speed."""
 
 import math
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from weathernode.alerts.shapes import miles_from
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from weathernode.alerts.shapes import MILES_PER_DEGREE, miles_from, western
 from weathernode.products.model import Motion, Point
 
 _MILES_PER_KNOT = 1.15078
@@ -36,3 +39,25 @@ def arrival_time(motion: Motion, site: Point, radius_miles: float = 0.0) -> date
     minutes = round(60 * miles / (motion.knots * _MILES_PER_KNOT))
     wait = timedelta(minutes=minutes)
     return motion.time + wait if wait <= _FURTHEST_AHEAD else None
+
+
+def crossing_times(motion: Motion, area: BaseGeometry) -> tuple[datetime, datetime] | None:
+    """When the storm's track enters an area, and when it leaves."""
+    if motion.time is None or motion.knots == 0:
+        return None
+    heading = math.radians(motion.from_degrees + 180)
+    miles = motion.knots * _MILES_PER_KNOT * (_FURTHEST_AHEAD / timedelta(hours=1))
+    points = [(western(longitude), latitude) for longitude, latitude in motion.points]
+    # A line of storms can pass over a county between two of its points.
+    if len(points) > 1:
+        points = shapely.get_coordinates(shapely.LineString(points).segmentize(0.1)).tolist()
+    shares = []
+    for x, y in points:
+        east = miles * math.sin(heading) / MILES_PER_DEGREE / math.cos(math.radians(y))
+        north = miles * math.cos(heading) / MILES_PER_DEGREE
+        track = shapely.LineString([(x, y), (x + east, y + north)])
+        for corner in shapely.get_coordinates(track.intersection(area)).tolist():
+            shares.append(track.project(shapely.Point(corner), normalized=True))
+    if not shares:
+        return None
+    return motion.time + _FURTHEST_AHEAD * min(shares), motion.time + _FURTHEST_AHEAD * max(shares)

@@ -77,6 +77,10 @@ def countdown(alert: Alert, now: datetime) -> str:
     return "update overdue" if now > alert.statement.purge else "no end time"
 
 
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def listing(names: list[str] | tuple[str, ...], most: int = 4) -> str:
     if len(names) > most:
         return f"{'; '.join(names[: most - 1])} and {len(names) - most + 1} more"

@@ -1,0 +1,125 @@
+"""Which of the user's places is under what. Displays work this out, never the station."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+
+from weathernode.alerts import wording
+from weathernode.alerts.arrival import crossing_times
+from weathernode.alerts.coverage import Target
+from weathernode.alerts.notices import Alert
+from weathernode.alerts.rule_wording import counted
+from weathernode.alerts.severity import RANK
+
+# An arrival is an estimate, so the storm is not taken to have passed the moment that it is due.
+_TIME_TO_PASS = timedelta(minutes=5)
+
+
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """An alert as it stands at some places. Thousands of them may share one."""
+
+    alert: Alert
+    # With the title, level and times that hold there.
+    here: Alert
+    damage: int
+    hidden: bool = False
+    arrivals: dict[str, datetime] = field(default_factory=dict)
+
+
+@dataclass(slots=True, eq=False)
+class Place:
+    target: Target
+    # Worst first.
+    covers: list[Cover] = field(default_factory=list)
+
+    @property
+    def worst(self) -> Cover | None:
+        return self.covers[0] if self.covers else None
+
+    def arrival(self, now: datetime) -> str:
+        """Of the worst storm that is still to pass."""
+        for cover in self.covers:
+            times = self._crossing(cover)
+            if times is None or now > times[1] + _TIME_TO_PASS:
+                continue
+            if times[0] - now < timedelta(minutes=1):
+                return "Storm now"
+            return f"Storm in {wording.duration((times[0] - now).total_seconds())}"
+        return ""
+
+    def _crossing(self, cover: Cover) -> tuple[datetime, datetime] | None:
+        target, motion = self.target, cover.alert.statement.motion
+        if target.is_site:
+            arrival = cover.arrivals.get(target.id)
+            return (arrival, arrival) if arrival else None
+        if motion and target.shape is not None and not target.whole_state:
+            return crossing_times(motion, target.shape)
+        return None
+
+
+def board(
+    targets: Iterable[Target], mine: Sequence[Alert], hidden: Sequence[Alert], now: datetime
+) -> list[Place]:
+    """Every place, worst first. Under one alert, areas lead, and then the first to be reached."""
+    places = {target.key: Place(target) for target in targets}
+    spread = [pair for alert in mine for pair in _covers(alert)]
+    for alert in hidden:
+        severity = alert.statement.severity
+        here = replace(alert, level=severity.level)
+        spread.append((Cover(alert, here, severity.damage, hidden=True), alert.hidden_at))
+    spread.sort(key=lambda pair: _worst_first(pair[0], now))
+    listed: list[Place] = []
+    for cover, keys in spread:
+        reached = [places[key] for key in keys if key in places]
+        listed += _soonest_first([place for place in reached if not place.covers], cover)
+        for place in reached:
+            place.covers.append(cover)
+    return listed + [place for place in places.values() if not place.covers]
+
+
+def summary(places: Sequence[Place], now: datetime) -> str:
+    """ "7 of 10 places are under a warning". Empty if none is under a warning or watch."""
+    ranks = [
+        RANK[cover.here.level]
+        for place in places
+        if (cover := place.worst) and not cover.alert.statement.test
+        if not wording.is_upcoming(cover.here, now)
+    ]
+    for level in ("warning", "watch"):
+        if count := sum(rank >= RANK[level] for rank in ranks):
+            return f"{count:,} of {counted(len(places), 'place')} under a {level}"
+    return ""
+
+
+def _covers(alert: Alert) -> Iterator[tuple[Cover, Sequence[str]]]:
+    arrivals = dict(alert.arrivals)
+    for part in alert.parts:
+        here = replace(
+            alert, title=part.title, level=part.level, begins=part.begins, ends=part.ends
+        )
+        yield Cover(alert, here, part.damage, arrivals=arrivals), part.targets
+    if not alert.parts:
+        keys = [*alert.areas, *(f"site:{name}" for name in alert.sites)]
+        yield Cover(alert, alert, alert.statement.severity.damage, arrivals=arrivals), keys
+
+
+def _worst_first(cover: Cover, now: datetime) -> tuple[int, ...]:
+    here = cover.here
+    return (
+        here.statement.test,
+        wording.is_upcoming(here, now),
+        -RANK[here.level],
+        here.priority,
+        -cover.damage,
+        -here.statement.severity.observed,
+        cover.hidden,
+    )
+
+
+def _soonest_first(places: list[Place], cover: Cover) -> list[Place]:
+    def order(place: Place) -> tuple[bool, float]:
+        arrival = cover.arrivals.get(place.target.id)
+        return place.target.is_site, arrival.timestamp() if arrival else float("inf")
+
+    return sorted(places, key=order)
