@@ -6,7 +6,7 @@ from weathernode.store.settings import KioskSettings
 
 
 def words(kiosk):
-    posters = (kiosk.header, kiosk.poster, kiosk.footer)
+    posters = (kiosk.header, kiosk.poster, kiosk.forecast, kiosk.board, kiosk.footer)
     return " ".join(poster.accessibleDescription() for poster in posters if poster.isVisible())
 
 

@@ -81,7 +81,7 @@ def test_one_key_acknowledges_the_worst_first(user):
     user.rig.receive(zone_event("TO.A"), warning(tags=EMERGENCY))
     user.sees(user.main.banner.isVisible)
     assert (user.main.banner.what.text(), user.main.banner.advice.text()) == (
-        "⚠ TORNADO EMERGENCY",
+        "TORNADO EMERGENCY",
         "Go to a basement.",
     )
     user.presses(Qt.Key.Key_F9, user.main)

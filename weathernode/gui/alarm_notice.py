@@ -1,16 +1,17 @@
 """A small notice above all other programs, for an alarm that the window cannot show.
 
-Windows does not let a program in the background bring its window to the front.
+Windows does not let a program in the background bring its window to the front, and a dialog of
+our own may be lying over the banner.
 """
 
 import time
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QApplication, QFrame
+from PySide6.QtWidgets import QApplication, QDialog, QFrame
 
 from weathernode.alerts import wording
-from weathernode.gui.banner import colours_of, where_and_when
+from weathernode.gui.banner import colours_of, short_advice, where_and_when
 from weathernode.gui.desk import Desk
 from weathernode.gui.main_window import MainWindow
 from weathernode.gui.widgets import Label, button, column, row
@@ -41,6 +42,7 @@ class AlarmNotice(QFrame):
         self._colours = ("", "")
         self.what = Label(scale=1.5)
         self.where = Label()
+        self.advice = Label()
         self.others = Label(wrap=False)
         buttons = row(
             self.others,
@@ -48,7 +50,7 @@ class AlarmNotice(QFrame):
             button("Show", main.surface),
             button("Acknowledge", self._acknowledge),
         )
-        column(self.what, self.where, buttons, on=self, margin=14)
+        column(self.what, self.where, self.advice, buttons, on=self, margin=14)
         desk.changed.connect(self._follow)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
@@ -61,12 +63,14 @@ class AlarmNotice(QFrame):
         main, view = self._main, self._desk.view
         # The banner's alarm, so that the two cannot differ over which is being acknowledged.
         alert = main.banner.alert
-        in_front = main.isActiveWindow() and main.isVisible() and not main.isMinimized()
-        if alert is None or in_front or not main.in_use:
+        active = main.isActiveWindow() or isinstance(QApplication.activeWindow(), QDialog)
+        in_front = active and main.isVisible() and not main.isMinimized()
+        if alert is None or not main.in_use or (in_front and not self._banner_is_covered()):
             self.hide()
             return
         self.what.setText(f"⚠ {wording.heading(alert).upper()}")
         self.where.setText(where_and_when(alert, view, 3))
+        self.advice.setText(short_advice(alert))
         waiting = len(view.alarms) - 1
         self.others.setText(f"{waiting} more waiting" if waiting > 0 else "WeatherNode")
         self._colour(*colours_of(alert))
@@ -76,6 +80,12 @@ class AlarmNotice(QFrame):
         self.move(QPoint(screen.center().x() - _WIDTH // 2, screen.top() + _MARGIN))
         self.show()
         self.raise_()
+
+    def _banner_is_covered(self) -> bool:
+        banner = self._main.banner
+        area = QRect(banner.mapToGlobal(QPoint()), banner.size())
+        dialogs = (w for w in QApplication.topLevelWidgets() if isinstance(w, QDialog))
+        return any(d.isVisible() and d.frameGeometry().intersects(area) for d in dialogs)
 
     def _colour(self, ground: str, ink: str) -> None:
         if (ground, ink) != self._colours:

@@ -1,25 +1,33 @@
 """The list of alerts in force, with countdowns."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from PySide6.QtCore import (
     QAbstractListModel,
     QModelIndex,
     QPersistentModelIndex,
-    QRect,
+    QRectF,
     QSize,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFocusEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from weathernode.alerts import wording
+from weathernode.alerts import briefing, wording
 from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.missed import Missed
 from weathernode.alerts.notices import Alert
+from weathernode.gui._calm import doubt, unknown_words
+from weathernode.gui._look import look_of, paint_card, paint_symbol, write
 from weathernode.gui.desk import Desk
+from weathernode.products.states import LAND
 
 Index = QModelIndex | QPersistentModelIndex
+_PADDING = 9
+# On a small screen, rows lose a line so that this many are in view.
+_FEWEST_IN_VIEW = 8
 
 
 def places_of(alert: Alert, desk: Desk, most: int = 3) -> str:
@@ -28,11 +36,29 @@ def places_of(alert: Alert, desk: Desk, most: int = 3) -> str:
     return wording.listing(alert.places or [*names, *alert.codes[most:]], most)
 
 
+def _matches(alert: Alert, wanted: list[str], desk: Desk) -> bool:
+    """Two letters that name a state are a state, or IA would find every Special Statement."""
+    states = {code[:2] for code in alert.codes}
+    words = [word for word in wanted if word.upper() not in states]
+    if any(word.upper() in LAND for word in words):
+        return False
+    if not words:
+        return True
+    about = [wording.heading(alert), alert.event, alert.level, alert.statement.office]
+    about += [*briefing.threats(alert), *alert.places, *alert.codes]
+    about += [desk.station.atlas.name(code, alert.in_fire_zones) for code in alert.codes]
+    about += [desk.station.atlas.name(state) for state in states]
+    text = " ".join(about).casefold()
+    return all(word in text for word in words)
+
+
 class _Model(QAbstractListModel):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
         self.alerts: list[Alert] = []
+        # By alarm, while it is missed alarms that are listed.
+        self.missed: dict[str, Missed] = {}
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.alerts)
@@ -41,59 +67,93 @@ class _Model(QAbstractListModel):
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
             return None
         alert = self.alerts[index.row()]
-        period = wording.period(alert, self._desk.view.time)
-        return f"{wording.heading(alert)}, {places_of(alert, self._desk)}, {period}"
+        parts = [wording.heading(alert), places_of(alert, self._desk), *self.facts(alert)]
+        return ", ".join(filter(None, [*parts, self.time_left(alert), self.state(alert)]))
+
+    def time_left(self, alert: Alert) -> str:
+        now = self._desk.view.time
+        if missed := self.missed.get(alert.alarm_id):
+            return f"{missed.reason} {wording.clock_time(missed.ended, now)}"
+        return wording.countdown(alert, now)
+
+    def state(self, alert: Alert) -> str:
+        """What it wants from the operator."""
+        if alert.alarm_id in self.missed:
+            return "Missed"
+        if alert.unacknowledged:
+            return "Unanswered"
+        if alert.unread:
+            return "New words"
+        return "Hidden by a rule" if alert.hidden_at and not alert.mine else ""
+
+    def facts(self, alert: Alert) -> list[str]:
+        return [fact for fact in (briefing.attribution(alert), *briefing.threats(alert)) if fact]
 
 
 class _Rows(QStyledItemDelegate):
     def __init__(self, desk: Desk, model: _Model) -> None:
         super().__init__(model)
-        self._desk, self._model = desk, model
+        self._desk = desk
+        self._model = model
+        self.lines = 3
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, option.fontMetrics.height() * 2 + 16)
+        return QSize(100, option.fontMetrics.height() * self.lines + _PADDING)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        alert, theme, box = self._model.alerts[index.row()], self._desk.theme, option.rect
+        model, theme, box = self._model, self._desk.theme, QRectF(option.rect)
+        alert, height = model.alerts[index.row()], option.fontMetrics.height()
         painter.save()
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(theme.selection))
-        painter.setPen(QColor(theme.line))
-        painter.setBrush(QColor(alert.colour))
-        painter.drawRect(box.left() + 6, box.top() + 6, 7, box.height() - 13)
-        painter.drawLine(box.bottomLeft(), box.bottomRight())
-        state = "⚠ Not acknowledged" if alert.unacknowledged else alert.level.capitalize()
-        top = QRect(box.left() + 22, box.top() + 7, box.width() - 32, option.fontMetrics.height())
-        for line, left, right, bold in (
-            (top, wording.heading(alert), wording.countdown(alert, self._desk.view.time), True),
-            (top.translated(0, top.height() + 2), places_of(alert, self._desk), state, False),
-        ):
-            font = option.font
-            font.setBold(False)
-            painter.setFont(font)
-            painter.setPen(QColor(theme.bad if alert.unacknowledged and not bold else theme.muted))
-            painter.drawText(line, Qt.AlignmentFlag.AlignRight, right)
-            room = line.width() - painter.fontMetrics().horizontalAdvance(right) - 10
-            font.setBold(bold)
-            painter.setFont(font)
-            painter.setPen(QColor(theme.text if bold else theme.muted))
-            painter.drawText(
-                line, 0, painter.fontMetrics().elidedText(left, Qt.TextElideMode.ElideRight, room)
-            )
+        painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), QColor(theme.line))
+        # The bar is the alert's colour on the map.
+        painter.fillRect(QRectF(box.left(), box.top(), 4, box.height() - 1), QColor(alert.colour))
+        look, side = look_of(alert), 2 * height
+        badge = QRectF(box.left() + 10, box.center().y() - side / 2, side, side)
+        paint_card(painter, badge, look.ground, 5)
+        paint_symbol(painter, badge.adjusted(5, 5, -5, -5), look.symbol, look.ink)
+        left = badge.right() + 8
+        first = QRectF(left, box.top() + _PADDING / 2 - 1, box.right() - left - 6, height)
+        second, last = first.translated(0, height), first.translated(0, (self.lines - 1) * height)
+        first = write(painter, first, model.time_left(alert), theme.muted, right=True)
+        write(painter, first, wording.heading(alert), theme.text, bold=True)
+        state, facts = model.state(alert), " · ".join(model.facts(alert))
+        if self.lines == 2:
+            second = write(painter, second, state and "●", theme.bad, right=True)
+            second = write(painter, second, facts, theme.text)
+        else:
+            second = write(painter, second, state and f"● {state}", theme.bad, right=True)
+            if facts:
+                write(painter, last, facts, theme.text)
+            elif alert.alarm_id not in model.missed:
+                period = wording.period(alert, self._desk.view.time)
+                write(painter, last, wording.capitalised(period), theme.muted)
+        write(painter, second, places_of(alert, self._desk), theme.muted)
         painter.restore()
 
 
 class AlertList(QListView):
+    # By a person.
     chosen = Signal(Alert)
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(uniformItemSizes=True)
         self.setAccessibleName("Alerts")
-        self._desk, self._model = desk, _Model(desk)
+        self._desk = desk
+        self._model = _Model(desk)
+        self._rows = _Rows(desk, self._model)
+        self._listed_from: tuple[object, ...] = ()
         self._shown: tuple[object, ...] = ()
         self._filling = False
+        # Only alerts with all of these words are listed.
+        self.wanted = ""
+        self._matching: dict[str, tuple[Alert, str, bool]] = {}
         self.setModel(self._model)
-        self.setItemDelegate(_Rows(desk, self._model))
+        self.setItemDelegate(self._rows)
+        # A click on the row that is already current changes nothing, but it is a choice.
+        self.clicked.connect(lambda index: self.chosen.emit(self.alerts[index.row()]))
+        self.activated.connect(lambda index: self.chosen.emit(self.alerts[index.row()]))
 
     @property
     def alerts(self) -> list[Alert]:
@@ -101,32 +161,90 @@ class AlertList(QListView):
 
     @property
     def empty_text(self) -> str:
-        if self._desk.view.hearing:
-            return "No alerts for your places."
-        return "Not receiving.\nThere may be alerts that this desk has not heard of."
+        view = self._desk.view
+        if self.wanted:
+            return f"Nothing listed here matches “{self.wanted}”."
+        if unknown_words(view):
+            return f"{doubt(view)}.\nThere may be alerts that this desk has not heard of."
+        return f"{doubt(view) or 'No alerts for your places'}."
 
     def show_alerts(self, alerts: tuple[Alert, ...], now: datetime, selected: str) -> None:
         """Those in force come first, worst first, then those yet to begin."""
-        shown = (alerts, now.timestamp() // 10, selected, self._desk.view.hearing)
-        if shown == self._shown:
-            return
-        listed = sorted(
-            (alert for alert in alerts if alert.key != DEAF),
-            key=lambda alert: (wording.is_upcoming(alert, now), not alert.mine, alert.worst_first),
+        inputs = (alerts, now.timestamp() // 10, self.wanted)
+        if inputs != self._listed_from:
+            self._listed_from = inputs
+            listed = sorted(
+                self._filtered(alert for alert in alerts if alert.key != DEAF),
+                key=lambda a: (wording.is_upcoming(a, now), not a.mine, a.worst_first),
+            )
+            self._fill(listed, {})
+        self._mark([alert.key for alert in self.alerts], selected)
+
+    def show_missed(self, missed: tuple[Missed, ...], selected: str) -> None:
+        """`selected` is an alarm's id."""
+        if (missed, self.wanted) != self._listed_from:
+            self._listed_from = (missed, self.wanted)
+            self._fill(self._filtered(each.alert for each in missed), {m.id: m for m in missed})
+        self._mark([alert.alarm_id for alert in self.alerts], selected)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        roomy = self.viewport().height() >= _FEWEST_IN_VIEW * (
+            3 * self.fontMetrics().height() + _PADDING
         )
-        keys, scroll = [alert.key for alert in listed], self.verticalScrollBar().value()
-        self._shown, self._filling = shown, True
-        if keys != [alert.key for alert in self.alerts]:
-            self._model.beginResetModel()
-            self._model.alerts = listed
-            self._model.endResetModel()
+        lines = 3 if roomy else 2
+        if lines != self._rows.lines:
+            self._rows.lines = lines
+            self._filling = True
+            current = self.currentIndex()
+            self.reset()
+            self.setCurrentIndex(current)
+            self._filling = False
+
+    def _filtered(self, alerts: Iterable[Alert]) -> list[Alert]:
+        wanted = self.wanted.casefold().replace(",", " ").split()
+        if not wanted:
+            self._matching = {}
+            return list(alerts)
+        # Naming every county in the country takes too long to do at each change.
+        known, self._matching = self._matching, {}
+        listed = []
+        for alert in alerts:
+            was, words, matches = known.get(alert.key, (None, "", False))
+            if was is not alert or words != self.wanted:
+                matches = _matches(alert, wanted, self._desk)
+            self._matching[alert.key] = (alert, self.wanted, matches)
+            if matches:
+                listed.append(alert)
+        return listed
+
+    def _fill(self, listed: list[Alert], missed: dict[str, Missed]) -> None:
+        model, scroll = self._model, self.verticalScrollBar().value()
+        if [alert.key for alert in listed] != [alert.key for alert in model.alerts]:
+            self._filling = True
+            model.beginResetModel()
+            model.alerts = listed
+            model.endResetModel()
             self.verticalScrollBar().setValue(scroll)
-        self._model.alerts = listed
+            self._filling = False
+        model.alerts, model.missed = listed, missed
+        self.viewport().update()
+
+    def _mark(self, names: list[str], selected: str) -> None:
+        self._filling = True
         self.setCurrentIndex(
-            self._model.index(keys.index(selected)) if selected in keys else QModelIndex()
+            self._model.index(names.index(selected)) if selected in names else QModelIndex()
         )
         self._filling = False
-        self.viewport().update()
+        if (self.empty_text, self._desk.theme) != self._shown:
+            self._shown = (self.empty_text, self._desk.theme)
+            self.viewport().update()
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        # Qt makes the first row current by itself, which is nobody's choice.
+        self._filling = True
+        super().focusInEvent(event)
+        self._filling = False
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
@@ -138,6 +256,8 @@ class AlertList(QListView):
         if not self.alerts:
             with QPainter(self.viewport()) as painter:
                 theme = self._desk.theme
-                painter.setPen(QColor(theme.muted if self._desk.view.hearing else theme.bad))
+                painter.setPen(QColor(theme.bad if doubt(self._desk.view) else theme.muted))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.viewport().rect(), flags, self.empty_text)
+                painter.drawText(
+                    self.viewport().rect().adjusted(12, 0, -12, 0), flags, self.empty_text
+                )

@@ -1,122 +1,143 @@
-"""The main page: the map, the alerts, and the chosen alert's text and history."""
+"""The main page: the alerts, the user's places above the map, and the chosen alert."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QTabBar, QTabWidget
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QSplitter, QTabBar
 
-from weathernode.alerts import wording
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Alert
-from weathernode.alerts.severity import title
-from weathernode.gui.alert_list import AlertList, places_of
-from weathernode.gui.background import Job
+from weathernode.gui._alert_details import AlertDetails
+from weathernode.gui._answer_dialog import AnswerDialog
+from weathernode.gui._board import Board
+from weathernode.gui.alert_list import AlertList
 from weathernode.gui.desk import Desk
 from weathernode.gui.map.alert_map import AlertMap
-from weathernode.gui.widgets import Label, Table, column, configured, holder, product_text
+from weathernode.gui.widgets import button, column, configured, holder, line_edit, row
 from weathernode.view import StationView
 
-_ACTIONS = {
-    "NEW": "Issued",
-    "CON": "Continued",
-    "EXT": "Time changed",
-    "EXA": "Area added",
-    "EXB": "Area added",
-    "UPG": "Upgraded",
-    "CAN": "Cancelled",
-    "EXP": "Expiring",
-    "COR": "Corrected",
-}
+_MINE, _EVERYWHERE, _MISSED = range(3)
+# The rest of the page's height is the map's.
+_BOARD_SHARE = 0.42
 
 
 class AlertsPage(QSplitter):
+    # A person has opened this alert.
+    opened = Signal(Alert)
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(childrenCollapsible=False)
         self._desk = desk
         self.selected: Alert | None = None
-        self.map, self.list = AlertMap(desk), AlertList(desk)
         self.scope = configured(
             QTabBar(expanding=False, drawBase=False), accessibleName="Which alerts"
         )
-        for name in ("My places", "Everywhere"):
+        self.scope.setProperty("compact", True)
+        for name in ("My places", "Everywhere", "Missed"):
             self.scope.addTab(name)
-        self.text, self.why = product_text("Product text"), Label(role="muted")
-        self.text.setPlaceholderText("Choose an alert to read it.")
-        self.history = Table("History", "Time", "Step", "Product", "Places")
-        details = configured(QTabWidget(), accessibleName="Alert details")
-        details.addTab(holder(column(self.why, self.text)), "Text")
-        self.whole, self._loading = product_text("Whole product"), Job(self)
-        self.whole.setPlaceholderText("Choose a step to read its whole product.")
-        details.addTab(holder(column(self.history, self.whole)), "History")
-        self.history.itemSelectionChanged.connect(self._open_step)
-        side = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        side.addWidget(holder(column(self.scope, self.list)))
-        side.addWidget(details)
-        side.setSizes([400, 600])
-        self.addWidget(self.map)
-        self.addWidget(holder(column(side, margin=6)))
-        self.setStretchFactor(0, 1)
-        self.setSizes([800, self.text.fontMetrics().horizontalAdvance("M" * 69) + 50])
+        self.filter = line_edit("Filter the alerts", "Hazard, place or state")
+        self.answer_all = button("Acknowledge all…", self.acknowledge_listed)
+        self.list = AlertList(desk)
+        self.board = Board(desk)
+        self.map = AlertMap(desk)
+        self.details = AlertDetails(desk)
+        self.text = self.details.text
+        self.why = self.details.why
+        self.history = self.details.history
+        self.whole = self.details.whole
+        for layout, margins in (
+            (column(self.scope, row((self.filter, 1), self.answer_all), self.list), (6, 0, 0, 4)),
+            (column(self.board, (self.map, 1)), (2, 4, 2, 4)),
+        ):
+            layout.setContentsMargins(*margins)
+            layout.setSpacing(4)
+            self.addWidget(holder(layout))
+        self.addWidget(self.details)
+        self.setSizes([2750, 4600, 2650])
         self.scope.currentChanged.connect(lambda: self.follow(desk.view))
-        self.list.chosen.connect(lambda alert: self.select(alert, zoom=True))
-        self.map.picked.connect(self.select)
+        self.filter.textChanged.connect(lambda: self.follow(desk.view))
+        self.list.chosen.connect(self.open)
+        self.board.chosen.connect(self.open)
+        self.map.picked.connect(lambda alert: self.open(alert, zoom=False))
         desk.changed.connect(self.follow)
+        self.follow(desk.view)
+
+    def open(self, alert: Alert, zoom: bool = True) -> None:
+        """As a person does, who has then read it."""
+        if any(missed.alert is alert for missed in self._desk.view.missed):
+            self.selected = alert
+            self.map.show_alert(alert)
+            self.follow(self._desk.view)
+            return
+        self.select(alert, zoom)
+        if alert.unread:
+            self._desk.station.mark_read(alert)
+        self.opened.emit(alert)
 
     def select(self, alert: Alert, zoom: bool = False) -> None:
+        """Its row, its shape and its text, with nothing in the way of any of them."""
         if alert.key == DEAF:
             return
-        self._describe(alert)
+        self.selected = alert
         if not alert.mine:
-            self.scope.setCurrentIndex(1)
+            self.scope.setCurrentIndex(_EVERYWHERE)
+        elif self.scope.currentIndex() == _MISSED:
+            self.scope.setCurrentIndex(_MINE)
         if zoom:
             self.map.show_alert(alert)
         self.follow(self._desk.view)
+        if not any(listed.key == alert.key for listed in self.list.alerts):
+            self.filter.clear()
+
+    def show_missed(self) -> None:
+        self.filter.clear()
+        self.scope.setCurrentIndex(_MISSED)
+
+    def acknowledge_listed(self) -> None:
+        if waiting := [alert for alert in self.list.alerts if alert.unacknowledged]:
+            action = "Mark as seen" if self.scope.currentIndex() == _MISSED else "Acknowledge"
+            AnswerDialog(self.window(), self._desk, waiting, action).show()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.board.keep_within(round(self.height() * _BOARD_SHARE))
 
     def follow(self, view: StationView) -> None:
+        if self.scope.currentIndex() == _MISSED and not view.missed:
+            self.scope.setCurrentIndex(_MINE)
         mine = tuple(alert for alert in view.mine if alert.key != DEAF)
-        self.scope.setTabText(0, f"My places ({len(mine)})")
-        self.scope.setTabText(1, f"Everywhere ({len(view.alerts)})")
+        self._name_tabs(len(mine), len(view.alerts), len(view.missed))
+        self.list.wanted = self.filter.text().strip()
+        if self.scope.currentIndex() == _MISSED:
+            self._follow_missed(view)
+        else:
+            self._follow_live(view, mine)
+        # With nothing to read, the map has the room.
+        self.details.setVisible(self.selected is not None)
+        self.answer_all.setVisible(any(alert.unacknowledged for alert in self.list.alerts))
+
+    def _name_tabs(self, mine: int, everywhere: int, missed: int) -> None:
+        names = (f"My places ({mine:,})", f"Everywhere ({everywhere:,})", f"Missed ({missed})")
+        for number, name in enumerate(names):
+            if self.scope.tabText(number) != name:
+                self.scope.setTabText(number, name)
+        if self.scope.isTabVisible(_MISSED) != bool(missed):
+            self.scope.setTabVisible(_MISSED, bool(missed))
+
+    def _follow_live(self, view: StationView, mine: tuple[Alert, ...]) -> None:
         key = self.selected.key if self.selected else ""
         current = next((a for a in view.alerts if a.key == key), None) or next(iter(mine), None)
-        if current is not self.selected:
-            self._describe(current)
-        shown = view.alerts if self.scope.currentIndex() else mine
-        self.list.show_alerts(shown, view.time, current.key if current else "")
+        self.selected, key = current, current.key if current else ""
+        self.details.show_alert(current)
+        self.map.select(key)
+        shown = view.alerts if self.scope.currentIndex() == _EVERYWHERE else mine
+        self.list.show_alerts(shown, view.time, key)
+        self.answer_all.setText("Acknowledge all…")
 
-    def _describe(self, alert: Alert | None) -> None:
-        before, self.selected, now = self.selected, alert, self._desk.view.time
-        self.map.select(alert.key if alert else "")
-        self.history.fill(
-            (
-                wording.clock_time(step.issued, now),
-                f"{_ACTIONS[step.action]}: {title(alert.hazard, step.severity.damage)}",
-                step.awips_id,
-                str(step.places),
-            )
-            for alert in filter(None, [alert])
-            for step in reversed(alert.history)
-        )
-        self.why.setText(self._reason(alert) if alert else "")
-        if alert is None:
-            self.text.clear()
-        elif before is None or before.statement is not alert.statement:
-            self.text.setPlainText(alert.statement.text.strip())
-
-    def _open_step(self) -> None:
-        self.whole.clear()
-        if self.selected and 0 <= self.history.current_row < len(self.selected.history):
-            step = self.selected.history[-1 - self.history.current_row]
-            self._loading.run(
-                lambda: self._desk.station.archive.product(step.product),
-                lambda found: self.whole.setPlainText(
-                    found.text if found else "It is not archived."
-                ),
-            )
-
-    def _reason(self, alert: Alert) -> str:
-        now, alarm = self._desk.view.time, alert.alarm
-        lines = [f"{places_of(alert, self._desk, 5)} — {wording.period(alert, now)}"]
-        if alarm:
-            answered = f" Acknowledged at {alarm.acknowledged_by}." if alarm.acknowledged_by else ""
-            lines.append(
-                f"Raised by “{alarm.response.rule}” for {alarm.place or 'any place'}.{answered}"
-            )
-        return "\n".join(filter(None, [*lines, wording.arrivals(alert, now)]))
+    def _follow_missed(self, view: StationView) -> None:
+        chosen = (missed for missed in view.missed if missed.alert is self.selected)
+        current = next(chosen, view.missed[0])
+        self.selected = current.alert
+        self.details.show_alert(current.alert, current)
+        self.map.select("")
+        self.list.show_missed(view.missed, current.id)
+        self.answer_all.setText("Mark all as seen…")

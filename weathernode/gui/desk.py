@@ -7,7 +7,10 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication
 
-from weathernode.alerts.notices import Notice
+from weathernode.alerts import wording
+from weathernode.alerts.board import Place, board
+from weathernode.alerts.notices import Alert, Notice
+from weathernode.alerts.rule_wording import quiet_now
 from weathernode.geography.search import Search
 from weathernode.gui.background import post
 from weathernode.gui.theme import apply_theme
@@ -32,6 +35,10 @@ class Desk(QObject):
         super().__init__()
         self.station, self._saved, self.view = station, saved, station.view
         self._notices: deque[Notice] = deque(maxlen=1000)
+        # Of whoever is on duty, if they have said. They go with each acknowledgement.
+        self.initials = ""
+        self._board: list[Place] = []
+        self._board_inputs: tuple[object, ...] = ()
         self._posted = False
         self._heard_s = station.time.clock.steady_s()
         self._searches = (station.atlas, Search(station.atlas))
@@ -54,6 +61,26 @@ class Desk(QObject):
         if self._searches[0] is not self.station.atlas:
             self._searches = (self.station.atlas, Search(self.station.atlas))
         return self._searches[1]
+
+    @property
+    def board(self) -> list[Place]:
+        """The same list for as long as nothing on it changes."""
+        view, coverage = self.view, self.station.coverage
+        upcoming = [wording.is_upcoming(alert, view.time) for alert in view.mine]
+        # A part of an alert can begin later than the rest.
+        minute = view.time.minute if any(alert.parts for alert in view.mine) else None
+        inputs = (coverage, view.mine, view.hidden, upcoming, minute)
+        if inputs != self._board_inputs:
+            self._board_inputs = inputs
+            self._board = board(coverage.targets.values(), view.mine, view.hidden, view.time)
+        return self._board
+
+    @property
+    def quiet_hours(self) -> str:
+        return quiet_now(self.settings.rulebook, self.view.time.astimezone().time())
+
+    def acknowledge(self, alert: Alert, note: str = "") -> None:
+        self.station.acknowledge(alert, self.initials, note)
 
     def save(self, settings: Settings, secrets: Mapping[str, str]) -> None:
         """Blocks, so run it as a Job and then call `refresh`. Raises OSError, after applying."""
@@ -86,7 +113,10 @@ class Desk(QObject):
         if now_s - self._heard_s > _STALE_S:
             fault = Fault("stale", "The station has stopped responding. Restart WeatherNode.")
             now = self.station.time.now()
-            self.view = StationView(now, self.view.alerts, self.view.mine, faults=(fault,))
+            last = self.view
+            self.view = StationView(
+                now, last.alerts, last.mine, faults=(fault,), missed=last.missed, hidden=last.hidden
+            )
             self.changed.emit(self.view)
 
     def _from_station(self, notices: Sequence[Notice], _view: StationView) -> None:

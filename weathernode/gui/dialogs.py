@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QPlainTextEdit, QWidget
 
 from weathernode import __version__
@@ -10,7 +11,7 @@ from weathernode.alerts.practice import PRACTICES
 from weathernode.checkup import Finding, check_up
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
-from weathernode.gui.widgets import Label, Part, button, column, configured, row
+from weathernode.gui.widgets import Label, Part, button, column, configured, order_tabs, row
 
 
 class Dialog(QDialog):
@@ -19,6 +20,10 @@ class Dialog(QDialog):
         self.setWindowTitle(title)
         self.setMinimumWidth(width)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        order_tabs(self)
 
     def lay_out(
         self,

@@ -1,51 +1,45 @@
-"""The latest forecast and hazard outlook for a watched place."""
-
-from dataclasses import replace
+"""The latest forecast, observation and hazard outlook for a watched place."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
 
-from weathernode.alerts.coverage import Target
+from weathernode.gui._forecast_cards import ForecastCards
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.products_page import ProductReader
-from weathernode.gui.widgets import Label, column, configured, row
+from weathernode.gui.widgets import Label, column, configured, holder, row
 from weathernode.products.model import Product
-from weathernode.store.archive import Archive, Query
+from weathernode.store.conditions import FORECASTS, Conditions, conditions_at, latest_for
 
-FORECASTS = ("ZFP", "CWF", "NSH", "OFF")
+__all__ = ["FORECASTS", "ForecastPage", "latest_for"]
+
 _OUTLOOKS = ("HWO",)
-
-
-def latest_for(archive: Archive, target: Target, categories: tuple[str, ...]) -> Product | None:
-    """The newest such product, cut down to the segments about this place."""
-    places = (target.id[:2],) if target.whole_state else tuple(target.codes)
-    entries = archive.search(Query(categories=categories, places=places, most=20))
-    newest = max(entries, key=lambda entry: entry.issued, default=None)
-    if (product := archive.product(newest.id) if newest else None) is None:
-        return None
-    own = [segment.text.strip() for segment in product.segments if target.codes & set(segment.ugc)]
-    return replace(product, text="\n\n".join(own)) if own else product
+_MISSING = "None has arrived for this place yet. The alerts service carries no forecasts."
 
 
 class ForecastPage(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self.place = (
-            desk,
-            configured(QComboBox(), accessibleName="Place", minimumWidth=280),
-        )
-        missing = "None has arrived for this place yet. The alerts service carries no forecasts."
-        self.forecast = ProductReader("Forecast", missing)
-        self.outlook = ProductReader("Hazardous weather outlook", missing)
-        self._loading = Job(self, lambda error: self.forecast.note.say(error, "bad"))
-        column(
-            row(Label("Place"), self.place, None),
-            (row(self.forecast, self.outlook), 1),
-            on=self,
-            margin=10,
-        )
+        self._desk = desk
+        self.place = configured(QComboBox(), accessibleName="Place", minimumWidth=280)
+        self.cards = ForecastCards(desk)
+        self.cards.missing = "No forecast has arrived for this place yet."
+        self.forecast = ProductReader("Forecast", _MISSING)
+        self.outlook = ProductReader("Hazardous weather outlook", _MISSING)
+        self._loading = Job(self, lambda error: self.outlook.note.say(error, "bad"))
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setAccessibleName("Forecast")
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setWidget(self.cards)
+        texts = configured(QTabWidget(), accessibleName="Products")
+        texts.addTab(holder(column(self.outlook, margin=4)), "Outlook")
+        texts.addTab(holder(column(self.forecast, margin=4)), "Forecast as issued")
+        split = QSplitter(childrenCollapsible=False)
+        split.addWidget(holder(column(row(Label("Place"), self.place, None), scroller)))
+        split.addWidget(texts)
+        split.setSizes([6400, 3600])
+        column(split, on=self, margin=10)
         self.place.activated.connect(lambda: self._load())
         timer = QTimer(self, interval=30_000)
         timer.timeout.connect(self._load)
@@ -60,13 +54,19 @@ class ForecastPage(QWidget):
         self._load()
 
     def _load(self) -> None:
-        station = self._desk.station
+        station, now = self._desk.station, self._desk.view.time
         if self.isVisible() and (target := station.coverage.targets.get(self.place.currentData())):
-            kinds = (FORECASTS, _OUTLOOKS)
+            archive = station.archive
             self._loading.run(
-                lambda: [latest_for(station.archive, target, k) for k in kinds], self._show
+                lambda: (
+                    conditions_at(archive, target, now),
+                    latest_for(archive, target, _OUTLOOKS),
+                ),
+                self._show,
             )
 
-    def _show(self, products: list[Product | None]) -> None:
-        self.forecast.show_product(products[0])
-        self.outlook.show_product(products[1])
+    def _show(self, found: tuple[Conditions, Product | None]) -> None:
+        conditions, outlook = found
+        self.cards.show_conditions(conditions)
+        self.forecast.show_product(conditions.forecast)
+        self.outlook.show_product(outlook)

@@ -1,45 +1,55 @@
 """The unattended full-screen display, to be read from five metres."""
 
-import re
-import textwrap
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import (
-    QCloseEvent,
-    QImage,
-    QKeyEvent,
-    QResizeEvent,
-)
+from PySide6.QtGui import QCloseEvent, QImage, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from weathernode.alerts import wording
 from weathernode.alerts.deafness import DEAF
-from weathernode.alerts.notices import Alert
-from weathernode.alerts.severity import RANK
+from weathernode.gui._board import WallBoard
+from weathernode.gui._calm import hidden_words
+from weathernode.gui._forecast_cards import ForecastCards
+from weathernode.gui._kiosk_turns import Turns
+from weathernode.gui._kiosk_words import (
+    alarm_lines,
+    alert_lines,
+    deaf_lines,
+    has_anything_to_list,
+    news,
+)
+from weathernode.gui._look import look_of
 from weathernode.gui.awake import NUDGE_EVERY_S, nudge_display
 from weathernode.gui.background import Job
-from weathernode.gui.banner import colours_of
 from weathernode.gui.desk import Desk
-from weathernode.gui.forecast_page import FORECASTS, latest_for
 from weathernode.gui.images_page import PictureView, picture_of
 from weathernode.gui.map.alert_map import AlertMap
-from weathernode.gui.poster import Line, Poster
+from weathernode.gui.poster import Poster
 from weathernode.gui.theme import TROUBLE_COLOURS
 from weathernode.gui.trouble import troubles
-from weathernode.gui.widgets import column, row
-from weathernode.products.body import narrative
+from weathernode.gui.widgets import column, holder, row
 from weathernode.runtime.faults import Fault
 from weathernode.runtime.gaps import CRASH, GAP
+from weathernode.store.conditions import Conditions, conditions_at
 from weathernode.store.secrets import pin_matches
 from weathernode.view import StationView
 
 _PIN_PATIENCE_MS = 15_000
 _GAP_SHOWN = timedelta(minutes=15)
-_OLDEST_PICTURE, _OLDEST_FORECAST = timedelta(hours=3), timedelta(hours=24)
-_PERIOD = re.compile(r"(?:^| )\.([A-Za-z][A-Za-z ]{2,30})\.\.\.")
+_OLDEST_PICTURE = timedelta(hours=3)
+_DOT = "   ·   "
+# Of the room beside a poster. The rest is the map's.
+_BOARD_SHARE = 0.64
+
+
+@dataclass(frozen=True, slots=True)
+class _QuietPages:
+    conditions: Conditions | None = None
+    caption: str = ""
+    image: QImage = field(default_factory=QImage)
 
 
 class Kiosk(QWidget):
@@ -51,90 +61,98 @@ class Kiosk(QWidget):
         # Windows would not let it come back in front of another program for an alarm.
         self.setWindowFlag(Qt.WindowType.WindowStaysOnTopHint)
         self.setCursor(Qt.CursorShape.BlankCursor)
-        self._desk, self._turn, self.page = desk, 0, "map"
-        self.header, self.poster, self.footer = (
-            Poster("Summary", 0.5),
-            Poster("Main"),
-            Poster("Status", 0.5),
-        )
-        self.map, self.picture = AlertMap(desk, controls=False), PictureView()
+        self._desk = desk
+        self._turn = 0
+        self._rounds = 0
+        # The page for when there is no alarm to show.
+        self.page = "alerts"
+        self.turns = Turns()
+        self.header = Poster("Summary", 0.5)
+        self.poster = Poster("Main")
+        self.footer = Poster("Status", 0.5)
+        self.map = AlertMap(desk, controls=False)
         self.map.setEnabled(False)
-        self._body = row((self.poster, 5), (self.map, 4), (self.picture, 1))
+        self.board = WallBoard(desk)
+        self.forecast = ForecastCards(desk, on_wall=True)
+        self.picture = PictureView()
+        side = column((self.map, 1), self.board)
+        side.setSpacing(0)
+        self._side = holder(side)
+        self._body = row((self.poster, 1), (self._side, 1), (self.forecast, 1), (self.picture, 1))
         self._body.setSpacing(0)
         column(self.header, (self._body, 1), self.footer, on=self).setSpacing(0)
-        self._forecast: list[Line] = []
+        self._quiet = _QuietPages()
         self._gaps_seen: dict[Fault, datetime] = {}
-        self._caption, self._mapped = "", object()
-        self._pin, self._pin_prompt = "", ""
+        self._mapped: object = object()
+        self._takings = 0
+        self._pin = ""
+        self._pin_prompt = ""
         self._after_pin: Callable[[], None] | None = None
-        self._loading, self._waking = Job(self), Job(self)
-        self._rotation, self._pin_timer = (
-            QTimer(self),
-            QTimer(self, singleShot=True, interval=_PIN_PATIENCE_MS),
-        )
+        self._loading = Job(self)
+        self._waking = Job(self)
+        self._rotation = QTimer(self)
         self._rotation.timeout.connect(self.turn_page)
+        self._pin_timer = QTimer(self, singleShot=True, interval=_PIN_PATIENCE_MS)
         self._pin_timer.timeout.connect(lambda: self._ask_pin(None))
         awake = QTimer(self, interval=NUDGE_EVERY_S * 1000)
         awake.timeout.connect(lambda: self._waking.run(nudge_display, lambda _: None))
         awake.start()
         desk.changed.connect(self.follow)
-        self.turn_page()
+        self._start_page()
+        self._fetch_quiet_pages()
+        self.follow(desk.view)
 
     def turn_page(self) -> None:
         self._turn += 1
-        self._rotation.start(self._desk.settings.kiosk.page_s * 1000)
-        # Fetched a page ahead, and never while one is on show.
-        if self.page not in ("forecast", "picture"):
-            self._loading.run(self._fetch, self._take)
-        pages = [
-            "map",
-            "alerts",
-            *["forecast"] * bool(self._forecast),
-            *["picture"] * bool(self._caption),
-        ]
-        self.page = pages[
-            (pages.index(self.page) + 1) % len(pages)
-            if self._turn > 1 and self.page in pages
-            else 0
-        ]
+        self.board.turn = self._turn
+        self._start_page()
+        self.turns.turn(self._desk.view.time)
+        pages = self._quiet_page_names()
+        following = pages.index(self.page) + 1 if self.page in pages else 0
+        self.page = pages[following % len(pages)]
+        # Fetched ahead, and never while one of them is on show.
+        if self.page == "map":
+            self._rounds += 1
+            self._fetch_quiet_pages()
         self.follow(self._desk.view)
 
     def follow(self, view: StationView) -> None:
-        theme, alert = self._desk.theme, self._taking_over(view)
-        alerts = [alert for alert in view.mine if alert.key != DEAF]
-        page = "alarm" if alert else self.page if view.hearing else "deaf"
-        if alert:
-            self.poster.write(self._alarm_lines(alert, view, alerts), *colours_of(alert))
-        elif page == "deaf":
-            causes = (
-                " ".join(f"{feed.label}: {feed.cause}." for feed in view.feeds)
-                or "No feed is running."
-            )
-            advice = "Warnings cannot reach this display. Use another source."
-            self.poster.write(
-                [("⚠ NOT RECEIVING", 15, True), (advice, 7, True), (causes, 4, False)],
-                *TROUBLE_COLOURS,
-            )
+        self.turns.follow(view)
+        if self.turns.takings != self._takings:
+            self._takings = self.turns.takings
+            self._start_page()
+        theme, slide = self._desk.theme, self.turns.slide
+        if slide:
+            page, look = "alarm", look_of(slide.alert)
+            self.poster.write(alarm_lines(slide, view), look.ground, look.ink, look.symbol)
+        elif not view.hearing:
+            page = "deaf"
+            self.poster.write(deaf_lines(view), *TROUBLE_COLOURS)
         else:
-            lines = self._forecast if page == "forecast" else _alert_lines(alerts, view)
-            self.poster.write(lines, theme.window, theme.text)
-        self.poster.setVisible(page not in ("map", "picture"))
-        self.map.setVisible(page in ("map", "alarm"))
+            page = self.page
+            self.poster.write(alert_lines(view), theme.panel, theme.text)
+        self.poster.setVisible(page in ("alarm", "deaf", "alerts"))
+        self._side.setVisible(page in ("alarm", "alerts", "map"))
+        self.board.setVisible(page != "map" and bool(view.mine or view.hidden))
+        self.forecast.setVisible(page == "forecast")
         self.picture.setVisible(page == "picture")
-        if (mapped := alert and (alert.key, alert.polygons)) != self._mapped:
-            self._mapped = mapped
-            self.map.show_alert(alert) if alert else self.map.go_home()
-        self._write_edges(view, page, alerts)
+        self._size_board()
+        self.board.follow(view)
+        self._aim_map()
+        self._write_header(view, page)
+        self._write_footer(view, page)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         unit, directions = min(self.width(), self.height()) / 100, QBoxLayout.Direction
-        self._body.setDirection(
-            directions.LeftToRight if self.width() > self.height() else directions.TopToBottom
-        )
-        self.header.setFixedHeight(round(10 * unit))
-        self.footer.setFixedHeight(round(8 * unit))
-        self.map.size_factor = max(unit / 4.5, 1)
+        wide = self.width() > self.height()
+        self._body.setDirection(directions.LeftToRight if wide else directions.TopToBottom)
+        self._body.setStretch(0, 100 if wide else 70)
+        self._body.setStretch(1, 100)
+        self.header.setFixedHeight(round(9 * unit))
+        self.footer.setFixedHeight(round(7 * unit))
+        self.map.size_factor = max(unit / 5.5, 1)
         self.map.follow(self._desk.view)
+        self._size_board()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
@@ -155,11 +173,8 @@ class Kiosk(QWidget):
             self.guarded(self.leave_wanted.emit)
         elif key == Qt.Key.Key_Comma and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self.guarded(self.settings_wanted.emit)
-        # With a PIN set, a passer-by must not be able to silence the room.
-        elif (
-            key == Qt.Key.Key_F9 and not event.isAutoRepeat() and (alarms := self._desk.view.alarms)
-        ):
-            self.guarded(lambda: self._desk.station.acknowledge(alarms[0]))
+        elif key == Qt.Key.Key_F9 and not event.isAutoRepeat():
+            self._acknowledge()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
@@ -183,65 +198,84 @@ class Kiosk(QWidget):
             self._pin_timer.stop()
         self.follow(self._desk.view)
 
-    def _taking_over(self, view: StationView) -> Alert | None:
-        """Alarms of the worst level take turns. A watch gives way to deafness."""
-        alarms = [alert for alert in view.mine if alert.alarm and alert.key != DEAF]
-        alarms = [a for a in alarms if view.hearing or RANK[a.level] >= RANK["warning"]]
-        recent = timedelta(seconds=self._desk.settings.kiosk.sound_s)
-        # What is sounding now comes before what has been up for a while.
-        sounding = [
-            a
-            for a in alarms
-            if a.alarm and a.unacknowledged and view.time - a.alarm.raised < recent
-        ]
-        worst = [a for a in alarms if a.level == alarms[0].level]
-        turns = [a for a in sounding if a in worst][:1] or worst + [
-            a for a in sounding if a not in worst
-        ]
-        return turns[self._turn % len(turns)] if turns else None
-
-    def _alarm_lines(self, alert: Alert, view: StationView, alerts: list[Alert]) -> list[Line]:
-        period = wording.period(alert, view.time)
-        others = [wording.heading(other) for other in alerts if other is not alert]
-        return [
-            (wording.heading(alert).upper(), 11, True),
-            (wording.listing(alert.places, 3), 5.5, True),
-            (period[0].upper() + period[1:], 6.5, True),
-            (textwrap.shorten(alert.advice, 190, placeholder="…"), 4.6, False),
-            (f"Also: {wording.listing(others, 3)}" * bool(others), 4, False),
-        ]
-
-    def _write_edges(self, view: StationView, page: str, alerts: list[Alert]) -> None:
-        theme, clock = self._desk.theme, wording.clock_time(view.time, view.time)
-        news = (
-            self._caption
-            if page == "picture"
-            else wording.heading(alerts[0])
-            if alerts
-            else "No alerts"
+    def _acknowledge(self) -> None:
+        """Only what is on the screen. An alarm that is not is first brought there."""
+        view, slide = self._desk.view, self.turns.slide
+        if not view.alarms:
+            return
+        alert = slide.alert if slide and slide.alert.unacknowledged else view.alarms[0]
+        can_be_shown = alert.key != DEAF and (
+            view.hearing or alert.level in ("warning", "critical")
         )
-        news = news if view.hearing else "NOT RECEIVING"
-        calm = (theme.panel, theme.text)
-        drill = "DRILL   ·   " * self._desk.station.drill
-        self.header.write(
-            [(f"{drill}{clock}   ·   {news}", 5.5, True)],
-            *(calm if view.hearing else TROUBLE_COLOURS),
-        )
-        lines = [] if page == "deaf" else self._troubles_for_a_wall(view)
-        if self._after_pin:
-            self.footer.write(
-                [(f"{self._pin_prompt}: {'●' * len(self._pin)}", 4, True)],
-                theme.selection,
-                theme.text,
-            )
-        elif lines:
-            self.footer.write(
-                [(f"⚠ {lines[self._turn % len(lines)]}", 3.6, True)], *TROUBLE_COLOURS
-            )
+        if can_be_shown and not (slide and slide.alert is alert):
+            self.turns.show(alert, view.time)
+            self.follow(view)
         else:
-            places = [target.label for target in self._desk.station.coverage.targets.values()]
-            state = "● Receiving" if view.hearing else "✖ No data"
-            self.footer.write([(f"{state}   ·   {wording.listing(places, 3)}", 3.6, False)], *calm)
+            # With a PIN set, a passer-by must not be able to silence the room.
+            self.guarded(lambda: self._desk.station.acknowledge(alert))
+
+    def _start_page(self) -> None:
+        self._rotation.start(self._desk.settings.kiosk.page_s * 1000)
+
+    def _quiet_page_names(self) -> list[str]:
+        # With nothing to list, the header is enough to say so over the forecast.
+        listing = has_anything_to_list(self._desk.view) or not self._quiet.conditions
+        pages = ["alerts"] if listing else []
+        if self._quiet.conditions:
+            pages.append("forecast")
+        pages.append("map")
+        if self._quiet.caption:
+            pages.append("picture")
+        return pages
+
+    def _size_board(self) -> None:
+        width, height = self.width(), self.height() - self.header.height() - self.footer.height()
+        if self.width() > self.height():
+            width //= 2
+        else:
+            height = height * 100 // 170
+        wanted = min(self.board.height_for(width), _BOARD_SHARE * height)
+        self.board.setFixedHeight(max(round(wanted), 0))
+
+    def _aim_map(self) -> None:
+        alert = self.turns.slide.alert if self.turns.slide else None
+        mapped = (alert.key, alert.polygons) if alert else None
+        if mapped == self._mapped:
+            return
+        self._mapped = mapped
+        self.map.select(alert.key if alert else "")
+        if alert:
+            self.map.show_alert(alert)
+        else:
+            self.map.go_home()
+
+    def _write_header(self, view: StationView, page: str) -> None:
+        theme = self._desk.theme
+        parts = ["DRILL"] if self._desk.station.drill else []
+        parts += [wording.clock_time(view.time, view.time), news(view)]
+        if page == "picture":
+            parts.append(self._quiet.caption)
+        colours = (theme.panel, theme.text) if view.hearing else TROUBLE_COLOURS
+        self.header.write([(_DOT.join(parts), 5, True)], *colours)
+
+    def _write_footer(self, view: StationView, page: str) -> None:
+        theme = self._desk.theme
+        if self._after_pin:
+            prompt = f"{self._pin_prompt}: {'●' * len(self._pin)}"
+            self.footer.write([(prompt, 4, True)], theme.selection, theme.text)
+            return
+        lines = [] if page == "deaf" else self._troubles_for_a_wall(view)
+        if view.hidden:
+            lines.append(hidden_words(view))
+        quiet = self._desk.quiet_hours
+        if lines:
+            words = _DOT.join(filter(None, (f"⚠ {lines[self._turn % len(lines)]}", quiet)))
+            self.footer.write([(words, 3.4, True)], *TROUBLE_COLOURS)
+            return
+        state = "● Receiving" if view.hearing else "✖ No data"
+        places = [target.label for target in self._desk.station.coverage.targets.values()]
+        words = _DOT.join(filter(None, (state, quiet or wording.listing(places, 3))))
+        self.footer.write([(words, 3.4, False)], theme.panel, theme.text)
 
     def _troubles_for_a_wall(self, view: StationView) -> list[str]:
         """Past faults wait for an operator, except that a gap in watching is told for a while."""
@@ -254,57 +288,41 @@ class Kiosk(QWidget):
         faults = tuple(fault for fault in view.faults if not fault.dismissible or fault in recent)
         return troubles(replace(view, faults=faults))
 
-    def _fetch(self) -> tuple[list[Line], str, QImage]:
-        station, wanted, now = self._desk.station, self._desk.settings.kiosk, self._desk.view.time
-        lines: list[Line] = []
+    def _fetch_quiet_pages(self) -> None:
+        self._loading.run(lambda: _QuietPages(self._conditions(), *self._picture()), self._take)
+
+    def _conditions(self) -> Conditions | None:
+        station, now = self._desk.station, self._desk.view.time
         targets = list(station.coverage.targets.values())
-        target = (
-            targets[self._turn // 4 % len(targets)] if targets and wanted.show_forecast else None
-        )
-        product = target and latest_for(station.archive, target, FORECASTS)
-        if target and product and product.issued and now - product.issued < _OLDEST_FORECAST:
-            parts = _PERIOD.split(narrative("\n" + product.text))[1:7]
-            periods = [
-                (f"{name.title()}: {words}", 4.8, False)
-                for name, words in zip(parts[::2], parts[1::2], strict=True)
-            ]
-            lines = [(f"Forecast for {target.label}", 6.5, True), *periods] if periods else []
-        series = station.archive.picture_series() if wanted.show_images else []
+        targets = [target for target in targets if not target.is_site] or targets
+        if not (targets and station.settings.kiosk.show_forecast):
+            return None
+        found = conditions_at(station.archive, targets[self._rounds % len(targets)], now)
+        if found.is_stale(now):
+            found = replace(found, forecast=None, periods=())
+        return found if found.periods or found.nearby else None
+
+    def _picture(self) -> tuple[str, QImage]:
+        station, now = self._desk.station, self._desk.view.time
+        series = station.archive.picture_series() if station.settings.kiosk.show_images else []
         series = [
             e
             for e in series
             if e.title.startswith(("Radar", "Satellite")) and now - e.issued < _OLDEST_PICTURE
         ]
         if not series:
-            return lines, "", QImage()
-        entry = series[self._turn // 4 % len(series)]
+            return "", QImage()
+        entry = series[self._rounds % len(series)]
         image, _ = picture_of(station.archive.product(entry.id))
-        return (
-            lines,
-            f"{entry.title}, {wording.clock_time(entry.issued, now)}" * (not image.isNull()),
-            image,
-        )
+        if image.isNull():
+            return "", image
+        return f"{entry.title}, {wording.clock_time(entry.issued, now)}", image
 
-    def _take(self, fetched: tuple[list[Line], str, QImage]) -> None:
-        self._forecast, self._caption, image = fetched
-        self.picture.show_image(image)
-        if (self.page == "forecast" and not self._forecast) or (
-            self.page == "picture" and not self._caption
-        ):
-            self.page = "map"
+    def _take(self, fetched: _QuietPages) -> None:
+        self._quiet = fetched
+        self.picture.show_image(fetched.image)
+        if fetched.conditions:
+            self.forecast.show_conditions(fetched.conditions)
+        if self.page not in self._quiet_page_names():
+            self.page = self._quiet_page_names()[0]
         self.follow(self._desk.view)
-
-
-def _alert_lines(alerts: list[Alert], view: StationView) -> list[Line]:
-    lines: list[Line] = []
-    for alert in alerts[:4]:
-        lines += [
-            (wording.heading(alert), 7, True),
-            (f"{wording.listing(alert.places, 2)} {wording.period(alert, view.time)}", 4.5, False),
-        ]
-    lines.append((f"and {len(alerts) - 4} more" * (len(alerts) > 4), 4.5, False))
-    return (
-        lines
-        if alerts
-        else [("No alerts", 14, True), ("for the places that this display watches", 5, False)]
-    )

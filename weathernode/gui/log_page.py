@@ -6,10 +6,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from weathernode.alerts.rule_wording import counted
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.widgets import Label, Table, ask_save, button, column, configured, row
 from weathernode.store.journal import LogLine
+from weathernode.store.situation import sound_words, who
 
 _LINES_SHOWN = 500
 
@@ -20,7 +22,7 @@ class LogPage(QWidget):
         self._journal = desk.station.journal
         self._lines: list[list[LogLine]] = []
         self.alarms = Table(
-            "Alarms", "Time", "What", "Event", "Places", "Sounded", "Desk", "Rule or detail"
+            "Alarms", "Time", "What", "Event", "Who", "Sounded", "Note, detail or rule", "Places"
         )
         self.deliveries = Table("Deliveries", "Time", "Output", "Result", "Message", "Detail")
         self.note = Label(
@@ -44,7 +46,7 @@ class LogPage(QWidget):
         if path := ask_save(self, "Export the log", "weathernode-log.csv"):
             self._writing.run(
                 lambda: self._journal.export_log(path),
-                lambda count: self.note.say(f"{count:,} lines were saved as {path}.", "good"),
+                lambda count: self.note.say(f"Saved {counted(count, 'line')} as {path}.", "good"),
             )
 
     def _load(self) -> None:
@@ -61,10 +63,10 @@ class LogPage(QWidget):
                     _local(x),
                     x.what.capitalize(),
                     x.event,
+                    who(x),
+                    sound_words(x),
+                    x.note or x.detail or x.rule,
                     x.places,
-                    x.sounded,
-                    x.desk,
-                    x.detail or x.rule,
                 )
                 for x in lines[0]
             )

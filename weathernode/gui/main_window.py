@@ -4,11 +4,14 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent
+from PySide6.QtGui import QAction, QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QPushButton, QTabWidget, QWidget
 
 from weathernode.alerts import wording
-from weathernode.alerts.notices import RAISING, Notice
+from weathernode.alerts.notices import RAISING, Alert, Notice
+from weathernode.gui._in_force import InForceStrip
+from weathernode.gui._manual import Manual
+from weathernode.gui._report_dialog import ReportDialog
 from weathernode.gui.alerts_page import AlertsPage
 from weathernode.gui.banner import ACKNOWLEDGE_KEY, Banner
 from weathernode.gui.desk import Desk
@@ -20,7 +23,17 @@ from weathernode.gui.products_page import ProductsPage
 from weathernode.gui.status_page import STATES, StatusPage
 from weathernode.gui.tray import Tray
 from weathernode.gui.trouble import TroubleStrip
-from weathernode.gui.widgets import Label, button, column, configured, holder, row
+from weathernode.gui.widgets import (
+    Label,
+    button,
+    column,
+    configured,
+    holder,
+    line_edit,
+    order_tabs,
+    row,
+)
+from weathernode.station import MOST_INITIALS
 from weathernode.view import StationView
 
 DRILL_WORDS = "DRILL: these alerts are invented. No real feed is being received."
@@ -37,13 +50,21 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("WeatherNode — DRILL" if desk.station.drill else "WeatherNode")
         self._desk = desk
-        self.banner, self.trouble, self.alerts = Banner(desk), TroubleStrip(desk), AlertsPage(desk)
-        self.products, self.forecast, self.images = (
-            ProductsPage(desk),
-            ForecastPage(desk),
-            ImagesPage(desk),
-        )
-        self.status, self.log = StatusPage(desk), LogPage(desk)
+        # A kiosk has the screen, and alarms are its business.
+        self.in_use = True
+        self.banner = Banner(desk)
+        self.trouble = TroubleStrip(desk)
+        self.in_force = InForceStrip(desk)
+        self.alerts = AlertsPage(desk)
+        self.products = ProductsPage(desk)
+        self.forecast = ForecastPage(desk)
+        self.images = ImagesPage(desk)
+        self.status = StatusPage(desk)
+        self.log = LogPage(desk)
+        self.initials = line_edit("Initials of whoever is on duty", "Initials")
+        self.initials.setMaxLength(MOST_INITIALS)
+        self.initials.setFixedWidth(70)
+        self.initials.setToolTip("Logged with each acknowledgement. Change them at each shift.")
         self.pages = configured(QTabWidget(), accessibleName="Pages")
         for name, page in (
             ("Alerts", self.alerts),
@@ -61,7 +82,7 @@ class MainWindow(QMainWindow):
         self.statusBar().setContentsMargins(8, 0, 8, 0)
         drill = Label(DRILL_WORDS, scale=1)
         drill.setStyleSheet("background: #17345C; color: white; padding: 4px 12px;")
-        layout = column(drill, self.banner, self.trouble, (self.pages, 1))
+        layout = column(drill, self.banner, self.trouble, self.in_force, (self.pages, 1))
         layout.setSpacing(0)
         self.setCentralWidget(holder(layout))
         drill.setVisible(desk.station.drill)
@@ -72,8 +93,17 @@ class MainWindow(QMainWindow):
             self.setWindowState(Qt.WindowState.WindowMaximized)
         desk.changed.connect(self._follow)
         desk.noticed.connect(self._notice)
-        # A kiosk has the screen, and alarms are its business.
-        self.in_use = True
+        self.banner.moved_on.connect(self._keep_up_with_banner)
+        self.alerts.opened.connect(self.banner.show_alarm)
+        self.in_force.opened.connect(self._open)
+        self.in_force.missed_wanted.connect(self._show_missed)
+        self.initials.textChanged.connect(self._take_initials)
+        self.pages.currentChanged.connect(lambda: order_tabs(self))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        order_tabs(self)
+        # An alarm can reopen the window under somebody's typing, which must not filter anything.
+        self.setFocus()
 
     def surface(self) -> None:
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
@@ -100,6 +130,7 @@ class MainWindow(QMainWindow):
             bar.addMenu(name) for name in ("&File", "&Alarm", "&View", "&Help")
         )
         self._action(file, "&Settings…", self.settings_wanted.emit, "Ctrl+,")
+        self._action(file, "Situation &report…", self._report, "Ctrl+R")
         self._action(file, "&Export the log…", self.log.export)
         self._quit = self._action(file, "&Quit…", self.ask_to_quit, "Ctrl+Q")
         self._acknowledge = self._action(
@@ -107,6 +138,10 @@ class MainWindow(QMainWindow):
         )
         self._acknowledge.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         self._acknowledge.setAutoRepeat(False)
+        self._action(
+            alarm, "Acknowledge with a &note…", self.banner.acknowledge_with_note, "Shift+F9"
+        )
+        self._action(alarm, "Acknowledge all that is &listed…", self.alerts.acknowledge_listed)
         mute = alarm.addMenu("&Mute")
         for minutes in _MUTE_MINUTES:
             self._action(mute, f"For {minutes} minutes", partial(desk.station.mute, minutes))
@@ -117,11 +152,18 @@ class MainWindow(QMainWindow):
             show = partial(self.pages.setCurrentIndex, number)
             self._action(view, self.pages.tabText(number), show, f"Ctrl+{number + 1}")
         self._action(view, "&Kiosk", self.kiosk_wanted.emit, "F11")
+        self._action(help_menu, "&Manual", lambda: Manual(self).show(), "F1")
         self._action(help_menu, "&Check this desk…", lambda: DoctorDialog(self, desk).show())
         self._action(help_menu, "&About", lambda: AboutDialog(self).show())
         mute_button = QPushButton("Mute")
         mute_button.setMenu(mute)
-        corner = row(mute_button, button("Settings…", self.settings_wanted.emit))
+        corner = row(
+            Label("On duty", "muted", wrap=False),
+            self.initials,
+            button("Report…", self._report),
+            mute_button,
+            button("Settings…", self.settings_wanted.emit),
+        )
         corner.setContentsMargins(0, 3, 8, 3)
         self._corner: QWidget = holder(corner)
         self.pages.setCornerWidget(self._corner)
@@ -150,8 +192,24 @@ class MainWindow(QMainWindow):
         self.surface()
         QApplication.alert(self)
         self.tray.announce(alert)
-        if self._desk.settings.display.zoom_to_alarm and alert.key == alarms[0].key:
-            self.pages.setCurrentWidget(
-                self.alerts if alert.codes or alert.polygons else self.pages.currentWidget()
-            )
-            self.alerts.select(alarms[0], zoom=True)
+        if alert.key == alarms[0].key and (alert.codes or alert.polygons):
+            self._keep_up_with_banner(alarms[0])
+            if self._desk.settings.display.zoom_to_alarm:
+                self.pages.setCurrentWidget(self.alerts)
+
+    def _keep_up_with_banner(self, alert: Alert) -> None:
+        self.alerts.select(alert, zoom=self._desk.settings.display.zoom_to_alarm)
+
+    def _open(self, alert: Alert) -> None:
+        self.pages.setCurrentWidget(self.alerts)
+        self.alerts.open(alert)
+
+    def _show_missed(self) -> None:
+        self.pages.setCurrentWidget(self.alerts)
+        self.alerts.show_missed()
+
+    def _take_initials(self, initials: str) -> None:
+        self._desk.initials = initials
+
+    def _report(self) -> None:
+        ReportDialog(self, self._desk).show()

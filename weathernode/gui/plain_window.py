@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from weathernode.alerts import wording
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Notice
+from weathernode.alerts.rule_wording import counted
+from weathernode.gui._calm import doubt
 from weathernode.gui.banner import ACKNOWLEDGE_KEY, Banner, where_and_when
 from weathernode.gui.desk import Desk
 from weathernode.gui.dialogs import confirm_quit
@@ -34,6 +36,8 @@ class PlainWindow(QWidget):
         self.listing = Label(scale=1.5)
         self.listing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.pin = line_edit("PIN", "Type the PIN first", secret=True)
+        # It would be a way round the PIN.
+        self.banner.with_note.hide()
         self.banner.button.clicked.disconnect()
         self.banner.button.clicked.connect(self._acknowledge)
         key = QShortcut(QKeySequence(ACKNOWLEDGE_KEY), self)
@@ -101,7 +105,12 @@ class PlainWindow(QWidget):
             lines.append(f"{wording.heading(alert)}: {where_and_when(alert, view, 2)}")
         if len(alerts) > _MOST_LISTED:
             lines.append(f"and {len(alerts) - _MOST_LISTED} more")
-        self.listing.setText("\n\n".join(lines) or "No alerts")
+        if view.missed:
+            lines = [
+                *(lines or [doubt(view) or "No alerts"]),
+                counted(len(view.missed), "missed alarm"),
+            ]
+        self.listing.setText("\n\n".join(lines) or doubt(view) or "No alerts")
         # Nobody may ever come to press the button.
         if self._rested and not any(alert.alarm for alert in alerts):
             lifeline.restart()

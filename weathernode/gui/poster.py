@@ -1,11 +1,16 @@
 """Large type for the kiosk."""
 
-from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
+
+from weathernode.gui._look import paint_symbol, paint_tape
+from weathernode.gui.theme import TROUBLE_COLOURS
 
 # Text, its height in hundredths of the screen's shorter side, and whether it is bold.
 Line = tuple[str, float, bool]
+_WRAP = Qt.TextFlag.TextWordWrap
+_SYMBOL_SIZE = 12
 
 
 class Poster(QWidget):
@@ -14,35 +19,64 @@ class Poster(QWidget):
     def __init__(self, name: str, margin: float = 3) -> None:
         super().__init__(accessibleName=name)
         self.lines: list[Line] = []
-        self._colours, self._margin = ("", ""), margin
+        self._colours = ("", "")
+        self._symbol = ""
+        self._margin = margin
 
-    def write(self, lines: list[Line], ground: str, ink: str) -> None:
+    def write(self, lines: list[Line], ground: str, ink: str, symbol: str = "") -> None:
+        """A symbol stands beside the first line."""
         lines = [line for line in lines if line[0]]
-        if (lines, (ground, ink)) != (self.lines, self._colours):
-            self.lines, self._colours = lines, (ground, ink)
+        if (lines, (ground, ink), symbol) != (self.lines, self._colours, self._symbol):
+            self.lines, self._colours, self._symbol = lines, (ground, ink), symbol
             self.setAccessibleDescription(". ".join(line[0] for line in lines))
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         unit = min(self.window().width(), self.window().height()) / 100
-        margin, flags = round(self._margin * unit), Qt.TextFlag.TextWordWrap
+        margin, (ground, ink) = round(self._margin * unit), self._colours
         box = self.rect().adjusted(round(3 * unit), margin, -round(3 * unit), -margin)
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self._colours[0]))
-            painter.setPen(QColor(self._colours[1]))
-            for shrink in (0.92**step for step in range(20)):
-                fonts, sizes, gap = [], [], round(2 * unit * shrink)
-                for text, size, bold in self.lines:
-                    fonts.append(self.font())
-                    fonts[-1].setPixelSize(max(round(size * unit * shrink), 8))
-                    fonts[-1].setBold(bold)
-                    painter.setFont(fonts[-1])
-                    sizes.append(painter.boundingRect(box, flags, text))
-                height = sum(size.height() + gap for size in sizes) - gap
-                if height <= box.height() and all(size.width() <= box.width() for size in sizes):
+            painter.fillRect(self.rect(), QColor(ground))
+            if self._colours == TROUBLE_COLOURS:
+                for left in (0, self.width() - 4 * unit):
+                    paint_tape(painter, QRectF(left, 0, 4 * unit, self.height()), 2.5 * unit)
+                box.adjust(round(3 * unit), 0, -round(3 * unit), 0)
+            for shrink in (0.95**step for step in range(32)):
+                placed = self._lay_out(painter, box, unit * shrink)
+                if not placed or placed[-1][2].bottom() <= box.bottom():
                     break
-            top = box.top() + max(box.height() - height, 0) // 2
-            for (text, _, _), font, needed in zip(self.lines, fonts, sizes, strict=True):
+            spare = box.bottom() - placed[-1][2].bottom() if placed else 0
+            painter.translate(0, max(spare, 0) // 2)
+            painter.setPen(QColor(ink))
+            for text, font, room in placed:
                 painter.setFont(font)
-                painter.drawText(QRect(box.left(), top, box.width(), needed.height()), flags, text)
-                top += needed.height() + gap
+                painter.drawText(room, _WRAP | Qt.AlignmentFlag.AlignVCenter, text)
+            if self._symbol and placed:
+                title = placed[0][2]
+                square = QRectF(
+                    box.left(), title.top(), _SYMBOL_SIZE * unit * shrink, title.height()
+                )
+                paint_symbol(painter, square, self._symbol, ink)
+
+    def _lay_out(
+        self, painter: QPainter, box: QRect, unit: float
+    ) -> list[tuple[str, QFont, QRect]]:
+        placed, top = [], box.top()
+        for number, (text, size, bold) in enumerate(self.lines):
+            room, least = QRect(box.left(), top, box.width(), box.height()), 0
+            if self._symbol and number == 0:
+                least = round(_SYMBOL_SIZE * unit)
+                room.setLeft(box.left() + least + round(2 * unit))
+            font = self.font()
+            font.setBold(bold)
+            # A word too long for the line makes that line smaller, and not all of them.
+            for shrink in (0.93**step for step in range(16)):
+                font.setPixelSize(max(round(size * unit * shrink), 8))
+                painter.setFont(font)
+                needed = painter.boundingRect(room, _WRAP, text)
+                if needed.width() <= room.width():
+                    break
+            room.setHeight(max(needed.height(), least))
+            placed.append((text, font, room))
+            top = room.bottom() + round(2 * unit)
+        return placed

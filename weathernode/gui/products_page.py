@@ -5,9 +5,10 @@ from dataclasses import replace
 from datetime import timedelta
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSplitter, QWidget
+from PySide6.QtGui import QColor, QShowEvent, QTextCharFormat, QTextCursor
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSplitter, QTextEdit, QWidget
 
+from weathernode.alerts.rule_wording import counted
 from weathernode.alerts.wording import clock_time
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
@@ -26,6 +27,7 @@ from weathernode.gui.widgets import (
 )
 from weathernode.products.model import Product
 from weathernode.store.archive import Entry, Query
+from weathernode.store.search_words import hits
 
 _KINDS = {
     "All products": Query(),
@@ -34,6 +36,8 @@ _KINDS = {
     "Storm reports": Query(categories=("LSR",)),
 }
 _PERIODS = {"Any time": 0, "Last hour": 1, "Last 24 hours": 24, "Last 7 days": 168}
+_MOST_HIGHLIGHTS = 500
+_HIGHLIGHT, _HIGHLIGHT_INK = "#FFE066", "#1A1A1A"
 
 
 def watched_places(desk: Desk) -> tuple[str, ...]:
@@ -64,6 +68,27 @@ class ProductReader(QWidget):
         self.note.say("; ".join(product.problems) if product else "", "caution")
         for action in self._buttons:
             action.setEnabled(product is not None)
+
+    def highlight(self, typed: str) -> None:
+        """Marks what a search found, and scrolls to the first."""
+        text = self.text.toPlainText()
+        marked: list[QTextEdit.ExtraSelection] = []
+        for span in hits(typed, text, _MOST_HIGHLIGHTS):
+            # Qt counts a character beyond the first 65,536 as two.
+            start, end = (
+                n if text.isascii() else len(text[:n].encode("utf-16-le")) // 2 for n in span
+            )
+            cursor, style = QTextCursor(self.text.document()), QTextCharFormat()
+            cursor.setPosition(start)
+            if not marked:
+                self.text.setTextCursor(cursor)
+            cursor.setPosition(end, QTextCursor.MoveMode.KeepAnchor)
+            style.setBackground(QColor(_HIGHLIGHT))
+            style.setForeground(QColor(_HIGHLIGHT_INK))
+            selection = QTextEdit.ExtraSelection()
+            selection.cursor, selection.format = cursor, style
+            marked.append(selection)
+        self.text.setExtraSelections(marked)
 
     def _print(self) -> None:
         from PySide6.QtPrintSupport import QPrintDialog, QPrinter
@@ -150,12 +175,16 @@ class ProductsPage(QWidget):
         self.table.fill(
             (clock_time(e.issued, now), e.identifier or e.name, e.office, e.title) for e in entries
         )
-        self.count.say(f"{len(entries)} shown{', and there are more' if full else ''}.", "muted")
+        more = ", and there are more" if full else ""
+        self.count.say(f"{counted(len(entries), 'product')} shown{more}.", "muted")
+        self.reader.highlight(self.words.text())
         self.older.setEnabled(full)
 
     def _open(self) -> None:
         if 0 <= self.table.current_row < len(self.entries):
             product_id = self.entries[self.table.current_row].id
-            self._loading.run(
-                lambda: self._desk.station.archive.product(product_id), self.reader.show_product
-            )
+            self._loading.run(lambda: self._desk.station.archive.product(product_id), self._read)
+
+    def _read(self, product: Product | None) -> None:
+        self.reader.show_product(product)
+        self.reader.highlight(self.words.text())

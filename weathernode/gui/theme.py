@@ -69,7 +69,8 @@ LEVEL_COLOURS: dict[Level, tuple[str, str]] = {
     "watch": ("#FFD23F", "#1A1A1A"),
     "advisory": ("#3B5B86", "#FFFFFF"),
 }
-TROUBLE_COLOURS = ("#FFB347", "#1A1A1A")
+# Like caution tape, and unlike any weather.
+TROUBLE_COLOURS = ("#1C1C1C", "#FFC933")
 
 _STYLE = """
 QPushButton {{ background: {t.panel}; border: 1px solid {t.line}; border-radius: 5px;
@@ -96,6 +97,9 @@ QTabBar::tab {{ padding: 9px 16px; border: 0; border-bottom: 3px solid transpare
     color: {t.muted}; }}
 QTabBar::tab:selected {{ border-bottom-color: {t.accent}; color: {t.text}; }}
 QTabBar::tab:focus {{ background: {t.selection}; }}
+#sheet {{ background: {t.panel}; }}
+QSplitter::handle {{ background: {t.window}; }}
+QTabBar[compact="true"]::tab {{ padding: 6px 9px; }}
 QLabel[role="muted"] {{ color: {t.muted}; }}
 QLabel[role="good"] {{ color: {t.good}; }}
 QLabel[role="caution"] {{ color: {t.caution}; }}

@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 
 from weathernode.alerts import wording
 from weathernode.alerts.notices import Alert
+from weathernode.alerts.rule_wording import counted
 from weathernode.bundled import resource
+from weathernode.gui._calm import doubt
 from weathernode.gui.background import Job
 from weathernode.gui.banner import where_and_when
 from weathernode.gui.desk import Desk
@@ -18,6 +20,7 @@ from weathernode.gui.theme import LEVEL_COLOURS, TROUBLE_COLOURS
 from weathernode.runtime.processes import run_program
 from weathernode.view import StationView
 
+_WATCHING = "Watching"
 # Linux notification servers read markup, and not all of them read entities.
 _NO_MARKUP = str.maketrans("<>&", "‹›+") if sys.platform == "linux" else {}
 
@@ -61,11 +64,15 @@ class Tray(QSystemTrayIcon):
             self._notifying.run(lambda: run_program(command, b"", 5), lambda _: None)
 
     def _follow(self, view: StationView) -> None:
-        state = "alarm" if view.alarms else "watching" if view.hearing else "not receiving"
+        state = doubt(view) or _WATCHING
+        if view.alarms:
+            state = "Alarm"
+        elif view.missed and state == _WATCHING:
+            state = counted(len(view.missed), "missed alarm")
         if state == self._state:
             return
         self._state, picture = state, application_icon().pixmap(64, 64)
-        if state != "watching":
+        if state != _WATCHING:
             ground, ink = LEVEL_COLOURS["warning"] if view.alarms else TROUBLE_COLOURS
             picture.fill(QColor(ground))
             with QPainter(picture) as painter:
@@ -78,4 +85,4 @@ class Tray(QSystemTrayIcon):
                     0, 0, 64, 64, Qt.AlignmentFlag.AlignCenter, "!" if view.alarms else "?"
                 )
         self.setIcon(QIcon(picture))
-        self.setToolTip(f"WeatherNode: {state}")
+        self.setToolTip(f"WeatherNode: {state}".translate(_NO_MARKUP))

@@ -1,14 +1,18 @@
 """The strip that shows whatever keeps this desk from hearing, or from being heard."""
 
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame
 
 from weathernode.alerts import wording
+from weathernode.gui._look import paint_tape
 from weathernode.gui.desk import Desk
 from weathernode.gui.theme import TROUBLE_COLOURS
 from weathernode.gui.widgets import Label, button, row
 from weathernode.view import StationView
 
 _MOST_LINES = 3
+_TAPE_WIDTH = 48
 
 
 def troubles(view: StationView) -> list[str]:
@@ -28,11 +32,16 @@ class TroubleStrip(QFrame):
         self.setObjectName("trouble")
         self.setAccessibleName("Faults")
         ground, ink = TROUBLE_COLOURS
-        self.setStyleSheet(f"#trouble {{ background: {ground}; }} QLabel {{ color: {ink}; }}")
+        self.setStyleSheet(
+            f"#trouble {{ background: {ground}; }} QLabel {{ color: {ink}; font-weight: bold; }}"
+            "QPushButton { padding: 2px 12px; }"
+        )
         self._desk, self.words = desk, Label()
         self.unmute = button("Unmute", lambda: desk.station.mute(0))
         self.dismiss = button("Dismiss", self._dismiss)
-        row((self.words, 1), self.unmute, self.dismiss, on=self).setContentsMargins(12, 5, 12, 5)
+        row((self.words, 1), self.unmute, self.dismiss, on=self).setContentsMargins(
+            _TAPE_WIDTH + 12, 4, 12, 4
+        )
         self.hide()
         desk.changed.connect(self.follow)
 
@@ -44,6 +53,10 @@ class TroubleStrip(QFrame):
         self.unmute.setVisible(view.muted_until is not None)
         self.dismiss.setVisible(any(fault.dismissible for fault in view.faults))
         self.setVisible(bool(lines))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_tape(painter, QRectF(0, 0, _TAPE_WIDTH, self.height()), 10)
 
     def _dismiss(self) -> None:
         for fault in self._desk.view.faults:

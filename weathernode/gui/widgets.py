@@ -1,7 +1,9 @@
 """Small building blocks. Every label here shows its text as plain text."""
 
 import html
-from collections.abc import Callable, Iterable, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,8 +17,12 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QListWidget,
+    QMainWindow,
     QPlainTextEdit,
     QPushButton,
+    QScrollArea,
+    QSplitter,
+    QTabWidget,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -26,6 +32,7 @@ from PySide6.QtWidgets import (
 Widget = TypeVar("Widget", bound=QWidget)
 # None is stretch; a pair gives the part's share of spare room.
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+_LONGEST_UNCUT_CELL = 40
 
 
 class Label(QLabel):
@@ -57,7 +64,7 @@ class Table(QTreeWidget):
 
     def fill(self, rows: Iterable[Sequence[str]]) -> None:
         self.clear()
-        self.addTopLevelItems([QTreeWidgetItem(list(cells)) for cells in rows])
+        self.addTopLevelItems([_table_row(cells) for cells in rows])
         for number in range(self.columnCount() - 1):
             self.resizeColumnToContents(number)
             self.setColumnWidth(number, min(self.columnWidth(number) + 14, 320))
@@ -65,6 +72,14 @@ class Table(QTreeWidget):
     @property
     def current_row(self) -> int:
         return self.currentIndex().row()
+
+
+def _table_row(cells: Sequence[str]) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(list(cells))
+    for number, cell in enumerate(cells):
+        if len(cell) > _LONGEST_UNCUT_CELL:
+            item.setToolTip(number, plain_tip(textwrap.fill(cell[:1000], 90)))
+    return item
 
 
 def configured(widget: Widget, **properties: object) -> Widget:
@@ -124,6 +139,31 @@ def holder(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
+
+
+def order_tabs(window: QWidget) -> None:
+    """Has Tab follow the layout, whatever order the controls were made in."""
+    controls = [w for w in _in_reading_order(window) if w.focusPolicy() & Qt.FocusPolicy.TabFocus]
+    for before, after in pairwise(controls):
+        QWidget.setTabOrder(before, after)
+
+
+def _in_reading_order(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    inner: list[QWidget | QLayout | None] = []
+    if isinstance(part, QLayout):
+        items = filter(None, map(part.itemAt, range(part.count())))
+        inner = [item.widget() or item.layout() for item in items]
+    elif isinstance(part, QTabWidget):
+        inner = [part.tabBar(), part.cornerWidget(), *map(part.widget, range(part.count()))]
+    elif isinstance(part, QSplitter):
+        inner = list(map(part.widget, range(part.count())))
+    elif isinstance(part, QMainWindow):
+        inner = [part.centralWidget()]
+    elif part is not None:
+        yield part
+        inner = [part.widget() if isinstance(part, QScrollArea) else part.layout()]
+    for each in inner:
+        yield from _in_reading_order(each)
 
 
 def ask_open(parent: QWidget, title: str, kinds: str) -> Path | None:

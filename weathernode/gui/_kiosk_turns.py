@@ -1,0 +1,123 @@
+"""Whose turn it is on the kiosk: every new alarm at once, and then each warning in its turn."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from weathernode.alerts import briefing
+from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.notices import Alert
+from weathernode.alerts.severity import RANK
+from weathernode.products.body import passages
+from weathernode.view import StationView
+
+# An alarm that has just taken the screen keeps it for this long against any that is no worse.
+_LEAST_SHOWING = timedelta(seconds=5)
+# As much as can be read from across a room. Longer words go on over several pages.
+_LONGEST_PASSAGE = 300
+_MOST_PAGES_IN_A_ROW = 3
+
+
+@dataclass(frozen=True, slots=True)
+class Slide:
+    alert: Alert
+    words: str
+    # "2 of 3", or "Español".
+    caption: str
+
+
+def slides_of(alert: Alert) -> list[Slide]:
+    slides = []
+    for language, text in (("", briefing.message(alert)), ("Español", alert.statement.spanish)):
+        pages = passages(text, _LONGEST_PASSAGE)
+        for number, words in enumerate(pages, 1):
+            count = f"{number} / {len(pages)}" if len(pages) > 1 else ""
+            slides.append(Slide(alert, words, f"{language}  {count}".strip()))
+    return slides or [Slide(alert, "", "")]
+
+
+class Turns:
+    def __init__(self) -> None:
+        self.slide: Slide | None = None
+        # Rises each time that another alarm takes the screen.
+        self.takings = 0
+        self._alerts: list[Alert] = []
+        # By alarm: the taking at which it was last shown, and the slide that it has come to.
+        self._shown: dict[str, int] = {}
+        self._reached: dict[str, int] = {}
+        self._in_a_row = 0
+        # When the alarm on the screen came up, if this is its first showing.
+        self._first_shown: datetime | None = None
+
+    def follow(self, view: StationView) -> None:
+        """A watch gives way to deafness."""
+        self._alerts = [
+            alert
+            for alert in view.mine
+            if alert.alarm and alert.key != DEAF and (view.hearing or _is_warning(alert))
+        ]
+        live = {alert.alarm_id: alert for alert in self._alerts}
+        self._shown = {name: at for name, at in self._shown.items() if name in live}
+        self._reached = {name: at for name, at in self._reached.items() if name in live}
+        current = live.get(self.slide.alert.alarm_id) if self.slide else None
+        new = self._new()
+        if current is None:
+            self.show(self._next(), view.time)
+        elif new and self._displaces(new[0], current, view.time):
+            self.show(new[0], view.time)
+        elif self.slide and current is not self.slide.alert:
+            if briefing.message(current) != briefing.message(self.slide.alert):
+                self._reached[current.alarm_id] = 0
+            self._set_slide(current)
+
+    def turn(self, now: datetime) -> None:
+        if self.slide is None:
+            return
+        alert = self.slide.alert
+        reached = (self._reached.get(alert.alarm_id, 0) + 1) % len(slides_of(alert))
+        self._reached[alert.alarm_id] = reached
+        self._in_a_row += 1
+        if reached and self._in_a_row < _MOST_PAGES_IN_A_ROW and not self._new():
+            self._set_slide(alert)
+        else:
+            self.show(self._next(), now)
+
+    def show(self, alert: Alert | None, now: datetime) -> None:
+        if alert is None:
+            self.slide = None
+            return
+        self._first_shown = None if alert.alarm_id in self._shown else now
+        self.takings += 1
+        self._shown[alert.alarm_id] = self.takings
+        self._in_a_row = 0
+        self._set_slide(alert)
+
+    def _new(self) -> list[Alert]:
+        """Those acknowledged before this display came up only take their turn."""
+        return [a for a in self._alerts if a.alarm_id not in self._shown and a.unacknowledged]
+
+    def _next(self) -> Alert | None:
+        """Critical alerts have every other turn. Among warnings, a watch has only one."""
+        critical = [alert for alert in self._alerts if alert.level == "critical"]
+        warnings = [alert for alert in self._alerts if alert.level == "warning"]
+        if self.slide and self.slide.alert.level == "critical":
+            due = warnings or critical
+        else:
+            due = critical or warnings
+        waiting = self._new() or due or self._alerts
+        return min(waiting, key=lambda alert: self._shown.get(alert.alarm_id, 0), default=None)
+
+    def _displaces(self, new: Alert, current: Alert, now: datetime) -> bool:
+        """Otherwise it is next, at the end of the page."""
+        if new.worst_first < current.worst_first or self._first_shown is None:
+            return True
+        if _is_warning(current) and not _is_warning(new):
+            return False
+        return abs(now - self._first_shown) >= _LEAST_SHOWING
+
+    def _set_slide(self, alert: Alert) -> None:
+        slides = slides_of(alert)
+        self.slide = slides[self._reached.get(alert.alarm_id, 0) % len(slides)]
+
+
+def _is_warning(alert: Alert) -> bool:
+    return RANK[alert.level] >= RANK["warning"]

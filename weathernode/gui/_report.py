@@ -1,0 +1,252 @@
+"""The situation report, as a PDF. This is slow, so it never runs on the window's thread."""
+
+import statistics
+from collections.abc import Sequence
+from datetime import datetime
+
+from PySide6.QtCore import QBuffer, QIODevice
+
+from weathernode.alerts import briefing, wording
+from weathernode.alerts.board import board
+from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.notices import Alert
+from weathernode.alerts.rule_wording import counted
+from weathernode.alerts.severity import RANK
+from weathernode.gui._calm import doubt
+from weathernode.gui._paper import Paper
+from weathernode.gui.map.camera import LOWER_48, Camera
+from weathernode.gui.map.canvas import enclosing
+from weathernode.gui.map.paths import RegionPaths
+from weathernode.gui.map.scene import Mark, Scene, draw_scene
+from weathernode.gui.theme import LIGHT
+from weathernode.station import Station
+from weathernode.store.journal import LogLine
+from weathernode.store.situation import Call, Situation, Spell, situation, sound_words, time_of, who
+from weathernode.view import StationView
+
+_MAP_WIDTH, _MAP_HEIGHT = 1460, 820
+# A year of a state's warnings would be a book. The log's export has every line.
+_MOST_ROWS = 2000
+_MOST_MARKS = 500
+_MOST_PLACES = 60
+_OUTCOMES = {
+    "missed": "MISSED: ended unanswered",
+    "replaced": "Replaced before an answer",
+    "waiting": "Not answered yet",
+}
+
+
+def situation_report(
+    station: Station, start: datetime, end: datetime, view: StationView | None
+) -> bytes:
+    """With a `view` the period ends now, and the view says what is in force."""
+    station.journal.database.flush(2)
+    found = situation(station.journal.read_period(start, end), start, end)
+    desk, buffer = station.settings.desk_name, QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    footer = f"WeatherNode situation report  ·  {desk}  ·  made {_full(station.time.now())}"
+    title = "Situation report (DRILL)" if station.drill else "Situation report"
+    paper = Paper(buffer, title, footer)
+    try:
+        paper.words(title, 26, bold=True)
+        paper.words(f"{desk}: {_full(start)} to {_full(end)}", 13)
+        labels = [target.label for target in station.coverage.targets.values()]
+        paper.words(f"Now watching {wording.listing(labels, 12) or 'no places'}.", ink=LIGHT.muted)
+        if view and doubt(view):
+            paper.words(f"{doubt(view)}. This report may leave out warnings.", 13, True, LIGHT.bad)
+        _write_figures(paper, found)
+        _draw_map(paper, station, found, view)
+        if view:
+            _write_now(paper, station, view)
+        else:
+            _write_in_force_then(paper, found)
+        _write_responses(paper, found)
+        _write_outages(paper, found)
+        _write_timeline(paper, found)
+    finally:
+        paper.finish()
+    return bytes(buffer.data().data())
+
+
+def _write_figures(paper: Paper, found: Situation) -> None:
+    times = [call.response_s for call in found.calls if call.response_s is not None]
+    paper.figures(
+        [
+            (f"{len(found.spells):,}", "Alerts"),
+            (f"{len(times):,} of {len(found.calls):,}", "Alarms answered"),
+            (f"{sum(call.outcome == 'missed' for call in found.calls):,}", "Alarms missed"),
+            (_span(statistics.median(times)) if times else "—", "Median response"),
+            (f"{len(found.outages):,}", "Feed outages"),
+        ]
+    )
+
+
+def _draw_map(paper: Paper, station: Station, found: Situation, view: StationView | None) -> None:
+    legend: dict[str, str] = {}
+    marks: list[Mark] = []
+    live = [alert for alert in view.mine if alert.key != DEAF] if view else []
+    keys = {alert.key for alert in live}
+    spells = [spell for spell in found.spells if spell.ended or spell.key not in keys]
+    for spell in sorted(spells, key=_worst_first)[:_MOST_MARKS][::-1]:
+        for ground in dict.fromkeys(spell.grounds):
+            over = spell.ended is not None
+            marks.append(
+                Mark(ground.colour, ground.polygons, ground.codes, ground.fire, tentative=over)
+            )
+            legend[ground.colour] = ground.event
+    for alert in reversed(live):
+        marks.append(Mark(alert.colour, alert.polygons, alert.filled_codes, alert.in_fire_zones))
+        legend[alert.colour] = alert.event
+    targets = tuple(station.coverage.targets.values())
+    boxes = [target.shape.bounds for target in targets if target.shape is not None]
+    camera = Camera.fitting(enclosing(boxes) if boxes else LOWER_48, _MAP_WIDTH, _MAP_HEIGHT, 1.25)
+    scene = Scene(LIGHT, tuple(marks), targets, size=1.6)
+    paper.picture(draw_scene(scene, camera, RegionPaths(station.atlas)))
+    entries = {name: colour for colour, name in list(legend.items())[::-1][:12]}
+    paper.legend(entries | {"Your places": LIGHT.accent})
+    if any(mark.tentative for mark in marks):
+        paper.words("Pale, dashed shapes had ended by the end of the period.", ink=LIGHT.muted)
+    if undrawn := sum(not spell.grounds for spell in spells) + max(len(spells) - _MOST_MARKS, 0):
+        paper.words(f"Not drawn: {counted(undrawn, 'alert')}.", ink=LIGHT.muted)
+
+
+def _write_now(paper: Paper, station: Station, view: StationView) -> None:
+    alerts, now = [alert for alert in view.mine if alert.key != DEAF], view.time
+    paper.heading(f"In force now: {counted(len(alerts), 'alert')}")
+    if not (alerts or view.hidden):
+        paper.words("None that this desk has heard of.")
+        return
+    rows = [
+        (
+            wording.heading(alert),
+            wording.listing(alert.places, 8),
+            _period(alert, now),
+            "; ".join(filter(None, (briefing.attribution(alert), *briefing.threats(alert)))),
+        )
+        for alert in alerts
+    ]
+    paper.table({"Alert": 5, "Places": 7, "When": 4, "Threat or sender": 5}, rows)
+    places = board(station.coverage.targets.values(), alerts, view.hidden, now)
+    covered = [(place, place.worst) for place in places if place.worst]
+    paper.heading(f"Places under an alert: {len(covered):,} of {len(places):,}")
+    rows = [
+        (
+            place.target.label,
+            wording.heading(worst.here) + (" (hidden by a rule)" if worst.hidden else ""),
+            _period(worst.here, now),
+            place.arrival(now),
+        )
+        for place, worst in covered[:_MOST_PLACES]
+    ]
+    paper.table({"Place": 6, "Worst alert": 7, "When": 4, "Estimated arrival": 4}, rows)
+    if len(covered) > _MOST_PLACES:
+        paper.words(f"The worst {_MOST_PLACES} are listed.", ink=LIGHT.muted)
+
+
+def _write_in_force_then(paper: Paper, found: Situation) -> None:
+    spells = sorted(found.in_force, key=_worst_first)
+    paper.heading(f"In force at the end of the period: {counted(len(spells), 'alert')}")
+    rows = [(spell.line.event, _places(spell.line), _short(spell.began)) for spell in spells]
+    _write_table(paper, {"Alert": 6, "Places": 10, "Since": 4}, rows, "None.")
+
+
+def _write_responses(paper: Paper, found: Situation) -> None:
+    paper.heading("Alarms and response times")
+    rows = [
+        (
+            _short(call.raised),
+            call.line.event,
+            sound_words(call.line),
+            _outcome(call),
+            _answer(call),
+        )
+        for call in found.calls
+    ]
+    columns = {"Raised": 15, "Alarm": 22, "Sounded": 23, "Response": 15, "Who, and note": 25}
+    _write_table(paper, columns, rows, "No alarm was raised.")
+
+
+def _write_outages(paper: Paper, found: Situation) -> None:
+    paper.heading("Feed outages")
+    rows = [
+        (
+            outage.feed,
+            _short(outage.began),
+            _short(outage.ended) if outage.ended else "Still down",
+            _span(((outage.ended or found.end) - outage.began).total_seconds()),
+            outage.cause,
+        )
+        for outage in found.outages
+    ]
+    columns = {"Feed": 23, "Noticed": 15, "Back": 15, "Length": 12, "Cause": 35}
+    _write_table(paper, columns, rows, "None was logged.")
+    for gap in found.gaps[:50]:
+        paper.words(gap, ink=LIGHT.bad)
+
+
+def _write_timeline(paper: Paper, found: Situation) -> None:
+    paper.heading("Timeline")
+    rows = [
+        (_short(time_of(line)), line.what.capitalize(), line.event, _particulars(line))
+        for line in found.timeline
+    ]
+    _write_table(
+        paper, {"Time": 15, "What": 14, "Alert": 25, "Particulars": 46}, rows, "Nothing was logged."
+    )
+
+
+def _write_table(
+    paper: Paper, columns: dict[str, int], rows: Sequence[Sequence[str]], when_empty: str
+) -> None:
+    if not rows:
+        paper.words(when_empty)
+        return
+    paper.table(columns, rows[:_MOST_ROWS])
+    if len(rows) > _MOST_ROWS:
+        left_out = counted(len(rows) - _MOST_ROWS, "later line")
+        paper.words(f"Left out: {left_out}. Choose a shorter period, or export the log.", bold=True)
+
+
+def _worst_first(spell: Spell) -> int:
+    return -next((rank for level, rank in RANK.items() if level == spell.line.level), 0)
+
+
+def _outcome(call: Call) -> str:
+    return _OUTCOMES[call.outcome] if call.response_s is None else _span(call.response_s)
+
+
+def _answer(call: Call) -> str:
+    return ": ".join(filter(None, (who(call.answer), call.answer.note))) if call.answer else ""
+
+
+def _particulars(line: LogLine) -> str:
+    if line.what in ("acknowledged", "seen", "note"):
+        return ": ".join(filter(None, (who(line), line.note)))
+    return wording.capitalised(line.detail) or _places(line)
+
+
+def _places(line: LogLine) -> str:
+    return wording.listing(line.places.split("; "), 6)
+
+
+def _period(alert: Alert, now: datetime) -> str:
+    until = _short(alert.ends, "%H:%M") if alert.ends else "further notice"
+    if alert.begins and wording.is_upcoming(alert, now):
+        return f"From {_short(alert.begins, '%H:%M')} until {until}"
+    return f"Until {until}"
+
+
+def _span(seconds: float) -> str:
+    if 60 <= seconds < 600:
+        return f"{int(seconds // 60)} min {int(seconds % 60)} s"
+    return wording.duration(seconds)
+
+
+def _short(time: datetime, clock: str = "%H:%M:%S") -> str:
+    local = time.astimezone()
+    return f"{local:%b} {local.day} {local:{clock}}"
+
+
+def _full(time: datetime) -> str:
+    local = time.astimezone()
+    return f"{local:%b} {local.day}, {local.year} {local:%H:%M} {wording.zone_name(local)}"
