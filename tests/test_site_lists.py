@@ -76,6 +76,9 @@ def gist(sites):
         "Name;Lat;Lon\nA;42°01′48″N;93°37′12″W",
         "Name,Lat,Lon\nA,N 42 01.8,W 93 37.2",
         "Name,Lat,Lon\nA,42-01-48N,093-37-12W",
+        "Name,Lat,Lon\nA,420148N,0933712W",
+        "Name,Lat Deg,Lat Min (N),Lon Deg,Lon Min (W)\nA,42,1.8,-93,37.2",
+        "Name,Lat,Lon,Meters\nA,42.03,-93.62,300",
         "Name,Lat,Lon\nA,42d01m48s,-93d37m12s",
         "Name,Lat,Lon\nA,93.62 W,42.03 N",
         "Name,Lat,Lon\nA,'42.03,(93.62)",
@@ -100,6 +103,8 @@ def test_headings_and_notations(saved, text):
         ("Alert radius (m)", "1609", 1),
         ("Radius (nautical miles)", "10", 11.51),
         ("Radius (miles)", "8.05 km", 5),
+        ("Alert distance (miles)", "5", 5),
+        ("Radius,Units", '8.05","km', 5),
     ],
 )
 def test_a_radius_keeps_its_unit(saved, heading, value, miles):
@@ -223,6 +228,8 @@ def test_every_layer_is_read_and_a_deleted_record_shifts_no_name(saved):
         ("a.csv", "Name,Lat,Lon,Radius (furlongs)\nA,42.1,-93.5,8", "in what unit"),
         ("a.csv", "Name,From Lat,From Lon,To Lat,To Lon\nA,42.1,-93.5,43,-94", "or “To Lat”"),
         ("a.csv", "Name,County,Lat,Lon\n,Story,42.1,-93.5", "Is it “County”"),
+        ("a.csv", "Name,Lat DMS,Lon DMS\nA,42.0148,-93.3712", "read as decimal degrees"),
+        ("a.csv", "Name,Lat,Lon,Radius,Unit\nA,42.1,-93.5,1,km\nB,42.2,-93.5,1,mi", "What unit"),
         ("a.csv", "Name,Lat,Lon\nA,42 75 00,-93.5", "more than 60"),
         ("a.csv", "Name,Lat,Lon\nA,42.1,1e999", "not a place on the Earth"),
         ("a.csv", "Name,Lat,Lon,Miles\nA,42.1,-93.5,900", "from 0 to 500"),

@@ -137,13 +137,15 @@ def _treated_alike(
     rules: Sequence[Rule], places: Sequence[Target]
 ) -> dict[tuple[int, ...], list[Target]]:
     """Places, by the numbers of the rules that apply there."""
-    named = {name for rule in rules for name in (*rule.areas, *rule.sites)}
+    naming: dict[str, set[int]] = {}
+    for number, rule in enumerate(rules):
+        for name in (*rule.areas, *rule.sites):
+            naming.setdefault(name, set()).add(number)
     elsewhere = tuple(number for number, rule in enumerate(rules) if rule.applies_at(None))
     groups: dict[tuple[int, ...], list[Target]] = {}
     for place in places:
-        numbers = elsewhere
-        if place.id in named:
-            numbers = tuple(n for n, rule in enumerate(rules) if rule.applies_at(place))
+        own = [number for number in naming.get(place.id, ()) if rules[number].applies_at(place)]
+        numbers = tuple(sorted((*elsewhere, *own))) if own else elsewhere
         groups.setdefault(numbers, []).append(place)
     return groups or {elsewhere: []}
 

@@ -45,6 +45,8 @@ _ANGLE = re.compile(
     \ ?(?P<after>{_SIDE})?""",
     re.A | re.X,
 )
+# 420148N, as licences and aviation lists have it.
+_PACKED = re.compile(r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])$", re.A)
 _DISTANCE = re.compile(rf"\+?({_NUMBER}) ?([A-Z]*)\.?(?: MILES?)?", re.A)
 _THOUSANDS = re.compile(r"\d\d?,\d{3}", re.A)
 _WKT_POINT = re.compile(r"POINT ?Z? ?\( ?(\S+) ([^\s)]+)(?: \S+)? ?\)")
@@ -103,7 +105,7 @@ def _angle(text: str, what: str) -> tuple[float, str]:
     # A spreadsheet's accounting style for a negative number.
     if plain.startswith("(") and plain.endswith(")"):
         plain = f"-{plain[1:-1]}"
-    match = _ANGLE.fullmatch(plain)
+    match = _ANGLE.fullmatch(_PACKED.sub(r"\1 \2 \3 \4", plain))
     if not match or (match["before"] and match["after"]):
         raise ValueError(f"{what} {quoted(text)} is not a number of degrees")
     minutes = _number(match["minutes"] or match["decimal_minutes"] or "0")

@@ -40,7 +40,9 @@ _NOT_THE_PLACE = _words(
 )
 _IDENTIFIER = _words("id code number num no")
 _RADIUS = _words("radius buffer rad")
-_ABOUT_RADIUS = _words("alert alarm warning watch notification site in of distance dist statute")
+_ALERTING = _words("alert alarm warning watch notification")
+_ABOUT_RADIUS = _ALERTING | _words("site in of distance dist range statute")
+_UNIT = _words("unit units uom")
 _VOCABULARY = _LATITUDE.union(
     _LONGITUDE, _PLACES, _NOTATION, _NAME, _NOT_THE_PLACE, _RADIUS, UNIT_WORDS, *_PARTS.values()
 ) | _words("x y id")
@@ -170,6 +172,8 @@ class _Guesser:
             beside = beside and number > degrees and bool(part) and not words & other
             if part and (beside or words & own):
                 parts.setdefault(part, number)
+        if "dms" in self._words[degrees] and self._holds(degrees, float):
+            self._doubts.append(f"{self._title(degrees)} is read as decimal degrees. Is it?")
         if not self._is_whole(degrees):
             return Axis(degrees, side=parts.get("side"))
         return Axis(degrees, **parts)
@@ -179,6 +183,7 @@ class _Guesser:
         rest = self._words[number] - _LATITUDE - _LONGITUDE - {"dec", "decimal"}
         if rest in ({"n", "s"}, {"e", "w"}):
             return "side"
+        rest -= {"n", "w", "north", "west"}
         return next((part for part, words in _PARTS.items() if rest and rest <= words), "")
 
     def _check_for_unread_minutes(self, *axes: Axis) -> None:
@@ -200,22 +205,25 @@ class _Guesser:
     def _radius(self) -> tuple[int | None, Unit]:
         ranks: dict[int, tuple[bool, ...]] = {}
         for number, words in enumerate(self._words):
-            rest = words - _RADIUS - UNIT_WORDS.keys() - _ABOUT_RADIUS
-            # A bare "Miles" is a radius. "Distance (miles)" could be from anything.
-            bare_unit = len(words) == 1 and words <= UNIT_WORDS.keys() - {"m", "nm", "ft", "feet"}
-            if not rest and (words & _RADIUS or bare_unit):
+            if _is_radius(words):
                 ranks[number] = (bool(words & _RADIUS), bool(self._values(number)))
-            elif "radius" in words:
+            elif "radius" in words and not words & _UNIT:
                 self._doubts.append(f"Is {self._title(number)} the radius, and in what unit?")
         radius = self._best("radius", ranks)
-        if radius is None:
-            return None, "miles"
-        units = {UNIT_WORDS[word] for word in self._words[radius] if word in UNIT_WORDS}
-        if "nautical miles" in units:
-            return radius, "nautical miles"
-        if len(units) > 1:
-            self._doubts.append(f"What unit is {self._title(radius)} in?")
-        return radius, min(units, default="miles")
+        return radius, "miles" if radius is None else self._unit(radius)
+
+    def _unit(self, radius: int) -> Unit:
+        """From its heading, or else from a column of units."""
+        said = self._words[radius] & UNIT_WORDS.keys()
+        for number, words in enumerate(self._words):
+            if not said and words - _RADIUS <= _UNIT and words & _UNIT:
+                said = {word for row in self._rows for word in words_of(cell(row, number))}
+        if "nautical" in said:
+            said -= {"miles", "mile"}
+        units = {UNIT_WORDS[word] for word in said if word in UNIT_WORDS}
+        if len(units) > 1 or said - UNIT_WORDS.keys():
+            self._doubts.append(f"What unit is {self._title(radius)} in? All rows must share it.")
+        return min(units, default="miles")
 
     def _name(self, taken: set[int | None]) -> int | None:
         ranks = {
@@ -258,6 +266,15 @@ class _Guesser:
                 continue
             readable.append(value)
         return bool(readable) and (not every or readable == self._values(number))
+
+
+def _is_radius(words: frozenset[str]) -> bool:
+    """A bare "Miles" is, but "Distance (miles)" could be from anything."""
+    if words - _RADIUS - UNIT_WORDS.keys() - _ABOUT_RADIUS:
+        return False
+    if words & _ALERTING and words & {"distance", "range", *UNIT_WORDS}:
+        return True
+    return bool(words & _RADIUS) or words in ({"miles"}, {"mi"}, {"km"})
 
 
 def _name_rank(words: frozenset[str]) -> int:

@@ -105,7 +105,7 @@ class SettingsDialog(SavingDialog):
             run=self._save,
             extra=(files, 1),
         )
-        self.resize(1140, 620)
+        self.fit_to_screen(1140, 620)
         self._show(0)
         self.sections.currentRowChanged.connect(self._turn)
         # A click goes on to highlight its row after `_turn` has refused it.

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QLayout, QPushButton, QScrollArea, QTabWidget, QWidget
 
 from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form
 from weathernode.gui.widgets import Label
+
+# Room for a window's border and title.
+_FRAME = QSize(10, 40)
 
 
 class Confirmation(Dialog):
@@ -48,6 +51,9 @@ class Editor(Dialog):
 
     def is_edited(self) -> bool:
         return self.entries() != self._at_first
+
+    def fit_to_screen(self, width: int, height: int) -> None:
+        self.resize(QSize(width, height).boundedTo(self.screen().availableSize() - _FRAME))
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._at_first is None:

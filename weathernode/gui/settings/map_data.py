@@ -7,11 +7,12 @@ from functools import partial
 from msgspec.structs import replace
 from PySide6.QtWidgets import QProgressBar
 
+from weathernode.alerts.rule_wording import counted
 from weathernode.geography.boundaries import import_boundaries, load_atlas
 from weathernode.geography.layers import import_layer
 from weathernode.geography.targets import retired_areas
 from weathernode.gui.background import Job, post
-from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.editor import Editor
 from weathernode.gui.settings.form import Form, choice_field, required, switch_field, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
 from weathernode.gui.widgets import Label, ask_open, button, column, configured, row
@@ -56,14 +57,15 @@ class MapPage(Page):
 
     def _words(self, layer: Layer) -> str:
         missing = not (self._home.layers / layer.file).is_file()
-        return layer.name + " (hidden)" * (not layer.visible) + " — ✖ its file is missing" * missing
+        words = layer.name if layer.visible else f"{layer.name} (hidden)"
+        return f"{words} — ✖ its file is missing" if missing else words
 
     def _changed(self, layers: tuple[Layer, ...]) -> None:
         self.draft.settings = replace(self.draft.settings, layers=layers)
 
     def _edit(self, layer: Layer | None, done: Callable[[Layer], None]) -> None:
         if layer:
-            dialog, form = Dialog(self, "Layer"), Form()
+            dialog, form = Editor(self, "Layer"), Form()
             form.add("name", "Name", text_field())
             form.add("colour", "Colour", choice_field(_COLOURS))
             form.add("visible", "Show it", switch_field())
@@ -74,7 +76,9 @@ class MapPage(Page):
                 form, action="OK", run=lambda: dialog.accept() if form.is_valid() else None
             )
             dialog.show()
-        elif path := ask_open(self, "Add a layer", "Map layers (*.geojson *.json *.zip *.shp)"):
+        elif path := ask_open(
+            self, "Add a layer", "Map layers (*.geojson *.json *.kml *.kmz *.zip *.shp)"
+        ):
 
             def added(file: str) -> None:
                 self._say(f"✔ {path.name} was added.", "good")
@@ -84,12 +88,10 @@ class MapPage(Page):
 
     def _load_boundaries(self) -> None:
         if path := ask_open(self, "Load NWS boundaries", "NWS shapefiles (*.zip)"):
+            folder = self._home.boundaries
             progress = self._begin()
             self._adopt(
-                lambda: (
-                    f"{import_boundaries(path, self._home.boundaries, progress):,} "
-                    "shapes were loaded."
-                )
+                lambda: f"Loaded {counted(import_boundaries(path, folder, progress), 'shape')}."
             )
 
     def _reset(self) -> None:
@@ -109,13 +111,11 @@ class MapPage(Page):
 
         def done(words: str) -> None:
             retired = ", ".join(retired_areas(station.atlas, self.draft.settings.areas))
-            warning = f" ⚠ You watch {retired}, now retired. Choose again under Places." * bool(
-                retired
-            )
-            self._say(f"✔ {words}{warning}", "caution" if retired else "good")
-            self.desk.refresh()
-
-        self._working.run(work, done)
+            if retired:
+                warning = f"⚠ You watch {retired}, now retired. Choose again under Places."
+                self._say(f"✔ {words} {warning}", "caution")
+            else:
+                self._say(f"✔ {words}", "good")
 
     def _begin(self) -> Callable[[float], None]:
         self.outcome.say("Reading…", "muted")

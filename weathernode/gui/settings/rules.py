@@ -124,7 +124,7 @@ class RuleDialog(Editor):
             run=self._accept,
             extra=row(self.try_button, None),
         )
-        self.resize(920, 620)
+        self.fit_to_screen(920, 620)
         for form in self._forms:
             form.show_values(rule or Rule(""))
         for form in self._forms:

@@ -69,7 +69,7 @@ class SiteImportDialog(Editor):
             run=self._accept,
             extra=(self.summary, 1),
         )
-        self.resize(1120, 600)
+        self.fit_to_screen(1120, 600)
         self.sheet.currentIndexChanged.connect(self._open_sheet)
         self.system.textEdited.connect(self._read)
         self.correct.toggled.connect(self._read)
