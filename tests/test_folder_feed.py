@@ -97,6 +97,15 @@ def test_a_live_file_may_grow_and_is_delivered_again_when_it_does(feed, dish, de
     ]
 
 
+def test_an_old_file_that_is_rewritten_in_place_is_found(feed, dish):
+    (dish / "TORDMXIA.TXT").write_text(routine(T0, 1))
+    os.utime(dish / "TORDMXIA.TXT", (1e9, 1e9))
+    rig = feed(f"folder://{dish}?poll=0.02")
+    rig.until(lambda: rig.feed.files)
+    (dish / "TORDMXIA.TXT").write_text(warning())
+    assert rig.until(lambda: rig.advance(0.2) or rig.alarms)
+
+
 def test_files_and_folders_that_are_moved_in(feed, dish, tmp_path):
     rig = started(feed(f"folder://{dish}?poll=0.02"), dish)
     (dish / "a.tmp").write_text(warning(etn=1))

@@ -22,8 +22,8 @@ from weathernode.runtime.network import web_client
 from weathernode.runtime.workers import Shift
 
 _FILES_A_DAY = 70_000
-# Long enough for two sweeps of the whole folder.
-_MEASURED_S = 250
+# Long enough to hold a sweep of the whole folder.
+_MEASURED_S = 600
 _POLLS_A_DAY = 2880
 # A guess at a busy day: messages for the state, and cancellations for the country.
 _STATE_MESSAGES = 300

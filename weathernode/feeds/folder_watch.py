@@ -14,7 +14,9 @@ from weathernode.feeds.folder_index import FolderIndex, Found
 _GLANCE_REST = 100
 _LONGEST_GLANCE_REST_S = 8.0
 _SWEEP_REST = 300
-_LONGEST_SWEEP_REST_S = 120.0
+_LONGEST_SWEEP_REST_S = 600.0
+# Without events, only a sweep finds an old file that is rewritten in place.
+_LONGEST_UNAIDED_REST_S = 120.0
 _SHORTEST_SWEEP_REST_S = 1.0
 # After events have missed a file, every change to a folder is checked for this long.
 _DOUBT_S = 600.0
@@ -44,7 +46,9 @@ class FolderWatch:
         # What the first sweep has found so far. None once it is over.
         self._stock: Found | None = {}
         self._sweep: Iterator[Found] | None = None
-        self._sweep_cost_s = self._next_sweep_s = self._next_glance_s = 0.0
+        self._sweep_is_called_for = True
+        self._told_since_sweep = False
+        self._sweep_cost_s = self._swept_s = self._next_glance_s = 0.0
 
     @property
     def sweeping(self) -> bool:
@@ -59,8 +63,8 @@ class FolderWatch:
         if self._steady_s() >= self._doubted_until_s:
             for parent in {os.path.split(path)[0] for path in changes.files}:
                 self.index.excuse(parent)
-        if changes.needs_sweep:
-            self._next_sweep_s = 0.0
+        self._sweep_is_called_for |= changes.needs_sweep
+        self._told_since_sweep |= bool(changes.files)
         if self._stock is None and time.monotonic() >= self._next_glance_s:
             started_s = time.thread_time()
             findings.found = self.index.glance()
@@ -96,18 +100,25 @@ class FolderWatch:
                 self.index = FolderIndex(real, self._on_error)
                 self._stock = {}
             self._sweep = None
-            self._next_glance_s = self._next_sweep_s = 0.0
+            self._sweep_is_called_for = True
             self._events = FolderEvents(real)
         return self._events.take()
+
+    def _sweep_is_due(self) -> bool:
+        now_s = self._steady_s()
+        events_work = self._told_since_sweep and now_s >= self._doubted_until_s
+        longest_s = _LONGEST_SWEEP_REST_S if events_work else _LONGEST_UNAIDED_REST_S
+        rest_s = min(max(self._sweep_cost_s * _SWEEP_REST, _SHORTEST_SWEEP_REST_S), longest_s)
+        return self._sweep_is_called_for or now_s - self._swept_s >= rest_s
 
     def _sweep_on(self, findings: Findings) -> None:
         """One step, so that a large folder never keeps a new file waiting."""
         if self._sweep is None:
-            if self._steady_s() < self._next_sweep_s:
+            if not self._sweep_is_due():
                 return
             self._sweep = self.index.sweep()
             self._sweep_cost_s = 0.0
-            self._next_sweep_s = float("inf")
+            self._sweep_is_called_for = self._told_since_sweep = False
         started_s = time.thread_time()
         found = next(self._sweep, None)
         self._sweep_cost_s += time.thread_time() - started_s
@@ -115,10 +126,7 @@ class FolderWatch:
             self._sweep = None
             findings.stock = self._stock
             self._stock = None
-            rest_s = max(self._sweep_cost_s * _SWEEP_REST, _SHORTEST_SWEEP_REST_S)
-            # It is zero if events called for another sweep during this one.
-            if self._next_sweep_s:
-                self._next_sweep_s = self._steady_s() + min(rest_s, _LONGEST_SWEEP_REST_S)
+            self._swept_s = self._steady_s()
         elif self._stock is None:
             findings.found |= found
         else:
