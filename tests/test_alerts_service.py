@@ -240,6 +240,12 @@ def test_a_frozen_service_is_not_receiving(desk, service, clock, listed):
     rig.until(lambda: rig.changes("feed_restored") and rig.feed.files == 1)
 
 
+def test_a_frozen_service_is_noticed_though_its_heartbeat_is_slow(desk, service, monkeypatch):
+    monkeypatch.setattr(api, "_QUICK_S", 0.0)
+    service.frozen_at = T0 - minutes(25)
+    desk().until_cause("frozen")
+
+
 def test_a_service_that_is_frozen_at_start_still_gives_what_it_has(desk, service):
     service.frozen_at = T0 - minutes(25)
     service.publish(web_alert(service.frozen_at))
@@ -275,10 +281,11 @@ def test_a_failing_side_query_costs_no_warning_and_is_named(
     service.failing = {query: reply}
     service.publish(web_alert())
     rig = desk()
-    rig.until(lambda: rig.alarms and missed in rig.feed.shortfall)
-    assert rig.feed.state == "receiving"
+    rig.until(lambda: rig.alarms and rig.fault(missed))
+    assert rig.feed.state == "receiving" and missed in rig.feed.shortfall
     service.failing = {}
-    rig.until(lambda: not rig.feed.shortfall)
+    rig.until(lambda: not rig.fault(missed))
+    assert len(rig.changes("fault")) == 1
 
 
 def test_a_side_query_obeys_retry_after_on_its_own(desk, service):

@@ -1,12 +1,15 @@
 import base64
 import socket
 import ssl
+import threading
 
 import pytest
 
 from tests.support import servers
-from tests.support.products import now, warning
+from tests.support.alerts_service import AlertsService
+from tests.support.products import minutes, now, warning, web_alert
 from tests.support.xmpp import LoginServer
+from weathernode.feeds import api, catch_up
 from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.intake import Intake
 from weathernode.feeds.nwws import NwwsSource
@@ -100,6 +103,24 @@ def test_history_live_products_a_gap_and_a_server_crash(rigs, prosody, own):
     rig.until(lambda: len(rig.alarms) == 3 and rig.feed.state == "receiving")
     assert [key[10:14] for _, key in rig.alarms] == ["0001", "0003", "0004"]
     assert all(alert.polygons for alert in rig.view.alerts)
+
+
+def test_history_waits_for_the_alerts_services_cancellations(rigs, prosody, own, monkeypatch):
+    monkeypatch.setattr(api, "_QUICK_S", 60.0)
+    monkeypatch.setattr(catch_up, "_LONGEST_HOLD_S", 60.0)
+    nws, service = own(Publisher(prosody)), own(AlertsService(now))
+    nws.post(warning(now() - minutes(5), etn=1), 1)
+    service.publish(web_alert(now(), 1, "CAN", messageType="Cancel"))
+    answer, may_answer = service.answer, threading.Event()
+    service.answer = lambda *request: may_answer.wait(30) and answer(*request)
+    url = f"nwws://desk:sesame-1@localhost:{prosody.port}?ca={prosody.authority}"
+    rig = rigs(feeds=(url, service.url))
+    rig.until(lambda: any(rig.feed.traffic))
+    nws.post(warning(now(), etn=2), 2)
+    rig.until(lambda: rig.alarms)
+    may_answer.set()
+    rig.until(lambda: rig.view.products_received == 3)
+    assert [key[10:14] for _, key in rig.alarms] == ["0002"]
 
 
 def test_a_wrong_password_is_named_and_a_new_one_is_tried_at_once(rigs, prosody, own):

@@ -4,7 +4,6 @@ import gzip
 import json
 import re
 from datetime import datetime, timedelta
-from email.utils import format_datetime
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from tests.support.products import minutes, web_alert
@@ -57,6 +56,9 @@ class AlertsService(WebServer):
         new = [f for f in features if listed and f["properties"]["messageType"] != "Cancel"]
         self.active = staying + new
 
+    def date(self):
+        return self.now()
+
     def count(self, pattern):
         return sum(bool(re.search(pattern, path)) for path in self.asked)
 
@@ -98,8 +100,8 @@ class AlertsService(WebServer):
         return page
 
     def _reply(self, status, document):
-        headers = {"Date": format_datetime(self.now(), usegmt=True), "Content-Encoding": "gzip"}
-        return status, gzip.compress(json.dumps(document, indent=4).encode(), mtime=0), headers
+        body = gzip.compress(json.dumps(document, indent=4).encode(), mtime=0)
+        return status, body, {"Content-Encoding": "gzip"}
 
 
 def _sent(feature):

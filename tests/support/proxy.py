@@ -4,10 +4,11 @@ import contextlib
 import select
 import socket
 import socketserver
-import threading
+
+from tests.support.servers import ThreadedServer
 
 
-class Proxy:
+class Proxy(ThreadedServer):
     def __init__(self):
         # The (host, port) of each tunnel, and the (user, password) of each SOCKS login.
         self.tunnels, self.logins = [], []
@@ -43,14 +44,7 @@ class Proxy:
                     pass
                 return host, int(port), b"HTTP/1.1 200 OK\r\n\r\n"
 
-        self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Handler)
-        self._server.daemon_threads = True
-        self.port = self._server.server_address[1]
-        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
-
-    def close(self):
-        self._server.shutdown()
-        self._server.server_close()
+        super().__init__(Handler)
 
 
 def _join(near, far):

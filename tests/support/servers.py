@@ -5,9 +5,11 @@ import http.server
 import os
 import shutil
 import socket
+import socketserver
 import ssl
 import subprocess
 import threading
+from datetime import UTC, datetime
 
 import pytest
 import trustme
@@ -77,6 +79,20 @@ class StreamServer:
             self.client.close()
 
 
+class ThreadedServer:
+    """Serves each connection with `handler`, on a thread of its own."""
+
+    def __init__(self, handler):
+        self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), handler)
+        self._server.daemon_threads = True
+        self.port = self._server.server_address[1]
+        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+
+    def close(self):
+        self._server.shutdown()
+        self._server.server_close()
+
+
 class WebServer:
     """`replies` maps the end of a path to (status, body, headers), "cut" or "silent".
 
@@ -104,7 +120,7 @@ class WebServer:
                 outer.requests.append((self.path, self.headers, body, status))
                 self.send_response_only(status)
                 usual = {
-                    "Date": self.date_time_string(),
+                    "Date": self.date_time_string(outer.date().timestamp()),
                     "ETag": tag,
                 }
                 if isinstance(content, bytes):
@@ -126,6 +142,9 @@ class WebServer:
             self._server.socket = context.wrap_socket(self._server.socket, server_side=True)
         self.port = self._server.server_port
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
+
+    def date(self):
+        return datetime.now(UTC)
 
     def answer(self, path, headers):
         return self.replies.get(path.partition("?")[0].rpartition("/")[2], (404, b"", {}))

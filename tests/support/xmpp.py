@@ -3,11 +3,9 @@
 import base64
 import contextlib
 import re
-import socketserver
 import ssl
-import threading
 
-from tests.support.servers import certificates
+from tests.support.servers import ThreadedServer, certificates
 
 _OPENING = (
     "<stream:stream from='localhost' id='1' version='1.0' xmlns='jabber:client' "
@@ -18,7 +16,7 @@ _SASL = "xmlns='urn:ietf:params:xml:ns:xmpp-sasl'"
 _OFFERED = ("ANONYMOUS", "PLAIN", "DIGEST-MD5", "SCRAM-SHA-1")
 
 
-class LoginServer:
+class LoginServer(ThreadedServer):
     """Only PLAIN works. It goes no further than the login, and then hangs up."""
 
     def __init__(self, folder, hangs_up_on_refusal=False):
@@ -28,14 +26,7 @@ class LoginServer:
         self.authority = certificates(folder)
         self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         self._tls.load_cert_chain(folder / "server.pem", folder / "server.key")
-        self._server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), self._serve)
-        self._server.daemon_threads = True
-        self.port = self._server.server_address[1]
-        threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()
-
-    def close(self):
-        self._server.shutdown()
-        self._server.server_close()
+        super().__init__(self._serve)
 
     def _serve(self, plain, *_):
         with contextlib.suppress(OSError):

@@ -58,6 +58,8 @@ class ApiSource(WebSource):
             self._judge_health()
             if self._ask_slow_ones(client, shift):
                 self._ask_active(client, shift)
+            # The heartbeat may have come only now.
+            self._judge_health()
         except FeedError:
             # The whole service is failing, and that is the one cause to name.
             self._mishaps = []
@@ -66,8 +68,11 @@ class ApiSource(WebSource):
             raise
         finally:
             self._pass_on_in_force()
-            self.surroundings.catch_up.release(self.url.text)
-        self._report_shortfall()
+            # Once this shift is over, the hold is for the one that replaces it.
+            if shift.active():
+                self.surroundings.catch_up.release(self.url.text)
+        if shift.active():
+            self._report_shortfall()
         if self._frozen_s:
             raise FeedError(
                 f"{self.url.host} is frozen: it answers, but its heartbeat message has been "

@@ -81,11 +81,12 @@ def describe_feed(text: str) -> str:
 
 def try_feed(draft: Draft, url: FeedUrl, secrets: dict[str, str], job: Job, result: Label) -> None:
     def show(status: FeedStatus) -> None:
-        works = status.state == "receiving"
-        result.say(
-            f"✔ {status.label} works." if works else f"✖ {status.label}: {status.cause}",
-            "good" if works else "bad",
-        )
+        if status.state != "receiving":
+            result.say(f"✖ {status.label}: {status.cause}", "bad")
+        elif status.shortfall:
+            result.say(f"✖ {status.label} {status.shortfall}", "bad")
+        else:
+            result.say(f"✔ {status.label} works.", "good")
 
     # A port or an account serves one reader, so a running feed speaks for itself.
     running = [feed for feed in draft.desk.view.feeds if feed.url == url.text]
