@@ -79,8 +79,9 @@ def test_a_notice_that_quotes_cap_is_only_a_notice():
         (cap().replace("<info>", "<info>" + "<a/>" * 20_000), "20,000 XML elements"),
         (cap(info(description="word " * 250_000)), "characters an alert"),
         (f'<alert xmlns="{NAMESPACE}"></alert>', "says nothing"),
+        (cap().replace("<info>", "<info" + ' a=""' * 20_000 + ">"), "attributes"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_broken_alert_costs_no_other(broken, cause):
     quoted = cap(name="b").replace(ORDER, "<![CDATA[Go </alert> <alert now]]>")
@@ -101,8 +102,17 @@ def test_an_empty_envelope_holds_nothing_but_a_cut_one_is_unreadable():
 def test_a_file_is_refused_past_its_limits():
     with pytest.raises(ValueError, match="500,000 XML tags"):
         decode_all(envelope(cap(), "<a/>" * 500_000))
+    with pytest.raises(ValueError, match="50,000 XML comments"):
+        decode_all(envelope(cap(), "<!--" * 50_001))
     with pytest.raises(ValueError, match="20,000 alerts"):
         decode_all(envelope("<alert " * 20_001))
+
+
+def test_a_polygon_past_the_limit_gives_way_to_its_county():
+    ring = [[-93.6 + number / 1e5, 42 + number % 2 / 100] for number in range(3000)]
+    xml = cap(info(area(rings=[ring])))
+    assert "2,000 points" in decode(xml).problems[0]
+    assert story(xml, areas=(), sites=[NEVADA]) == "new! expired"
 
 
 def test_a_recording_does_not_count_against_the_limits():

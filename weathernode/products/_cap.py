@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from weathernode import limits
 from weathernode.products._cap_xml import each_alert, is_whole_envelope, parse_alert
 from weathernode.products._senders_words import is_spanish
 from weathernode.products.hazards import KNOWN, SAME_WEATHER, TEST_CATEGORIES, code_for_name, hazard
@@ -169,6 +170,8 @@ def _geometry(areas: list[Element]) -> dict[str, Any] | None:
     polygons = []
     for polygon in _texts(areas, "polygon"):
         pairs = _SPACED_COMMA.sub(",", " ".join(polygon.split())).split()
+        # Enough to be refused later, with or without a closing point.
+        del pairs[limits.POLYGON_VERTICES + 2 :]
         # GeoJSON has the longitude first.
         polygons.append([[pair.split(",")[1::-1] for pair in pairs]])
     return {"type": "MultiPolygon", "coordinates": polygons} if polygons else None

@@ -15,6 +15,8 @@ from weathernode import limits
 _MOST_ELEMENTS = 20_000
 _DEEPEST = 50
 _MOST_CHARACTERS = limits.MEGABYTE
+# Comments and CDATA sections in a whole file.
+_MOST_QUOTES = 50_000
 _ATTACHMENT = "derefUri"
 
 _NAMESPACES = ("urn:oasis:names:tc:emergency:cap:1", "http://gov.fema.ipaws.services/feed")
@@ -23,7 +25,7 @@ _START_WITHIN = 2000
 _MOST_LINES_ABOVE = 4
 _PREFIX = r"(?:[\w.-]{1,40}:)?"
 _ALERT_OR_ENVELOPE = re.compile(rf"<{_PREFIX}alerts?[\s/>]")
-_ENVELOPE = re.compile(rf"<{_PREFIX}alerts(?:\s[^<>]*)?>")
+_ENVELOPE = re.compile(rf"<{_PREFIX}alerts(?:[\s/][^<>]*)?>")
 _ENDING = re.compile(rf"</{_PREFIX}alerts?\s*>\Z")
 _ENVELOPE_ENDING = re.compile(rf"</{_PREFIX}alerts\s*>")
 _LANDMARK = re.compile(rf"<!\[CDATA\[|<!--|</{_PREFIX}alert\s*>|<{_PREFIX}alert(?=[\s>])")
@@ -50,6 +52,10 @@ def ends_like_cap(text: str) -> bool:
     return _ENDING.search(text[-100:].rstrip()) is not None
 
 
+def is_envelope(text: str) -> bool:
+    return _ENVELOPE.search(text, 0, _START_WITHIN) is not None
+
+
 def is_whole_envelope(text: str) -> bool:
     opening = _ENVELOPE.search(text, 0, _START_WITHIN)
     if opening is None:
@@ -61,6 +67,8 @@ def each_alert(text: str) -> Iterator[str]:
     """One with no end runs up to the next. Raises ValueError past a limit."""
     if text.count("<") > limits.XML_TAGS:
         raise limits.LimitError(f"past the limit of {limits.XML_TAGS:,} XML tags")
+    if sum(map(text.count, _QUOTES)) > _MOST_QUOTES:
+        raise limits.LimitError(f"past the limit of {_MOST_QUOTES:,} XML comments and sections")
     start: int | None = None
     position = count = 0
     while landmark := _LANDMARK.search(text, position):
@@ -91,6 +99,9 @@ def _after_quote(text: str, opener: str, position: int) -> int:
 
 def parse_alert(xml: str) -> Element:
     """Its tags have no prefixes. Raises ValueError if it is beyond mending or past a limit."""
+    # The parser reads all of a tag's attributes before it lets us count them.
+    if xml.count("=") > _MOST_ELEMENTS:
+        raise limits.LimitError(f"past the limit of {_MOST_ELEMENTS:,} XML attributes an alert")
     try:
         return _Tree().build(xml)
     except expat.ExpatError as error:
