@@ -76,6 +76,8 @@ class Ipaws(WebServer):
 
     def __init__(self, clock, port=0):
         self.clock, self.published, self.failing = clock, [], None
+        # A fake clock can leap while a reply is on its way, which would then look like an error.
+        self.tells_the_time = False
         super().__init__(port)
         self.url = f"ipaws+http://127.0.0.1:{self.port}/EAS/rest?poll=0.02"
 
@@ -84,7 +86,7 @@ class Ipaws(WebServer):
 
     def answer(self, path, headers):
         now = self.clock.time
-        dated = {"Date": format_datetime(now, usegmt=True)}
+        dated = {"Date": format_datetime(now, usegmt=True) if self.tells_the_time else ""}
         if self.failing:
             return self.failing if self.failing == "cut" else (*self.failing, dated)
         folder, _, asked = path.rpartition("/")

@@ -14,6 +14,9 @@ from weathernode.runtime.workers import Supervisor, Worker
 
 # Longer than any one connection attempt or keyring prompt should take.
 _PATIENCE_S = 90.0
+_NO_WEATHER_FEED = (
+    "No weather feed is chosen, so most weather warnings cannot arrive. Add one in Settings, Feeds."
+)
 
 
 class FeedBank:
@@ -44,6 +47,8 @@ class FeedBank:
                 receiver = Receiver(url, self._surroundings)
                 worker = self._supervisor.start(f"feed {url.label}", receiver.run, _PATIENCE_S)
                 self._running[text] = (receiver, worker)
+        uncovered = wanted and all(url.row.carries != "weather" for url in wanted.values())
+        self._surroundings.faults.keep_up("setup:weather", _NO_WEATHER_FEED if uncovered else None)
 
     def woke_from_sleep(self) -> None:
         """Every connection is dead by now, and the silence was not the feeds' fault."""
@@ -57,21 +62,11 @@ class FeedBank:
         notices = [notice for status in self.statuses if (notice := self._change(status, now))]
         for status in self.statuses:
             self._show_shortfall(status)
-        states = {status.state for status in self.statuses}
-        if states == {"lost"} and not self.deaf:
-            causes = " ".join(f"{status.label}: {status.cause}." for status in self.statuses)
-            self.deaf = deaf_alert(now, causes)
-            last = notices.pop() if notices else Notice(now, "feed_lost")
-            notices.append(
-                replace(last, alert=self.deaf, alarm=True, message=f"All feeds lost. {causes}")
-            )
-        elif self.deaf and ("receiving" in states or not states):
-            restored = [notice for notice in notices if notice.change == "feed_restored"]
-            first = (
-                restored[0] if restored else Notice(now, "feed_restored", message="Feeds changed.")
-            )
-            notices = [replace(first, alert=self.deaf), *(n for n in notices if n is not first)]
-            self.deaf = None
+        relied_on = self._relied_on()
+        if not self.deaf and relied_on and all(status.state == "lost" for status in relied_on):
+            return self._go_deaf(relied_on, notices, now)
+        if self.deaf and (not relied_on or any(each.state == "receiving" for each in relied_on)):
+            return self._hear_again(relied_on, notices, now)
         return notices
 
     def acknowledge(self, desk: str, now: datetime) -> list[Notice]:
@@ -80,10 +75,35 @@ class FeedBank:
         self.deaf = replace(self.deaf, alarm=replace(self.deaf.alarm, acknowledged_by=desk))
         return [Notice(now, "acknowledged", self.deaf, desk=desk)]
 
+    def _relied_on(self) -> list[FeedStatus]:
+        """While the weather feeds are lost, it is no comfort that some other kind answers."""
+        weather = [status for status in self.statuses if status.carries == "weather"]
+        others = [status for status in self.statuses if status.carries == "some alerts"]
+        return weather or others
+
+    def _go_deaf(
+        self, lost: list[FeedStatus], notices: list[Notice], now: datetime
+    ) -> list[Notice]:
+        causes = " ".join(f"{status.label}: {status.cause}." for status in lost)
+        self.deaf = deaf_alert(now, causes)
+        which = "feeds" if all(each.state == "lost" for each in self.statuses) else "weather feeds"
+        last = _first_about(notices[::-1], "feed_lost", lost) or Notice(now, "feed_lost")
+        alarm = replace(last, alert=self.deaf, alarm=True, message=f"All {which} lost. {causes}")
+        return [*(notice for notice in notices if notice is not last), alarm]
+
+    def _hear_again(
+        self, feeds: list[FeedStatus], notices: list[Notice], now: datetime
+    ) -> list[Notice]:
+        changed = Notice(now, "feed_restored", message="Feeds changed.")
+        first = _first_about(notices, "feed_restored", feeds) or changed
+        ending = replace(first, alert=self.deaf)
+        self.deaf = None
+        return [ending, *(notice for notice in notices if notice is not first)]
+
     def _hold_catch_up(self, starting: Iterable[FeedUrl]) -> None:
         """Before any of their threads runs. The alerts service releases it."""
         for url in starting:
-            if url.kind == "api":
+            if url.row.holds_catch_up:
                 self._surroundings.catch_up.hold(url.text)
 
     def _show_shortfall(self, status: FeedStatus) -> None:
@@ -109,3 +129,8 @@ class FeedBank:
                 now, "feed_restored", feed=status.url, message=f"{status.label} is receiving again"
             )
         return None
+
+
+def _first_about(notices: list[Notice], change: str, feeds: list[FeedStatus]) -> Notice | None:
+    urls = {status.url for status in feeds}
+    return next((each for each in notices if each.change == change and each.feed in urls), None)

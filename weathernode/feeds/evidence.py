@@ -2,14 +2,17 @@
 
 import re
 
+from weathernode.products._cap_xml import is_cap
 from weathernode.products.graphics import is_graphic
 from weathernode.products.heading import read_heading
 from weathernode.products.images import is_image
 from weathernode.products.text import is_text, read_text
-from weathernode.products.web_alerts import split_alerts
+from weathernode.products.web_alerts import FROM_CAP, split_alerts
 
 ONLY_PICTURES = "only pictures are arriving, and no text products"
 ONLY_UNREADABLE = "only files that cannot be decoded are arriving"
+# As from a desk that has lost its weather feeds, and still relays IPAWS.
+_ONLY_CAP = "only CAP messages are arriving, which leave out most weather warnings"
 
 _USUAL_HEADING = re.compile(rb"[A-Z]{4}\d\d [A-Z0-9]{4} \d{6}")
 _VTEC = re.compile(r"/[OTEX]\.[A-Z]{3}\.[A-Z]{4}\.")
@@ -26,12 +29,19 @@ def why_useless(data: bytes) -> str | None:
         return None
     start = read_text(data[:_START_BYTES]).lstrip("\x01 \n")
     if start.startswith("{"):
-        return None if _holds_alerts(data) else ONLY_UNREADABLE
-    return None if read_heading(start) or _VTEC.search(start) else ONLY_UNREADABLE
+        return _why_useless_json(data)
+    if read_heading(start):
+        return None
+    if is_cap(start):
+        return _ONLY_CAP
+    return None if _VTEC.search(start) else ONLY_UNREADABLE
 
 
-def _holds_alerts(data: bytes) -> bool:
+def _why_useless_json(data: bytes) -> str | None:
     try:
-        return bool(split_alerts(read_text(data)))
+        features = split_alerts(read_text(data))
     except ValueError:
-        return False
+        return ONLY_UNREADABLE
+    if not features:
+        return ONLY_UNREADABLE
+    return _ONLY_CAP if all(each["properties"].get(FROM_CAP) for each in features) else None

@@ -5,6 +5,7 @@ import stat
 from pathlib import Path
 from typing import NamedTuple
 
+from weathernode.products._cap_xml import ends_like_cap, is_cap
 from weathernode.products.images import is_image, is_whole_image
 from weathernode.products.text import read_text
 from weathernode.wire.files import is_zip
@@ -38,6 +39,8 @@ def looks_finished(data: bytes) -> bool:
     if is_image(data):
         return is_whole_image(data)
     text = read_text(data).rstrip()
+    if is_cap(text) and ends_like_cap(text):
+        return True
     # Products end in $$ and perhaps a signature; observations in =; wire copies in ETX or NNNN.
     signature = text.rpartition("\n$$")[2]
     return text.endswith(("=", "\x03", "NNNN")) or (

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from weathernode.alerts.wording import duration
+from weathernode.feeds.kinds import Carries
 from weathernode.feeds.url import FeedUrl
 from weathernode.runtime.logs import redact
 
@@ -18,8 +19,26 @@ State = Literal["connecting", "receiving", "retrying", "lost"]
 _RETRY_GRACE_S = 30.0
 # For this long, what last arrived explains a silence better than the state of the link does.
 _USELESS_EXPLAINS_S = 1800.0
+# Why a feed that is receiving may still not be hearing.
+_NOT_HEARING: dict[Carries, str] = {
+    "weather": "",
+    "some alerts": "only some alerts come this way, and few weather warnings",
+    "readings": "only signal figures come this way, and no warnings",
+}
 GRAPH_BARS = 60
 GRAPH_BAR_S = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """A figure on the Status page, such as a sound level."""
+
+    name: str
+    text: str
+    # From 0 to 1, to draw a meter.
+    level: float | None = None
+    # Outside what is healthy.
+    poor: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +58,13 @@ class FeedStatus:
     traffic: tuple[int, ...]
     # What it may miss although it is receiving, in words that follow its label.
     shortfall: str = ""
+    readings: tuple[Reading, ...] = ()
+    carries: Carries = "weather"
+
+    @property
+    def hearing(self) -> bool:
+        """Whether a weather warning could arrive by it now."""
+        return self.state == "receiving" and self.carries == "weather"
 
 
 class FeedHealth:
@@ -56,6 +82,7 @@ class FeedHealth:
         self._down_cause = self._useless = self._idle = self._last_error = ""
         self._useless_s = 0.0
         self.shortfall = ""
+        self.readings: tuple[Reading, ...] = ()
         self._lost = False
         self.files = self.errors = self.losses = self.firsts = 0
 
@@ -132,7 +159,9 @@ class FeedHealth:
             state = "retrying"
         elif age_s is None or age_s >= url.silence_s:
             state = "connecting"
-        cause = "" if state == "receiving" else self._cause(now_s, quiet_s)
+        cause = (
+            _NOT_HEARING[url.row.carries] if state == "receiving" else self._cause(now_s, quiet_s)
+        )
         return FeedStatus(
             url.text,
             url.label,
@@ -146,6 +175,8 @@ class FeedHealth:
             self._last_error,
             traffic,
             self.shortfall if state == "receiving" else "",
+            self.readings,
+            url.row.carries,
         )
 
     def _cause(self, now_s: float, quiet_s: float) -> str:

@@ -5,7 +5,7 @@ import os
 import secrets
 from datetime import UTC, datetime
 from typing import Any
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, tostring
 
 import slixmpp
 from slixmpp.xmlstream.handler import Callback
@@ -65,7 +65,9 @@ class NwwsSource(Source):
             stamp = datetime.fromisoformat(product.get("issue", "")).astimezone(UTC)
         except (ValueError, OverflowError):
             stamp = None
-        data = (product.text or "").encode()
+        # CAP may come as elements, where every other product is only text.
+        parts = [product.text or "", *(tostring(child, encoding="unicode") for child in product)]
+        data = "".join(parts).encode()
         self.health.traffic(len(data))
         name = product.get("awipsid", "").strip() or product.get("ttaaii", "PRODUCT")
         return File(f"{name[:8]}.TXT", data, stamp)

@@ -5,6 +5,7 @@ import time
 
 from weathernode.feeds.health import FeedHealth, FeedStatus
 from weathernode.feeds.intake import Intake
+from weathernode.feeds.kinds import load
 from weathernode.feeds.source import FeedError, Source, Surroundings
 from weathernode.feeds.url import FeedUrl
 from weathernode.runtime.clock import Timekeeper
@@ -20,7 +21,7 @@ class Receiver:
         self.health = FeedHealth(url, surroundings.time.clock.steady_s, surroundings.intake.wake)
 
     def run(self, shift: Shift) -> None:
-        source = _source_class(self.url.kind)(self.url, self.health, self._surroundings)
+        source: Source = load(self.url.row.source)(self.url, self.health, self._surroundings)
         retry_s = _FIRST_RETRY_S
         while shift.active():
             files = self.health.files
@@ -51,39 +52,3 @@ def probe(
     shift.end()
     thread.join(1)
     return status
-
-
-def _source_class(kind: str) -> type[Source]:
-    """Imported late: the web and XMPP libraries would slow every start."""
-    match kind:
-        case "serial":
-            from weathernode.feeds.serial_port import SerialSource
-
-            return SerialSource
-        case "qbt" | "wx14":
-            from weathernode.feeds.tcp import TcpSource, Wx14Source
-
-            return TcpSource if kind == "qbt" else Wx14Source
-        case "byteblaster":
-            from weathernode.feeds.byteblaster import ByteBlasterSource
-
-            return ByteBlasterSource
-        case "folder":
-            from weathernode.feeds.folder import FolderSource
-
-            return FolderSource
-        case "tgftp":
-            from weathernode.feeds.tgftp import TgftpSource
-
-            return TgftpSource
-        case "api":
-            from weathernode.feeds.api import ApiSource
-
-            return ApiSource
-        case "nwws":
-            from weathernode.feeds.nwws import NwwsSource
-
-            return NwwsSource
-    from weathernode.feeds.drill import DrillSource
-
-    return DrillSource

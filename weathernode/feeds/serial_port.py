@@ -2,12 +2,15 @@
 
 import errno
 import os
+from collections.abc import Iterator
 from pathlib import Path
 
 import serial
 
+from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.source import FeedError
 from weathernode.feeds.stream import StreamSource
+from weathernode.feeds.url import FeedUrl
 from weathernode.runtime.workers import Shift
 
 DEFAULT_BAUD = 9600
@@ -17,26 +20,36 @@ class SerialSource(StreamSource):
     longest_retry_s = 2.0
 
     def receive(self, shift: Shift) -> None:
-        name, baud = self.url.path, int(self.url.options.get("baud", DEFAULT_BAUD))
-        self.noise_advice = f"is {baud} the right baud rate? (usually 9600 or 19200)"
-        try:
-            port = serial.Serial(name, baud, timeout=0.5, exclusive=True)
-        except (OSError, ValueError, OverflowError) as error:
-            raise FeedError(explain_port(error, name)) from None
+        self.noise_advice = f"is {_baud(self.url)} the right baud rate? (usually 9600 or 19200)"
         self.restart_stream()
-        self.health.link_up()
-        with port:
-            while shift.active():
-                try:
-                    data = port.read(1)
-                    data += port.read(port.in_waiting)
-                except OSError:
-                    raise FeedError(f"the serial port {name} was unplugged or closed") from None
-                # A pulled adapter can come back as a new device while the old one just goes quiet.
-                if not data and os.name == "posix" and not Path(name).exists():
-                    raise FeedError(f"the serial port {name} was unplugged")
-                self.health.traffic(len(data))
-                self.take(data)
+        for data in read_port(self.url, self.health, shift):
+            self.take(data)
+
+
+def read_port(url: FeedUrl, health: FeedHealth, shift: Shift) -> Iterator[bytes]:
+    """What arrives, and no bytes twice a second while nothing does. Raises FeedError."""
+    name = url.path
+    try:
+        port = serial.Serial(name, _baud(url), timeout=0.5, exclusive=True)
+    except (OSError, ValueError, OverflowError) as error:
+        raise FeedError(explain_port(error, name)) from None
+    health.link_up()
+    with port:
+        while shift.active():
+            try:
+                data = port.read(1)
+                data += port.read(port.in_waiting)
+            except OSError:
+                raise FeedError(f"the serial port {name} was unplugged or closed") from None
+            # A pulled adapter can come back as a new device while the old one just goes quiet.
+            if not data and os.name == "posix" and not Path(name).exists():
+                raise FeedError(f"the serial port {name} was unplugged")
+            health.traffic(len(data))
+            yield data
+
+
+def _baud(url: FeedUrl) -> int:
+    return int(url.options.get("baud", DEFAULT_BAUD))
 
 
 def explain_port(error: Exception, name: str) -> str:

@@ -11,11 +11,13 @@ from weathernode.feeds.catch_up import CatchUpGate
 from weathernode.feeds.evidence import ONLY_PICTURES, ONLY_UNREADABLE, why_useless
 from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.intake import Intake
+from weathernode.feeds.memory import FeedMemory
 from weathernode.feeds.url import FeedUrl
 from weathernode.products.times import nearest_day_time, time_in_name
 from weathernode.runtime.clock import Timekeeper
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.workers import Shift
+from weathernode.store.home import Home
 from weathernode.store.secrets import Secrets
 from weathernode.wire.files import File, unpack
 
@@ -41,6 +43,9 @@ class Surroundings:
     busy: Callable[[], bool] = lambda: False
     faults: Faults = field(default_factory=Faults)
     catch_up: CatchUpGate = field(default_factory=CatchUpGate)
+    memory: FeedMemory = field(default_factory=FeedMemory)
+    # None while a feed is only being tried.
+    home: Home | None = None
 
 
 class Source(ABC):

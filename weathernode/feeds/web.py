@@ -7,7 +7,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 
 import httpx
@@ -51,12 +51,16 @@ class Reply:
 
 class WebSource(Source):
     longest_retry_s = 30.0
+    # Whether the server's date is evidence about our clock.
+    knows_the_time = True
 
     def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
         super().__init__(url, health, surroundings)
         self._validators: dict[str, dict[str, str]] = {}
         self.poll_s = max(url.poll_s, _NWS_POLL_S if url.host.endswith(_NWS_DOMAINS) else 0)
         self.timeout_s = max(min(_TIMEOUT_S, url.silence_s), 2)
+        # The server's last date, and our steady time then.
+        self._dated: tuple[datetime, float] | None = None
 
     @abstractmethod
     def poll(self, client: httpx.Client, shift: Shift) -> float:
@@ -102,7 +106,8 @@ class WebSource(Source):
         try:
             with client.stream("GET", address, headers=headers, timeout=timeout_s) as response:
                 date = _http_time(response.headers.get("Date"))
-                if date:
+                if date and self.knows_the_time:
+                    self._dated = (date, self.steady_s())
                     self.surroundings.time.saw_server_date(self.url.text, date)
                 body = self._download(response, shift, deadline_s, meanwhile)
         except httpx.TimeoutException:
@@ -127,6 +132,13 @@ class WebSource(Source):
             float(max_age[1]) if max_age else 0,
             date,
         )
+
+    def server_time(self) -> datetime:
+        """A wrong clock here must not change what is asked for, or how old the answer looks."""
+        if self._dated is None:
+            return self.surroundings.time.now()
+        date, then_s = self._dated
+        return date + timedelta(seconds=self.steady_s() - then_s)
 
     def accept(self, reply: Reply) -> None:
         """Only a reply that was read whole may earn a 304 next time."""

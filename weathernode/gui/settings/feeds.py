@@ -9,67 +9,16 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
 
 from weathernode.feeds.health import FeedStatus
+from weathernode.feeds.kinds import KINDS, Address, Option, load
 from weathernode.feeds.receiver import probe
-from weathernode.feeds.url import NWS_ALERTS, NWS_FILES, FeedUrl, parse_feed
+from weathernode.feeds.url import FeedUrl, parse_feed
 from weathernode.gui.background import Job
 from weathernode.gui.dialogs import Dialog
-from weathernode.gui.settings.form import Form, port_field, required, text_field
+from weathernode.gui.settings.form import Field, Form, port_field, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
 from weathernode.gui.widgets import Label, button, column, configured, row
 from weathernode.runtime.clock import Timekeeper
 from weathernode.store.secrets import login_secret
-
-# Kind: its name, a word about it, and the title and usual value of its address.
-_KINDS = {
-    "api": (
-        "NWS alerts service (internet)",
-        "Alerts only, about every 30 seconds. No account.",
-        "Address",
-        NWS_ALERTS[4:],
-    ),
-    "tgftp": (
-        "NWS file service (internet)",
-        "Every product and image, one or two minutes late. No account.",
-        "Address",
-        NWS_FILES[6:],
-    ),
-    "byteblaster": (
-        "ByteBlaster server, or another desk",
-        "The live broadcast, from volunteers or a relay of your own.",
-        "Server",
-        "emwin.weathermessage.com:2211",
-    ),
-    "nwws": (
-        "NWWS-OI (internet)",
-        "All US text, within seconds. The NWS issues the account.",
-        "Server",
-        "nwws-oi.weather.gov",
-    ),
-    "folder": (
-        "GOES dish folder",
-        "The folder that goestools or SatDump fills. In SatDump, turn on “Save EMWIN text files”.",
-        "Folder",
-        "",
-    ),
-    "serial": (
-        "Serial receiver",
-        "A radio or satellite receiver on a serial port or USB adapter.",
-        "Port",
-        "",
-    ),
-    "wx14": ("Zephyrus WX-14", "Its message port, usually 7002.", "Host and port", ""),
-    "qbt": ("Plain QBT over TCP", "A serial server, or the WX-14's raw port.", "Host and port", ""),
-}
-# Kind: option, title, hint.
-_OPTIONS = {
-    "api": (
-        ("contact", "Contact", "An email address, which the NWS asks for"),
-        ("area", "States", "Those of your places; ALL is the country"),
-    ),
-    "tgftp": (("images", "Images", "yes or no"),),
-    "byteblaster": (("email", "Email", "Servers ask for one at logon"),),
-    "serial": (("baud", "Baud rate", "9600"),),
-}
 
 
 def describe_feed(text: str) -> str:
@@ -116,8 +65,8 @@ class FeedDialog(Dialog):
             Label(role="muted"),
             Label(),
         )
-        for kind, (name, *_) in _KINDS.items():
-            self.kind.addItem(name, kind)
+        for name, kind in KINDS.items():
+            self.kind.addItem(kind.choice, name)
         self.kind.setCurrentIndex(self.kind.findData(self._original.kind) if self._original else 0)
         self.form, self._testing = Form(), Job(self, self.outcome.setText)
         self._slot = column(self.form)
@@ -136,36 +85,40 @@ class FeedDialog(Dialog):
         self._build()
 
     def _build(self) -> None:
-        kind, form = self.kind.currentData(), Form()
-        _, about, title, address = _KINDS[kind]
-        url = self._original if self._original and self._original.kind == kind else None
+        name = self.kind.currentData()
+        kind = KINDS[name]
+        form = Form()
+        url = self._original if self._original and self._original.kind == name else None
         self._options = dict(url.options) if url else {}
-        self._about.setText(about)
+        self._about.setText(kind.about)
         self.outcome.clear()
-        field = port_field() if kind == "serial" else text_field()
-        browse = button(
-            "Browse…", lambda: field.write(QFileDialog.getExistingDirectory(self) or field.read())
-        )
-        form.add("address", title, field, *[browse] * (kind == "folder"))
-        field.write((url.path or f"{url.host}:{url.port}") if url else address)
-        form.check("address", required)
-        form.check("address", lambda text: parse_feed(_url_of(kind, text, "user")))
-        if kind == "nwws":
+        self._add_address(form, kind.address, url)
+        form.check("address", lambda text: parse_feed(_url_of(name, text, "user")))
+        if kind.address.login:
             form.add("user", "User name", text_field())
             form.add("password", "Password", text_field("Unchanged" if url else "", secret=True))
             form.fields["user"].write(url.user if url else "")
             form.check("user", required)
-        for name, label, hint in (
-            *_OPTIONS.get(kind, ()),
-            ("silence", "Lost after (seconds)", "The usual for this feed"),
-        ):
-            form.add(name, label, text_field(hint))
-            form.fields[name].write(self._options.get(name, ""))
-            form.check(name, partial(_check_option, kind, name))
+        for option in kind.all_options:
+            if option.title:
+                form.add(option.name, option.title, text_field(option.hint))
+                form.fields[option.name].write(self._options.get(option.name, ""))
+                form.check(option.name, partial(_check_option, option))
         self._slot.replaceWidget(self.form, form)
         self.form.hide()
         self.form.deleteLater()
         self.form = form
+
+    def _add_address(self, form: Form, address: Address, url: FeedUrl | None) -> None:
+        field = _address_field(address)
+
+        def browse() -> None:
+            field.write(QFileDialog.getExistingDirectory(self) or field.read())
+
+        beside = [button("Browse…", browse)] if address.shape == "folder" else []
+        form.add("address", address.title, field, *beside)
+        field.write(_address_of(url) if url else address.usual)
+        form.check("address", required)
 
     def _result(self) -> tuple[FeedUrl, dict[str, str]] | None:
         if not self.form.is_valid():
@@ -225,14 +178,46 @@ class FeedsPage(Page):
             self.outcome.say(f"✖ {error}", "bad")
 
 
-def _url_of(kind: str, address: str, user: str) -> str:
-    if kind in ("api", "tgftp"):
-        return f"{kind}+{address if '://' in address else 'https://' + address}"
-    if kind in ("folder", "serial"):
-        return f"{kind}://{quote(address, safe='/:')}"
-    return f"{kind}://{f'{quote(user)}@' * (kind == 'nwws')}{address}"
+def _address_field(address: Address) -> Field:
+    if address.shape == "serial port":
+        return port_field()
+    if not address.choices:
+        return text_field()
+    box = QComboBox(editable=True)
+
+    def offer(names: list[str]) -> None:
+        typed = box.currentText()
+        box.addItems(names)
+        box.setCurrentText(typed)
+
+    # If they cannot be listed, a name can still be typed.
+    Job(box, box.setToolTip).run(partial(_choices, address), offer)
+    return Field(box, lambda: box.currentText().strip(), box.setCurrentText)
 
 
-def _check_option(kind: str, name: str, value: str) -> None:
+def _choices(address: Address) -> list[str]:
+    choices = load(address.choices)
+    return list(choices() if callable(choices) else choices)
+
+
+def _address_of(url: FeedUrl) -> str:
+    host = f"[{url.host}]" if ":" in url.host else url.host
+    return url.path or f"{host}:{url.port}"
+
+
+def _url_of(kind: str, text: str, user: str) -> str:
+    address = KINDS[kind].address
+    if address.shape == "web":
+        transport = address.usual.partition("://")[0]
+        return f"{kind}+{text}" if "://" in text else f"{kind}+{transport}://{text}"
+    if address.shape != "server":
+        return f"{kind}://{quote(text, safe='/:')}"
+    return f"{kind}://{quote(user)}@{text}" if address.login else f"{kind}://{text}"
+
+
+def _check_option(option: Option, value: str) -> None:
     if value:
-        parse_feed(f"{_url_of(kind, 'host:1', 'user')}?{name}={quote(value)}")
+        try:
+            option.check(value)
+        except ValueError as wanted:
+            raise ValueError(f"This must be {wanted}.") from None

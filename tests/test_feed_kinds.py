@@ -1,0 +1,21 @@
+"""The table of feeds."""
+
+import pytest
+
+from weathernode.feeds.kinds import KINDS, load
+from weathernode.feeds.source import Source
+from weathernode.feeds.url import SCHEMES, Scheme, parse_feed
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_all_that_a_row_names_exists(name):
+    row = KINDS[name]
+    assert issubclass(load(row.source), Source)
+    assert all(load(each) for each in (row.check, row.address.choices) if each)
+    if row.address.shape == "web":
+        assert parse_feed(f"{name}+{row.address.usual}").row is row
+
+
+def test_the_released_table_still_reads_as_it_did():
+    assert SCHEMES["nwws"] == Scheme("NWWS-OI", 180, 5222, ("domain", "room", "ca"))
+    assert SCHEMES["tgftp"] == Scheme("NWS file service", 600, None, ("images", "ca"), 30)

@@ -1,0 +1,238 @@
+"""Every kind of feed. A new one is a module with a `Source` in it, and a row of `KINDS`."""
+
+import math
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+NWS_FILES = "tgftp+https://tgftp.nws.noaa.gov/SL.us008001/CU.EMWIN/DF.xt/DC.gsatR/OPS/"
+NWS_ALERTS = "api+https://api.weather.gov"
+FEMA_IPAWS = "ipaws+https://apps.fema.gov/IPAWSOPEN_EAS_SERVICE/rest"
+
+# Raises ValueError with the words that follow "must be".
+Check = Callable[[str], None]
+# Only a feed that carries all the weather warnings counts as hearing.
+Carries = Literal["weather", "some alerts", "readings"]
+
+
+def _anything(_value: str) -> None:
+    pass
+
+
+def _above_zero(value: str, read: Callable[[str], float] = float) -> None:
+    try:
+        number = read(value)
+    except ValueError:
+        number = 0
+    if not 0 < number < math.inf:
+        raise ValueError("a number above zero")
+
+
+def _whole_number(value: str) -> None:
+    _above_zero(value, int)
+
+
+def _percentage(value: str) -> None:
+    if not (value.isdecimal() and 0 < int(value) < 95):
+        raise ValueError("a whole number from 1 to 94")
+
+
+@dataclass(frozen=True, slots=True)
+class Option:
+    name: str
+    # Without a title it is not in the form, and is given only in the URL.
+    title: str = ""
+    hint: str = ""
+    check: Check = _anything
+
+
+@dataclass(frozen=True, slots=True)
+class Address:
+    """What follows the `://`."""
+
+    # `web` is kind+https://HOST/PATH and `server` is HOST:PORT. The rest are taken as they stand.
+    shape: Literal["web", "server", "folder", "serial port", "name"]
+    # In the form.
+    title: str
+    usual: str = ""
+    port: int | None = None
+    # USER@ comes first, and the password is kept with the secrets.
+    login: bool = False
+    # The usual one is meant when the URL gives none.
+    optional: bool = False
+    # "module:name" of what the form offers: a list, or a function that may take its time.
+    choices: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FeedKind:
+    title: str
+    # "module:Class".
+    source: str
+    address: Address
+    options: tuple[Option, ...] = ()
+    # "module:function" that is given the whole `FeedUrl`, and raises ValueError if it is wrong.
+    check: str = ""
+    # How long without fresh data before the feed counts as lost.
+    silence_s: float
+    poll_s: float = 0.0
+    carries: Carries = "weather"
+    # Other feeds' backlogs wait until it has said what is cancelled.
+    holds_catch_up: bool = False
+    # In the form's list of kinds, and under it.
+    choice: str
+    about: str
+    # What the check-up advises when it fails.
+    remedy: str = "Check the address, the network and any firewall or proxy."
+
+    @property
+    def all_options(self) -> tuple[Option, ...]:
+        return (*self.options, _SILENCE, _POLL)
+
+
+_SILENCE = Option("silence", "Lost after (seconds)", "The usual for this feed", _above_zero)
+_POLL = Option("poll", check=_above_zero)
+_CA = Option("ca")
+_FADE = Option("fade", "Fading below (%)", "60", _percentage)
+
+# By the start of the URL, in the order that the form offers them.
+KINDS = {
+    "api": FeedKind(
+        title="NWS alerts service",
+        source="api:ApiSource",
+        address=Address("web", "Address", NWS_ALERTS.removeprefix("api+")),
+        options=(
+            Option("contact", "Contact", "An email address, which the NWS asks for"),
+            Option("area", "States", "Those of your places; ALL is the country"),
+            _CA,
+        ),
+        silence_s=180,
+        poll_s=30,
+        holds_catch_up=True,
+        choice="NWS alerts service (internet)",
+        about="Alerts only, about every 30 seconds. No account.",
+    ),
+    "tgftp": FeedKind(
+        title="NWS file service",
+        source="tgftp:TgftpSource",
+        address=Address("web", "Address", NWS_FILES.removeprefix("tgftp+")),
+        options=(Option("images", "Images", "yes or no"), _CA),
+        silence_s=600,
+        poll_s=30,
+        choice="NWS file service (internet)",
+        about="Every product and image, one or two minutes late. No account.",
+    ),
+    "ipaws": FeedKind(
+        title="FEMA IPAWS",
+        source="ipaws:IpawsSource",
+        address=Address("web", "Address", FEMA_IPAWS.removeprefix("ipaws+")),
+        options=(Option("contact", "Contact", "An email address, if you wish"), _CA),
+        silence_s=600,
+        poll_s=120,
+        carries="some alerts",
+        choice="FEMA IPAWS civil alerts (internet)",
+        about="Evacuation orders and other local alerts, most of which the NWS never carries. "
+        "It has few weather warnings, so keep a weather feed too. "
+        "FEMA asks its users to sign a free Memorandum of Agreement.",
+    ),
+    "byteblaster": FeedKind(
+        title="ByteBlaster",
+        source="byteblaster:ByteBlasterSource",
+        address=Address("server", "Server", "emwin.weathermessage.com:2211", port=2211),
+        options=(Option("email", "Email", "Servers ask for one at logon"),),
+        silence_s=120,
+        choice="ByteBlaster server, or another desk",
+        about="The live broadcast, from volunteers or a relay of your own.",
+    ),
+    "nwws": FeedKind(
+        title="NWWS-OI",
+        source="nwws:NwwsSource",
+        address=Address("server", "Server", "nwws-oi.weather.gov", port=5222, login=True),
+        options=(Option("domain"), Option("room"), _CA),
+        silence_s=180,
+        choice="NWWS-OI (internet)",
+        about="All US text, within seconds. The NWS issues the account.",
+        remedy="Check the user name and password, and that port 5222 is open.",
+    ),
+    "folder": FeedKind(
+        title="Dish folder",
+        source="folder:FolderSource",
+        address=Address("folder", "Folder"),
+        silence_s=300,
+        poll_s=0.2,
+        choice="GOES dish folder",
+        about="The folder that goestools or SatDump fills. "
+        "In SatDump, turn on “Save EMWIN text files”.",
+        remedy="Check that goestools or SatDump is running and saving EMWIN text files there.",
+    ),
+    "goesrecv": FeedKind(
+        title="goesrecv",
+        source="goesrecv:GoesrecvSource",
+        address=Address("server", "Host and port", "localhost:6002", port=6002),
+        options=(_FADE,),
+        silence_s=120,
+        carries="readings",
+        choice="GOES dish signal, from goesrecv",
+        about="Shows the signal on the Status page, and warns when it fades. "
+        "It brings no products, so add the dish's folder too.",
+        remedy="Check the dish, and that goesrecv is running with [decoder.stats_publisher].",
+    ),
+    "satdump": FeedKind(
+        title="SatDump",
+        source="satdump:SatDumpSource",
+        address=Address("web", "Address", "http://localhost:8081"),
+        options=(_FADE, _CA),
+        silence_s=120,
+        poll_s=2,
+        carries="readings",
+        choice="GOES dish signal, from SatDump",
+        about="Shows the signal on the Status page, and warns when it fades. "
+        "Start SatDump with --http_server HOST:PORT, and add the dish's folder too.",
+        remedy="Check the dish, and that SatDump is running with --http_server.",
+    ),
+    "serial": FeedKind(
+        title="Serial",
+        source="serial_port:SerialSource",
+        address=Address("serial port", "Port"),
+        options=(Option("baud", "Baud rate", "9600", _whole_number),),
+        silence_s=120,
+        choice="Serial receiver",
+        about="A radio or satellite receiver on a serial port or USB adapter.",
+        remedy="Check the cable, the adapter and the baud rate in Settings, Feeds.",
+    ),
+    "wx14": FeedKind(
+        title="WX-14",
+        source="tcp:Wx14Source",
+        address=Address("server", "Host and port", port=7002),
+        silence_s=120,
+        choice="Zephyrus WX-14",
+        about="Its message port, usually 7002.",
+    ),
+    "qbt": FeedKind(
+        title="QBT",
+        source="tcp:TcpSource",
+        address=Address("server", "Host and port"),
+        silence_s=120,
+        choice="Plain QBT over TCP",
+        about="A serial server, or the WX-14's raw port.",
+    ),
+}
+# Only --demo can choose this, so it has no row.
+_DRILL = FeedKind(
+    title="Drill",
+    source="drill:DrillSource",
+    address=Address("name", ""),
+    silence_s=120,
+    choice="",
+    about="",
+)
+
+
+def kind_of(name: str) -> FeedKind:
+    return KINDS.get(name, _DRILL)
+
+
+def load(name: str) -> Any:
+    """What a row names in this package. It is imported late: some libraries slow every start."""
+    return pkgutil.resolve_name(f"{__package__}.{name}")
