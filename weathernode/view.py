@@ -33,7 +33,7 @@ class StationView:
 
     @property
     def hearing(self) -> bool:
-        return any(feed.state == "receiving" for feed in self.feeds)
+        return any(feed.hearing for feed in self.feeds)
 
     @property
     def alarms(self) -> list[Alert]:

@@ -87,8 +87,10 @@ class Ipaws(WebServer):
     def answer(self, path, headers):
         now = self.clock.time
         dated = {"Date": format_datetime(now, usegmt=True) if self.tells_the_time else ""}
+        if self.failing == "cut":
+            return 200, envelope().encode()[:90], dated | {"Content-Length": 9000}
         if self.failing:
-            return self.failing if self.failing == "cut" else (*self.failing, dated)
+            return (*self.failing, dated)
         folder, _, asked = path.rpartition("/")
         if folder != "/EAS/rest/public/recent":
             return 404, b"", dated

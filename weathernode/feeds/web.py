@@ -107,7 +107,6 @@ class WebSource(Source):
             with client.stream("GET", address, headers=headers, timeout=timeout_s) as response:
                 date = _http_time(response.headers.get("Date"))
                 if date and self.knows_the_time:
-                    self._dated = (date, self.steady_s())
                     self.surroundings.time.saw_server_date(self.url.text, date)
                 body = self._download(response, shift, deadline_s, meanwhile)
         except httpx.TimeoutException:
@@ -118,6 +117,9 @@ class WebSource(Source):
             raise FeedError(explain(error, self.url.host)) from None
         if response.status_code not in (200, 304):
             raise self._refusal(response, body, date)
+        # Not from a refusal, which some proxy on the way may have written.
+        if date:
+            self._dated = (date, self.steady_s())
         validators = {
             asking: response.headers[given]
             for given, asking in (("ETag", "If-None-Match"), ("Last-Modified", "If-Modified-Since"))

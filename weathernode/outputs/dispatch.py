@@ -165,7 +165,7 @@ class Dispatch:
             switch.follow(alerts, waited)
 
     def report_health(self, feeds: Sequence[FeedStatus], unacknowledged: int) -> None:
-        self._hearing = any(feed.state == "receiving" for feed in feeds)
+        self._hearing = any(feed.hearing for feed in feeds)
         if self._hearing:
             self.outbox.feeds_are_receiving()
         if self.relay:

@@ -16,6 +16,7 @@ from weathernode.alerts.standing import Acknowledgement
 from weathernode.alerts.tracker import Record, Tracker
 from weathernode.feeds.bank import FeedBank
 from weathernode.feeds.intake import Intake, Parcel
+from weathernode.feeds.memory import FeedMemory
 from weathernode.feeds.source import Surroundings
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.boundaries import load_atlas
@@ -74,7 +75,15 @@ class Station:
         self.outputs = Dispatch(
             self.journal, self.secrets, self.faults, self.supervisor, self.time, self._hear_desk
         )
-        surroundings = Surroundings(self.intake, self.time, self.secrets, self._busy, self.faults)
+        surroundings = Surroundings(
+            self.intake,
+            self.time,
+            self.secrets,
+            self._busy,
+            self.faults,
+            memory=FeedMemory(self.journal),
+            home=self.home,
+        )
         self._feeds = FeedBank(surroundings, self.supervisor)
         self._reader = Reader(self._tracker, self.intake, self.time, self.faults, drill)
         self._relaying = Relaying(self.outputs, self._tracker, self.archive, self.time)
