@@ -38,8 +38,8 @@ _ANGLE = re.compile(
     rf"""(?P<before>{_SIDE})?\ ?(?P<sign>[-+])?\ ?
     (?:(?P<decimal>{_NUMBER})\ ?(?:°|DEG(?:REES)?)?
       |(?P<degrees>\d{{1,3}})(?:\ ?(?:°|DEG|D)\ ?|[ :-])
-       (?:(?P<decimal_minutes>{_DECIMAL})\ ?(?:'|MIN|M)?
-         |(?P<minutes>\d\d?)(?:\ ?(?:'|MIN|M)\ ?|[ :-])(?P<seconds>{_DECIMAL})
+       (?:(?P<decimal_minutes>{_NUMBER})\ ?(?:'|MIN|M)?
+         |(?P<minutes>\d\d?)(?:\ ?(?:'|MIN|M)\ ?|[ :-])(?P<seconds>{_NUMBER})
           # After "37M", an S is seconds and not south.
           (?:\ ?(?:"|''|SEC)|(?P<lettered>S))?))
     \ ?(?P<after>{_SIDE})?""",
@@ -47,8 +47,11 @@ _ANGLE = re.compile(
 )
 # 420148N, as licences and aviation lists have it.
 _PACKED = re.compile(r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])$", re.A)
+# A spreadsheet's accounting style for a negative number.
+_BRACKETED = re.compile(r"^\(([^()]+)\)")
 _DISTANCE = re.compile(rf"\+?({_NUMBER}) ?([A-Z]*)\.?(?: MILES?)?", re.A)
-_THOUSANDS = re.compile(r"\d\d?,\d{3}", re.A)
+_THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}", re.A)
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '](?=\d{3}\b)", re.A)
 _WKT_POINT = re.compile(r"POINT ?Z? ?\( ?(\S+) ([^\s)]+)(?: \S+)? ?\)")
 _BETWEEN = tuple(map(re.compile, (";", "/", ", ", ",", r"(?<=[NS]) (?=.*[EW]$)", " (?=[EW])", " ")))
 _LONGEST = 320
@@ -84,11 +87,13 @@ def read_miles(text: str, unit: Unit = "miles") -> float:
     """A unit in the text itself wins. Empty is no distance."""
     if not (plain := _plain(text)):
         return 0.0
-    match = _DISTANCE.fullmatch(plain)
+    match = _DISTANCE.fullmatch(_SPACED_THOUSANDS.sub("", plain))
     if not match or (match[2] and match[2].lower() not in UNIT_WORDS):
         raise ValueError(f"radius {quoted(text)} is not a distance")
     number, unit = match[1], UNIT_WORDS.get(match[2].lower(), unit)
     if unit in ("metres", "feet", "yards") and _THOUSANDS.fullmatch(number):
+        if "." in number:
+            raise ValueError(f"radius {quoted(text)} could be in thousands: write it another way")
         number = number.replace(",", "")
     return round(_number(number) * MILES_IN[unit], 4)
 
@@ -102,9 +107,7 @@ def _angle(text: str, what: str) -> tuple[float, str]:
     plain = _plain(text)
     if not plain:
         raise ValueError(f"there is no {what}")
-    # A spreadsheet's accounting style for a negative number.
-    if plain.startswith("(") and plain.endswith(")"):
-        plain = f"-{plain[1:-1]}"
+    plain = _BRACKETED.sub(r"-\1", plain)
     match = _ANGLE.fullmatch(_PACKED.sub(r"\1 \2 \3 \4", plain))
     if not match or (match["before"] and match["after"]):
         raise ValueError(f"{what} {quoted(text)} is not a number of degrees")

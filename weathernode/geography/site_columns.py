@@ -214,7 +214,7 @@ class _Guesser:
 
     def _unit(self, radius: int) -> Unit:
         """From its heading, or else from a column of units."""
-        said = self._words[radius] & UNIT_WORDS.keys()
+        said = set(self._words[radius] & UNIT_WORDS.keys())
         for number, words in enumerate(self._words):
             if not said and words - _RADIUS <= _UNIT and words & _UNIT:
                 said = {word for row in self._rows for word in words_of(cell(row, number))}

@@ -202,6 +202,8 @@ def _angle_text(row: Row, axis: Axis) -> str:
     minutes, seconds = cell(row.cells, axis.minutes), cell(row.cells, axis.seconds)
     if degrees and axis.minutes is not None and not minutes:
         raise ValueError("its minutes are missing")
+    if degrees and axis.seconds is not None and not seconds:
+        raise ValueError("its seconds are missing: write 0 if there are none")
     if not minutes:
         return f"{degrees} {side}"
     # A sheet may carry the minus into every part, and a table may write 42 as 42.0.
