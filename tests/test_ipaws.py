@@ -7,12 +7,16 @@ from datetime import datetime, timedelta
 import pytest
 
 from tests.support.cap import Ipaws, cap, envelope, info, under_a_heading
-from tests.support.products import T0, decode, minutes, order, relayed_order, routine
+from tests.support.products import T0, decode, minutes, now, order, relayed_order, routine
 from tests.support.rig import FakeClock
-from tests.support.servers import free_port
+from tests.support.servers import free_port, prosody
+from tests.test_nwws import Publisher
 from weathernode.feeds.evidence import why_useless
 from weathernode.feeds.folder_files import looks_finished
+from weathernode.feeds.intake import Intake
+from weathernode.feeds.ipaws import IpawsSource
 from weathernode.feeds.kinds import FEMA_IPAWS
+from weathernode.feeds.source import Surroundings
 from weathernode.feeds.url import parse_feed
 from weathernode.store.settings import SharingSettings
 
@@ -196,15 +200,31 @@ def test_cap_in_a_dishs_folder_alarms(rigs, clock, tmp_path):
     assert not looks_finished(cap()[:-3].encode())
 
 
+@pytest.mark.parametrize("as_elements", [False, True])
+def test_cap_on_the_wire_service_alarms(rigs, own, tmp_path, as_elements):
+    (tmp_path / "xmpp").mkdir()
+    server = own(prosody(tmp_path / "xmpp"))
+    text = under_a_heading(cap(at=now()), now())
+    if as_elements:
+        inside = text.replace("<?xml version='1.0'?>", "")
+        stanza = f"<message><body>issued</body><x xmlns='nwws-oi'>{inside}</x></message>"
+        own(Publisher(server)).repeat(stanza.encode())
+    else:
+        own(Publisher(server)).post(text, 1)
+    rig = rigs(feeds=(f"nwws://desk:sesame-1@localhost:{server.port}?ca={server.authority}",))
+    rig.until(lambda: rig.alarms and rig.view.hearing)
+    assert rig.view.mine[0].statement.sender == "Story County Sheriff"
+
+
 def test_cap_shows_that_a_feed_hears_only_under_the_wire_services_heading():
     assert why_useless(under_a_heading(cap()).encode()) is None
     assert why_useless(order().encode()) is None
     assert why_useless(cap().encode()) == why_useless(decode(cap()).data) is not None
 
 
-def test_fema_is_asked_every_two_minutes_and_only_when_chosen(rigs):
-    assert parse_feed(FEMA_IPAWS).poll_s == 120
-    assert not rigs().settings.feeds
+def test_fema_is_never_asked_more_often_than_it_advises(rig):
+    surroundings = Surroundings(Intake(), rig.station.time, rig.station.secrets)
+    assert IpawsSource(parse_feed(f"{FEMA_IPAWS}?poll=5"), rig.source, surroundings).poll_s == 120
 
 
 def test_a_real_day_through_refusal_garbage_a_cut_and_recovery(rigs, corpus):

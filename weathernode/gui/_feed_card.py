@@ -114,11 +114,12 @@ class FeedCard(QFrame):
 
 
 def _counts(feed: FeedStatus, all_firsts: int) -> list[str]:
+    errors = _counted(feed.errors, "error")
     if feed.carries == "readings":
-        return [f"{feed.errors:,} errors"]
-    return [
-        f"{feed.files:,} files",
-        f"{feed.errors:,} errors",
-        f"{feed.losses:,} lost",
-        f"first with {feed.firsts:,} of {all_firsts:,} hazard products",
-    ]
+        return [errors]
+    firsts = f"first with {feed.firsts:,} of {_counted(all_firsts, 'hazard product')}"
+    return [_counted(feed.files, "file"), errors, f"{feed.losses:,} lost", firsts]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -13,7 +13,7 @@ from weathernode.feeds.kinds import KINDS, Address, Option, load
 from weathernode.feeds.receiver import probe
 from weathernode.feeds.url import FeedUrl, parse_feed
 from weathernode.gui.background import Job
-from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings.editor import Editor, order_tabs
 from weathernode.gui.settings.form import Field, Form, port_field, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
 from weathernode.gui.widgets import Label, button, column, configured, row
@@ -51,7 +51,7 @@ def try_feed(draft: Draft, url: FeedUrl, secrets: dict[str, str], job: Job, resu
         )
 
 
-class FeedDialog(Dialog):
+class FeedDialog(Editor):
     def __init__(
         self, parent: QWidget, draft: Draft, text: str | None, done: Callable[[str], None]
     ) -> None:
@@ -108,6 +108,7 @@ class FeedDialog(Dialog):
         self.form.hide()
         self.form.deleteLater()
         self.form = form
+        order_tabs(self)
 
     def _add_address(self, form: Form, address: Address, url: FeedUrl | None) -> None:
         field = _address_field(address)
