@@ -24,6 +24,15 @@ def test_a_jump_of_three_seconds_changes_nothing(rig):
     assert not rig.fault("clock")
 
 
+def test_a_jump_back_revives_nothing(rig):
+    rig.receive(warning())
+    rig.advance(3600)
+    for jump in (-TWO_DAYS, TWO_DAYS):
+        rig.clock.time += jump
+        rig.advance(3)
+    assert (len(rig.alarms), rig.fault("clock")) == (1, None)
+
+
 def test_a_warning_outlives_a_start_with_the_wrong_date(rig, rigs):
     rig.receive(warning())
     rig.acknowledge()
@@ -40,6 +49,13 @@ def test_a_warning_outlives_a_start_with_the_wrong_date(rig, rigs):
 def keeper():
     clock = FakeClock()
     return clock, Timekeeper(clock)
+
+
+def test_a_clock_that_is_put_back_and_then_restored_is_followed_both_times():
+    clock, time = keeper()
+    for jump in (-TWO_DAYS, TWO_DAYS):
+        clock.time += jump
+        assert time.now() == clock.time
 
 
 def test_a_jump_is_believed_when_a_feed_agrees_or_after_ten_minutes_with_no_word():

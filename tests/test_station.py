@@ -153,7 +153,7 @@ def test_renaming_a_site_does_not_sound_its_warning_again(rigs, while_stopped):
     rig = rigs(clock=FakeClock(), areas=(), sites=(AMES,))
     rig.receive(warning())
     rig.acknowledge()
-    renamed = (Site("City Hall", 42.03, -93.62),)
+    renamed = (Site("City Hall", 42.0301, -93.62, miles=1),)
     if while_stopped:
         rig.station.stop()
         rig = rigs(rig.home.folder, clock=rig.clock, areas=(), sites=renamed)

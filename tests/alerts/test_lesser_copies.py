@@ -70,6 +70,8 @@ STORIES = {
     ),
     "a cut cancellation": ([warning(), cut(later(5, "CAN"))], "new! expired"),
     "cut between its segments": ([warning(), FIRST_SEGMENT + "\nIAC16"], "new! expired"),
+    "cut after its first $$": ([warning(), FIRST_SEGMENT, IN_PART], "new! expired"),
+    "whole, then cut after its first $$": ([warning(), IN_PART, FIRST_SEGMENT], "new! expired"),
     "a cut follow-up": (
         [warning(tags=EMERGENCY), cut(later(5, tags=EMERGENCY)), later(5, tags=EMERGENCY)],
         "new! expired",
@@ -184,7 +186,8 @@ def test_a_file_that_proves_to_be_whole_cancels_after_all(rig):
 def test_a_cancellation_with_a_new_polygon_waits_for_the_next_poll(rig):
     rig.receive(warning())
     rig.receive(on_web("CAN", box()))
-    rig.advance(60)
+    rig.advance(300)
+    assert rig.view.mine[0].ends == END
     rig.receive(on_web("CON", box()))
     rig.advance(120)
     assert (len(rig.alarms), rig.changes("ended")) == (1, [])

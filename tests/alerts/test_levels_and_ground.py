@@ -35,6 +35,17 @@ def headline(words, awips="CFWDMX"):
             headline("...COASTAL FLOOD WARNING AND HIGH SURF ADVISORY..."),
             [("Coastal Flood Warning", "warning"), ("High Surf Advisory", "advisory")],
         ),
+        *[
+            (headline(words), [("High Surf Warning", "warning")])
+            for words in (
+                "...HIGH SURF WARNING REMAINS IN EFFECT AND WILL EXPIRE AT 6 PM...",
+                "...HIGH SURF WARNING IN EFFECT, HIGH SURF ADVISORY IS CANCELLED...",
+                "...High Surf\nWarning for the reefs",
+            )
+        ],
+        (headline("...HIGH SURF WARNING AND COASTAL FLOOD WARNING ARE CANCELLED..."), []),
+        (headline("...CANCELLATION OF THE HIGH SURF WARNING..."), []),
+        (headline("...HIGH SURF WARNING WILL EXPIRE AT 6 PM..."), []),
         (civil("RFD", "The index is low."), [("Fire Danger Statement", "advisory")]),
         (civil("RFD", "...EXTREME FIRE DANGER..."), [("Extreme Fire Danger", "advisory")]),
     ],

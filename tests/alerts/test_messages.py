@@ -118,6 +118,32 @@ STORIES = {
         [order(rings=[]), relayed_order(ring=[], words="Gas has leaked downtown.")],
         "new! new! expired expired",
     ),
+    "relayed, for another zone": (
+        [
+            order(rings=[], description="Zone 3 must leave."),
+            relayed_order(ring=[], words="Zone 4 must leave."),
+        ],
+        "new! new! expired expired",
+    ),
+    "relayed, spelled out": (
+        [
+            order(rings=[], description="Leave N Main St. & 5th Ave."),
+            relayed_order(ring=[], words="LEAVE NORTH MAIN STREET AND FIFTH AVENUE."),
+        ],
+        "new! expired",
+    ),
+    "a county-wide text, then a smaller order": (
+        [relayed_order(0, ring=[]), order(minute=5)],
+        "new! new! expired expired",
+    ),
+    "the correction of an order that we missed": (
+        [relayed_order(), relayed_order(ring=EAST, words="Chlorine has leaked.", bbb="CCA")],
+        "new! new! expired expired",
+    ),
+    "a polygon that leaves its sender's county": (
+        [order(geocode={"SAME": ["019015"]})],
+        "new! expired",
+    ),
     "heard only as text, then updated": (
         [relayed_order(), order("b", 40, follows=A, description="Go east.")],
         "new! expired",
@@ -136,6 +162,12 @@ STORIES = {
 def test_story(name):
     texts, expected = STORIES[name]
     assert story(*texts) == expected
+
+
+def test_a_relay_cut_anywhere_never_doubles_its_original():
+    whole = relayed_order()
+    for end in range(whole.index("A grass"), len(whole)):
+        assert story(order(), whole[:end], whole) == "new! expired", whole[:end]
 
 
 def test_a_cancellation_ends_only_the_order_that_it_names():

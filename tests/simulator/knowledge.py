@@ -10,7 +10,7 @@ from tests.simulator.truth import COUNTIES, Danger
 
 # A cancellation that may be only the first segment cannot be acted on for this long.
 _SHORTEST_DOUBT = {"web": timedelta(seconds=60), "paused": timedelta(seconds=7)}
-_LONGEST_DOUBT = timedelta(minutes=2)
+_LONGEST_DOUBT = timedelta(minutes=11)
 
 
 class Knowledge:

@@ -4,16 +4,13 @@ Wording alone is no evidence, since agencies fill in templates. Different shapes
 against. Each test in `_COPIES` is enough by itself.
 """
 
-import re
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import lru_cache
 
 from weathernode.alerts._statement import Statement
-from weathernode.alerts.shapes import same_outline, share_of_smaller
-from weathernode.products.body import narrative
+from weathernode.alerts._words import name_other_places, shared_words, words_of
+from weathernode.alerts.shapes import lies_on_outline, same_outline, share_of_smaller
 from weathernode.products.model import MessageId
 
 # The NWS relays a civil message some minutes after the web service has it.
@@ -23,7 +20,6 @@ _LONGEST_CORRECTION = timedelta(hours=1)
 # Text gives times to the minute.
 _ROUNDING = timedelta(minutes=1)
 _SIMILAR_WORDS = 0.6
-_FILLER = re.compile(r"PRECAUTIONARY/PREPAREDNESS ACTIONS")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,10 +40,15 @@ def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
     matches = []
     for held in heard:
         is_copy = _is_copy(held, new) or (held.version not in paired and _is_relay(held, new))
-        if held.version in elsewhere and not held.rings:
+        if held.version in elsewhere and (held.partial or not held.rings):
             is_copy = False
         if is_copy or _is_correction(held, new):
-            strength = (is_copy, _same_shape(held, new), _same_end(held, new), _shared(held, new))
+            strength = (
+                is_copy,
+                _same_shape(held, new),
+                _same_end(held, new),
+                shared_words(held, new),
+            )
             matches.append(Match(held, is_copy, (*strength, -abs(held.issued - new.issued))))
     return max(matches, key=lambda match: match.strength, default=None)
 
@@ -74,11 +75,9 @@ def _follows_on_the_same_ground(held: Statement, new: Statement) -> bool:
         return _same_shape(held, new)
     if held.rings and new.rings:
         return share_of_smaller(held.rings, new.rings) > 0.9
-    return not (held.rings or new.rings) and _shared(held, new) >= _SIMILAR_WORDS
-
-
-def digest_of_words(statement: Statement) -> int:
-    return zlib.crc32(" ".join(_words(statement.text)).encode())
+    if held.rings or new.rings or name_other_places(held, new):
+        return False
+    return shared_words(held, new) >= _SIMILAR_WORDS
 
 
 def _is_near_in_time(held: Statement, new: Statement) -> bool:
@@ -126,7 +125,7 @@ def _is_sent_again(held: Statement, new: Statement) -> bool:
         and held.form == new.form
         and held.references == new.references
         and held.codes == new.codes
-        and _words(held.text) == _words(new.text)
+        and words_of(held) == words_of(new)
     )
 
 
@@ -157,12 +156,14 @@ def _is_relay(held: Statement, new: Statement) -> bool:
         return False  # It relays what came before this update.
     if have_different_shapes(held, new) or not _could_share_ground(held, new):
         return False
-    shared, same_end = _shared(held, new), _same_end(held, new)
+    shared, same_end = shared_words(held, new), _same_end(held, new)
     if held.is_ending or new.is_ending:
         # A new order for the same streets must never be taken for the lifting of the last.
         return shared == 1 and delay <= _USUAL_RELAY
     if _same_shape(held, new):
         return shared >= _SIMILAR_WORDS or (same_end and delay <= _USUAL_RELAY)
+    if name_other_places(held, new) or (web.rings and text.issued < web.issued - _ROUNDING):
+        return False
     if same_end:
         return shared >= _SIMILAR_WORDS
     return shared == 1 and delay <= _USUAL_RELAY
@@ -181,14 +182,15 @@ def _is_correction(held: Statement, new: Statement) -> bool:
         return False
     if held.correction == new.correction or not _same_codes(held, new):
         return False
+    apart = bool(held.rings and new.rings) and not share_of_smaller(held.rings, new.rings)
     if held.heading == new.heading:
-        return True
+        return not apart or shared_words(held, new) >= _SIMILAR_WORDS
     original, corrected = sorted((held, new), key=lambda statement: statement.correction)
-    if held.rings and new.rings and not share_of_smaller(held.rings, new.rings):
+    if apart:
         return False
     return (
         timedelta() <= corrected.issued - original.issued <= _LONGEST_CORRECTION
-        and _shared(held, new) >= _SIMILAR_WORDS
+        and shared_words(held, new) >= _SIMILAR_WORDS
     )
 
 
@@ -213,22 +215,12 @@ def _same_shape(held: Statement, new: Statement) -> bool:
 
 
 def have_different_shapes(held: Statement, new: Statement) -> bool:
-    return bool(held.rings and new.rings) and not same_outline(held.rings, new.rings)
-
-
-def _shared(held: Statement, new: Statement) -> float:
-    """The share of the shorter one's words that the other has too."""
-    fewer, more = sorted((set(_words(held.text)), set(_words(new.text))), key=len)
-    if not fewer:
-        # Cut before its words began, it disagrees with nothing.
-        return float(held.partial or new.partial)
-    return len(fewer & more) / len(fewer)
+    if not (held.rings and new.rings) or same_outline(held.rings, new.rings):
+        return False
+    cut, other = (held, new) if held.partial else (new, held)
+    # A polygon that is itself cut short still starts on the other's outline.
+    return not (cut.partial and lies_on_outline(cut.rings[0][:2], other.rings))
 
 
 def _letters(text: str) -> str:
     return "".join(text.split())
-
-
-@lru_cache(maxsize=2048)
-def _words(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[A-Z0-9]+", _FILLER.sub("", narrative(text).upper())))

@@ -15,8 +15,8 @@ from weathernode.alerts.severity import TAGGED_HAZARDS
 # A county can be cancelled in one segment and continued in the next. So a cancellation in a copy
 # that may have more to come waits for it: a moment for the rest of a web answer, longer for a file.
 WAIT_FOR_MORE = {"segment": timedelta(seconds=0.9), "growing": timedelta(seconds=10)}
-# A cancellation with a new polygon is outlining what is still warned. This covers two slow polls.
-_WAIT_FOR_THE_REST = timedelta(seconds=90)
+# One with a new polygon is outlining what is still warned. The next follow-up is due by then.
+_WAIT_FOR_THE_REST = timedelta(minutes=10)
 _CERTAINTY = {"beginning": 0, "growing": 1, "segment": 2, "whole": 3}
 _MOST_CONTENDERS = 16
 
@@ -110,10 +110,12 @@ def _is_overruled(ending: Statement, minute: list[Statement]) -> bool:
 
 
 def _is_continued_in_part(ending: Statement, minute: list[Statement]) -> bool:
+    # A file cut just after this segment looks whole, until we have the product that it began.
+    products = {each.product for each in minute if each.text.strip() == ending.text.strip()}
     for other in minute:
         if other.is_ending:
             continue
-        if other.product == ending.product:
+        if other.product in products:
             return True
         if ending.extent != "whole" and other.heading == ending.heading and other.action != "NEW":
             return True

@@ -1,20 +1,36 @@
 """Which of the user's areas and sites an event touches."""
 
+import math
 import zlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
+from typing import NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from weathernode.alerts.events import NOWHERE, Event, Statement
 from weathernode.alerts.shapes import rings_shape
+from weathernode.products.hazards import NON_WEATHER
 from weathernode.products.model import Point
 from weathernode.products.states import MARINE, NATION
 
+# About 500 m: a site moved no further has been put right, and is the same place.
+_SAME_SITE_DEGREES = 0.005
+# A county's outline is true to about this much.
+_BORDER_DEGREES = 0.015
 _FIRE_PRODUCTS = ("RFW", "FWF", "RFD")
+
+
+class Whereabouts(NamedTuple):
+    """What a new name does not change about a site."""
+
+    shape_digest: int
+    longitude: float
+    latitude: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,13 +50,15 @@ class Target:
     states_in_reach: frozenset[str] = frozenset()
     # How a standing names it.
     key: str = field(init=False)
-    # A digest of a site's shape, which a new name does not change.
-    whereabouts: int = field(init=False)
+    whereabouts: Whereabouts = field(init=False)
 
     def __post_init__(self) -> None:
-        drawn = self.shape.wkb if self.is_site and self.shape is not None else b""
+        whereabouts = Whereabouts(0, 0.0, 0.0)
+        if self.is_site and self.shape is not None:
+            centre = self.shape.centroid
+            whereabouts = Whereabouts(zlib.crc32(self.shape.wkb), centre.x, centre.y)
         object.__setattr__(self, "key", f"site:{self.id}" if self.is_site else self.id)
-        object.__setattr__(self, "whereabouts", zlib.crc32(drawn))
+        object.__setattr__(self, "whereabouts", whereabouts)
 
 
 def uses_fire_zones(hazard: str, awips_id: str = "") -> bool:
@@ -48,12 +66,17 @@ def uses_fire_zones(hazard: str, awips_id: str = "") -> bool:
 
 
 class Coverage:
-    def __init__(self, targets: Iterable[Target] = ()) -> None:
+    def __init__(
+        self,
+        targets: Iterable[Target] = (),
+        zones_of: Callable[[str], frozenset[str]] = lambda county: frozenset(),
+    ) -> None:
+        """`zones_of` gives the public zones that share the ground of any county."""
+        self.zones_of = zones_of
         self.targets = {target.key: target for target in targets}
         self._by_code: dict[tuple[str, bool], list[Target]] = defaultdict(list)
         self._in_state: dict[str, list[Target]] = defaultdict(list)
         self._whole_states: dict[str, list[Target]] = defaultdict(list)
-        self._sites: dict[int, list[Target]] = defaultdict(list)
         for target in self.targets.values():
             for fire, codes in ((False, target.codes), (True, target.fire_codes)):
                 for code in codes:
@@ -62,8 +85,6 @@ class Coverage:
                 self._in_state[state].append(target)
             if target.whole_state:
                 self._whole_states[target.id[:2]].append(target)
-            if target.is_site:
-                self._sites[target.whereabouts].append(target)
         self._drawn = [target for target in self.targets.values() if target.shape is not None]
         self._tree = shapely.STRtree([t.shape for t in self._drawn if t.shape is not None])
 
@@ -73,15 +94,14 @@ class Coverage:
         nearby = {state for target in self.targets.values() for state in target.states_in_reach}
         return sorted(nearby | {code[:2] for code, _ in self._by_code})
 
-    def sites_at(self, whereabouts: int) -> list[Target]:
-        return self._sites.get(whereabouts, [])
-
-    def also_codes(self, county: str, codes: Collection[str]) -> bool:
-        """Whether a zone among these codes holds one of the user's places in that county."""
-        zones = {code for code in codes if code[2:3] == "Z"}
-        if zones and county[:2] in self._whole_states:
-            return any(zone[:2] == county[:2] for zone in zones)
-        return any(not zones.isdisjoint(target.codes) for target in self._sharing(county, False))
+    def sites_at(self, whereabouts: Whereabouts) -> list[Target]:
+        x, y, reach = whereabouts.longitude, whereabouts.latitude, _SAME_SITE_DEGREES
+        found = self._tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
+        return [
+            target
+            for target in map(self._drawn.__getitem__, found)
+            if target.is_site and _distance(whereabouts, target.whereabouts) <= reach
+        ]
 
     def is_near(self, codes: Iterable[str]) -> bool:
         """A quick guess from codes alone, which decides only what is looked at first."""
@@ -108,9 +128,7 @@ class Coverage:
             found = self._tree.query(rings_shape(statement.rings), predicate="intersects")
             inside = {self._drawn[index].key for index in found}
             for target in map(self.targets.__getitem__, inside):
-                if codes == [NOWHERE] or (
-                    target.is_site and not _has_later_word(target, event, statement, now)
-                ):
+                if codes == [NOWHERE] or _is_covered_by_shape(target, event, statement, now):
                     yield target, next((code for code in codes if code in target.codes), codes[0])
         for code in codes:
             for target in self._sharing(code, fire):
@@ -125,6 +143,10 @@ class Coverage:
         if code[3:] in ("ALL", "000"):
             return self._in_state.get(code[:2], ())
         return self._by_code.get((code, fire), ())
+
+
+def _distance(first: Whereabouts, second: Whereabouts) -> float:
+    return math.hypot(first.longitude - second.longitude, first.latitude - second.latitude)
 
 
 def _home_states(target: Target) -> set[str]:
@@ -142,6 +164,21 @@ def _is_area_within(target: Target, code: str, inside: set[str]) -> bool:
     if target.is_site:
         return False
     return target.id == code or target.shape is None or target.key in inside
+
+
+def _is_covered_by_shape(target: Target, event: Event, statement: Statement, now: datetime) -> bool:
+    """For a target that the shape touches, whatever codes are listed."""
+    if target.is_site:
+        return not _has_later_word(target, event, statement, now)
+    # An NWS warning lists every county that it warns. A civil sender may list only their own.
+    if statement.etn is not None or statement.hazard not in NON_WEATHER or target.shape is None:
+        return False
+    return _interior(target.shape).intersects(rings_shape(statement.rings))
+
+
+@lru_cache(maxsize=256)
+def _interior(shape: BaseGeometry) -> BaseGeometry:
+    return shape.buffer(-_BORDER_DEGREES, quad_segs=1)
 
 
 def _has_later_word(site: Target, event: Event, statement: Statement, now: datetime) -> bool:

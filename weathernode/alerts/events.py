@@ -44,13 +44,21 @@ class Presence:
     ending: Ending | None = None
     # The office has said that it will let the event run out.
     expiring: bool = False
-    # The ending came in a copy that may have more to come, so it takes effect only at `until`.
-    doubted: bool = False
+    # The ending came in a copy that may have more to come, so it takes effect only then.
+    doubted_until: datetime | None = None
     # The statements about this place that can still matter, in order of arrival.
     contenders: tuple[str, ...] = ()
 
     def in_force(self, now: datetime) -> bool:
-        return (self.ending is None or self.doubted) and now < self.until
+        return (self.ending is None or self.doubted) and now < self.stops
+
+    @property
+    def doubted(self) -> bool:
+        return self.doubted_until is not None
+
+    @property
+    def stops(self) -> datetime:
+        return min(self.until, self.doubted_until or self.until)
 
     @property
     def closing(self) -> bool:
@@ -204,10 +212,10 @@ def _presence(ruling: Ruling) -> Presence:
         shown.id,
         ending.order,
         shown.begin,
-        min(ruling.doubted_until or shown.until, shown.until),
+        shown.until,
         open_ended=shown.end is None,
         ending=ENDINGS[ending.action],
-        doubted=ruling.doubted_until is not None,
+        doubted_until=ruling.doubted_until,
     )
 
 

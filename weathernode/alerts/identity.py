@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
 
-from weathernode.alerts._copies import best_match, digest_of_words
+from weathernode.alerts._copies import best_match
+from weathernode.alerts._words import digest_of_words
 from weathernode.alerts.events import Event, Statement
 from weathernode.alerts.severity import TAGGED_HAZARDS
 from weathernode.alerts.shapes import Ring, same_outline, share_of_smaller
@@ -129,7 +130,10 @@ def _restates(event: Event, statement: Statement) -> bool:
     drawn = _shapes_of(event)
     if drawn and statement.rings:
         return any(same_outline(rings, statement.rings) for rings in drawn)
-    if drawn or statement.rings:
+    # Where a polygon may have been cut off, there is no telling.
+    if drawn or statement.rings or statement.partial:
+        return False
+    if all(held.partial for held in event.statements_heard):
         return False
     begin = statement.begin or statement.issued
     is_over = all(not place.in_force(statement.issued) for place in event.places.values())

@@ -54,10 +54,10 @@ def _read_again(product: Product, now: datetime | None) -> Product:
 
 
 def _sent_together(products: Iterable[Product]) -> Iterator[list[Product]]:
-    """One product at a time, but with the web service's segments of one product put back as one."""
+    """One product at a time, however many pieces it is stored in."""
     batch: list[Product] = []
     for product in products:
-        if batch and not _are_segments_of_one(batch[0], product):
+        if batch and not _are_parts_of_one(batch[0], product):
             yield batch
             batch = []
         batch.append(product)
@@ -65,14 +65,13 @@ def _sent_together(products: Iterable[Product]) -> Iterator[list[Product]]:
         yield batch
 
 
-def _are_segments_of_one(first: Product, second: Product) -> bool:
-    if not (first.extent == second.extent == "segment" and first.issued):
+def _are_parts_of_one(first: Product, second: Product) -> bool:
+    if not first.issued or (first.awips_id, first.issued) != (second.awips_id, second.issued):
         return False
-    return (first.sha256, first.awips_id, first.issued) == (
-        second.sha256,
-        second.awips_id,
-        second.issued,
-    )
+    if first.extent == second.extent == "segment":
+        return first.sha256 == second.sha256
+    # A stored file cannot say that it was cut after a $$, but a longer copy shows it.
+    return "\n$$" in first.text and second.text.startswith(first.text)
 
 
 def _run_until(tracker: Tracker, stop: datetime | None) -> Iterator[Notice]:

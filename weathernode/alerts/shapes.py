@@ -77,6 +77,13 @@ def same_outline(first: tuple[Ring, ...], second: tuple[Ring, ...]) -> bool:
     return apart <= _TRUNCATED_DEGREES and share_of_smaller(first, second) > 0.5
 
 
+def lies_on_outline(points: Ring, rings: tuple[Ring, ...]) -> bool:
+    outline = rings_shape(rings).boundary
+    return all(
+        outline.distance(shapely.Point(western(x), y)) <= _ROUNDED_DEGREES for x, y in points
+    )
+
+
 def ground_beyond(old: tuple[Ring, ...], new: tuple[Ring, ...], within: BaseGeometry) -> bool:
     """Whether the new shape takes in more of a place than the old. No new shape is all of it."""
     gained = _ground_gained(old, new) if new else within.difference(_widened(old, new))

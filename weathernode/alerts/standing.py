@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from weathernode.alerts._copies import digest_of_words
+from weathernode.alerts._words import digest_of_words
 from weathernode.alerts.assessment import Hit
+from weathernode.alerts.coverage import Whereabouts
 from weathernode.alerts.events import OPENING_ACTIONS, Ending, Event
 from weathernode.alerts.notices import Alarm, Change
 from weathernode.alerts.severity import Severity, worst_of
@@ -30,8 +31,8 @@ class Standing:
     alarm: Alarm | None = None
     ended: Ending | None = None
     open_ended: bool = False
-    # The `Target.whereabouts` of each covered site, by which it is known again under another name.
-    sites: dict[str, int] = field(default_factory=dict)
+    # By these a covered site is known again under another name.
+    sites: dict[str, Whereabouts] = field(default_factory=dict)
     # As the product gives it, before any rule.
     severity: Severity | None = None
     correction: int = 0

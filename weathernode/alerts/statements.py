@@ -1,6 +1,5 @@
 """Reads a product as statements about events."""
 
-import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,6 +7,7 @@ from datetime import datetime, timedelta
 
 import shapely
 
+from weathernode.alerts._headlines import hazards_in_headlines, headlines_extreme_danger
 from weathernode.alerts._statement import (
     ALL_CLEAR,
     NATIONAL_CENTRES,
@@ -18,7 +18,6 @@ from weathernode.alerts._statement import (
 )
 from weathernode.alerts.severity import Severity, default_severity
 from weathernode.alerts.shapes import Ring, circle, conventional
-from weathernode.products import body
 from weathernode.products.hazards import KNOWN, NON_WEATHER, TEST_CATEGORIES, WARNING_CATEGORIES
 from weathernode.products.heading import NOTICE_CATEGORIES
 from weathernode.products.model import Circle, Product, Segment, Vtec
@@ -27,7 +26,6 @@ Said = tuple[Statement, tuple[str, ...]]
 
 # These carry many hazards, so only a headline can name one.
 _NAMED_BY_HEADLINE = frozenset({"WSW", "NPW", "CFW", "RFW", "FFA", "MWW", "TSU", "TCV"})
-_OVER = re.compile(r"CANCEL|EXPIRE|NO LONGER", re.I)
 # What a message asks for when it does not say.
 _IMPLIED_RESPONSES = {"EVI": "Evacuate", "SPW": "Shelter"}
 _DEFAULT_LIFE = timedelta(hours=3)
@@ -97,17 +95,7 @@ def _hazards_without_vtec(product: Product, segment: Segment) -> list[str]:
         return [WARNING_CATEGORIES[category]]
     if category not in _NAMED_BY_HEADLINE:
         return []
-    headlines = body.headlines(segment.text[:_LONGEST_TEXT])
-    current = [headline.upper() for headline in headlines if not _OVER.search(headline)]
-    return list(dict.fromkeys(code for headline in current for code in _hazards_named(headline)))
-
-
-def _hazards_named(headline: str) -> Iterator[str]:
-    """Longest first, so that a Coastal Flood Warning is not also a Flood Warning."""
-    for hazard in sorted(KNOWN.values(), key=lambda hazard: -len(hazard.name)):
-        if "." in hazard.code and hazard.name.upper() in headline:
-            headline = headline.replace(hazard.name.upper(), "")
-            yield hazard.code
+    return hazards_in_headlines(segment.text[:_LONGEST_TEXT])
 
 
 def _statement(
@@ -200,13 +188,9 @@ def _own_name(product: Product, segment: Segment, hazard: str) -> str:
         uncoded = hazard not in KNOWN or (hazard == "CEM" and product.category != "CEM")
         return (product.masthead.title or "")[:80] if uncoded else ""
     # The map's name is for the worst of the five categories. Offices send this one every day.
-    if hazard == "RFD" and not any(map(_is_extreme, body.headlines(segment.text))):
+    if hazard == "RFD" and not headlines_extreme_danger(segment.text[:_LONGEST_TEXT]):
         return "Fire Danger Statement"
     return ""
-
-
-def _is_extreme(headline: str) -> bool:
-    return bool(re.search(r"\bEXTREME\b", headline, re.I)) and not _OVER.search(headline)
 
 
 def _gauge(line: Vtec | None) -> str:

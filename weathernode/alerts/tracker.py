@@ -239,7 +239,7 @@ class Tracker:
     def _show(
         self, event: Event, standing: Standing | None, hits: dict[str, list[Hit]], now: datetime
     ) -> None:
-        ends = [place.until for place in event.places.values() if place.in_force(now)]
+        ends = [place.stops for place in event.places.values() if place.in_force(now)]
         self._agenda.set_deadline(event.key, min(ends, default=None))
         if ends and standing and hits:
             alert = replace(describe(event, hits, standing.alarm, now), unread=standing.unread)
@@ -304,7 +304,7 @@ def _unanswered(event: Event, ended: Standing) -> Alarm | None:
 
 def _as_last_told(event: Event, standing: Standing, coverage: Coverage) -> Alert:
     """For an event that ended while the station was not running."""
-    moment = min(place.until for place in event.places.values()) - timedelta(seconds=1)
+    moment = min(place.stops for place in event.places.values()) - timedelta(seconds=1)
     places = {code: replace(place, ending=None) for code, place in event.places.items()}
     covered = standing.covered
     return replace(

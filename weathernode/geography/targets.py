@@ -1,7 +1,7 @@
 """The user's areas and sites, tied to the counties and zones that share their ground."""
 
 from collections.abc import Iterable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated
 
 import shapely
@@ -33,7 +33,15 @@ class Site(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
 
 def build_coverage(atlas: Atlas, areas: Iterable[str], sites: Iterable[Site]) -> Coverage:
     targets = [_area_target(atlas, code) for code in areas]
-    return Coverage(targets + [_site_target(atlas, site) for site in sites])
+    targets += [_site_target(atlas, site) for site in sites]
+    return Coverage(targets, lru_cache(maxsize=256)(partial(_zones_of, atlas)))
+
+
+def _zones_of(atlas: Atlas, county: str) -> frozenset[str]:
+    index = atlas.find(county)
+    if index is None or atlas.regions[index].kind != "county":
+        return frozenset()
+    return frozenset(atlas.codes(atlas.sharing_ground(index, "zone")))
 
 
 def retired_areas(atlas: Atlas, areas: Iterable[str]) -> list[str]:

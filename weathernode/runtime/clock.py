@@ -76,6 +76,9 @@ class Timekeeper:
         self._server_dates: dict[str, _Sample] = {}
         self._computer = clock.now().timestamp() - clock.steady_s()
         self._overruling: _Overruling | None = None
+        # The last origin by which a product was fresh, and the last that a jump back made us leave.
+        self._proven: float | None = None
+        self._abandoned: float | None = None
         # How far the computer is ahead of the feeds; zero within the tolerance.
         self.ahead_s = 0.0
         # For the user, while the computer's clock is wrong.
@@ -98,6 +101,14 @@ class Timekeeper:
                     samples[-1] = samples[-1]._replace(said_s=sample.said_s)
             else:
                 samples.append(sample)
+
+    def saw_issue_time(self, issued: datetime) -> None:
+        """A product can be late, so it never accuses the clock. A fresh one shows it right."""
+        with self._lock:
+            now = self.now()
+            if abs((now - issued).total_seconds()) < TOLERANCE_S:
+                self._proven = now.timestamp() - self.clock.steady_s()
+                self._abandoned = None
 
     def saw_server_date(self, feed: str, date: datetime) -> None:
         with self._lock:
@@ -128,16 +139,20 @@ class Timekeeper:
 
     def _follow_computer(self, origin: float, steady_s: float) -> None:
         before, self._computer = self._computer, origin
-        if abs(origin - before) <= _JUMP_S:
+        if _is_near(origin, before):
             return
         held = self._overruling or _Overruling(before, certain=True)
-        if abs(origin - held.origin) <= _JUMP_S:
-            self._overruling = None
-        elif origin > held.origin or self._is_vouched_for(held.origin):
+        if _is_near(origin, held.origin) or _is_near(origin, self._abandoned):
+            self._overruling = self._abandoned = None
+        elif (
+            origin > held.origin
+            or _is_near(held.origin, self._proven)
+            or self._is_vouched_for(held.origin)
+        ):
             self._overruling = held._replace(jumped_s=steady_s)
         else:
             # Put back, and no feed objects. If it was fast, warnings are being dismissed.
-            self._overruling = None
+            self._overruling, self._abandoned = None, held.origin
 
     def _weigh(self, feeds: _Overruling | None) -> _Overruling | None:
         held = self._overruling
@@ -188,6 +203,10 @@ class Timekeeper:
     def _settled(self, ahead_s: float) -> float:
         """Small differences between samples are not worth a new fault."""
         return ahead_s if abs(ahead_s - self.ahead_s) > _JUMP_S else self.ahead_s
+
+
+def _is_near(origin: float, other: float | None) -> bool:
+    return other is not None and abs(origin - other) <= _JUMP_S
 
 
 def _paced_origin(samples: list[_Sample]) -> float | None:

@@ -171,6 +171,8 @@ class Reader:
         # The web service sends each segment apart, so the race is by product and minute.
         if parcel.lane != ROUTINE and self._races.add((product.awips_id, product.issued)):
             parcel.source.firsts += 1
+        if product.issued and product.wmo_id:
+            self._time.saw_issue_time(product.issued)
         for listener in self.on_new_product:
             listener(product, parcel)
 
