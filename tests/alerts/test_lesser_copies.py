@@ -198,6 +198,14 @@ def test_a_doubted_cancellation_still_keeps_a_dead_warning_silent(rig):
     assert rig.alarms == []
 
 
+def test_the_rest_of_a_product_that_seemed_whole_repeats_no_alarm(rig):
+    rig.receive(warning())
+    rig.acknowledge()
+    rig.receive(FIRST_SEGMENT)
+    rig.receive(IN_PART)
+    assert (len(rig.alarms), len(rig.view.mine)) == (1, 1)
+
+
 def test_after_a_very_long_pause_the_warning_returns_still_acknowledged(rig):
     rig.receive(warning())
     rig.acknowledge()

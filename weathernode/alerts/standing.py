@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
+from weathernode.alerts._statement import Order
 from weathernode.alerts._words import digest_of_words
 from weathernode.alerts.assessment import Hit
 from weathernode.alerts.coverage import Whereabouts
@@ -38,6 +39,8 @@ class Standing:
     correction: int = 0
     # It was ended on the word of a copy that might have had more to come.
     ended_in_doubt: bool = False
+    # The issue time, in seconds, of what ended it.
+    ended_by_s: int = 0
     # For a message: the versions told, their shapes, what they ask, and a digest of their words.
     versions: tuple[str, ...] = ()
     ground: tuple[Ring, ...] = ()
@@ -177,7 +180,9 @@ def _judge_absence(event: Event, before: Standing | None, now: datetime) -> Verd
     elif "cancelled" in endings or any(place.in_force(now) for place in places):
         reason = "cancelled"
     in_doubt = any(place.doubted for place in places)
-    return Verdict(replace(before, ended=reason, ended_in_doubt=in_doubt), "ended")
+    ended_by_s = max((Order(*place.order).issued_s for place in places if place.ending), default=0)
+    ended = replace(before, ended=reason, ended_in_doubt=in_doubt, ended_by_s=ended_by_s)
+    return Verdict(ended, "ended")
 
 
 def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
@@ -254,7 +259,8 @@ def _was_never_over(before: Standing, hits: dict[str, list[Hit]]) -> bool:
     """We ended it by a wrong clock, or before its extension or the rest of a product came."""
     for statement in (hit.statement for found in hits.values() for hit in found):
         follows_on = statement.action not in OPENING_ACTIONS
-        if before.ended_in_doubt and follows_on:
+        is_the_rest = statement.issued.timestamp() == before.ended_by_s and not statement.correction
+        if follows_on and (before.ended_in_doubt or is_the_rest):
             continue
         if before.ended != "expired":
             return False

@@ -88,16 +88,24 @@ class Reader:
         if not self._readings:
             return False
         reading, enough = self._readings.pop(), time_slice()
+        applied = False
         for pause in reading.steps:
-            if pause == _APPLIED or enough():
+            applied = pause == _APPLIED
+            if applied or enough():
                 self._readings.append(reading)
                 break
         if not self._tracker.unsettled:
             return False
-        # Reading is quick and judging is not, and the next in line may be the worst.
-        more_of_mine = not reading.parcel.urgent and self._intake.has_mine
-        self._read_ahead = (self._read_ahead + 1) % _MOST_READ_AHEAD if more_of_mine else 0
-        return self._read_ahead == 0
+        if reading.rank >= BACKGROUND or (applied and reading.parcel.urgent):
+            return True
+        # Reading is quick and judging is not, and the next of the user's hazards may be the worst.
+        if applied:
+            self._read_ahead += 1
+        more_to_read = self._intake.has_mine or (self.busy and not applied)
+        if more_to_read and self._read_ahead < _MOST_READ_AHEAD:
+            return False
+        self._read_ahead = 0
+        return True
 
     def _read(self, reading: _Reading) -> _Steps:
         products: list[Product] = []
