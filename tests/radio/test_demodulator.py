@@ -66,6 +66,12 @@ def test_a_poor_receiver(spoil):
     assert headers(spoil(THRICE)) == [TORNADO]
 
 
+def test_a_burst_is_followed_when_its_volume_drops():
+    sound = bursts(LONGEST)
+    sound[2 * RATE :] /= 4
+    assert headers(np.tile(sound, 2)) == [LONGEST]
+
+
 def test_bursts_mend_each_other():
     damaged = [
         TORNADO.replace(*change) for change in (("TOR", "TOA"), ("169", "168"), ("45", "4%"))

@@ -18,6 +18,7 @@ _BAUD_TOLERANCE = 0.025
 # The clock's phase is averaged over this many bits: enough to ride out noise.
 _CLOCK_WINDOW = np.hanning(160 * CELLS_PER_BIT + 1)
 _NOISE_WINDOW = np.full(9, 1 / 9)
+_POWER_WINDOW = np.full(41, 1 / 41)
 # No burst is trusted beyond these odds, as a logarithm, so that two always outvote a third.
 _SUREST = 14.0
 # The odds assume that signal and noise are known exactly, and they are only estimated.
@@ -117,6 +118,9 @@ def _log_odds(bits: Floats, known: Floats) -> Floats:
     noise = np.minimum(one, zero) ** 2
     nearby = np.convolve(noise, _NOISE_WINDOW, "same")
     usual = np.median(noise) / np.log(2)
-    noise = np.maximum(np.maximum(usual, nearby / 1.5), 1 / _SUREST)
-    odds: Floats = np.clip(_CAUTION * 2 * (one - zero) / noise, -_SUREST, _SUREST)
+    noise = np.maximum(usual, nearby / 1.5)
+    # The signal can fade within a burst, and where it is gone the bits say nothing.
+    power = np.maximum(np.convolve(one**2 + zero**2, _POWER_WINDOW, "same") - 2 * noise, 0)
+    noise = np.maximum(noise, power / _SUREST) + _TINY
+    odds: Floats = np.clip(_CAUTION * 2 * np.sqrt(power) * (one - zero) / noise, -_SUREST, _SUREST)
     return odds

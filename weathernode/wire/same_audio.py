@@ -35,10 +35,12 @@ _LEAST_MATCH = 0.42
 _BEST_WITHIN = 18 * _CELLS_PER_BYTE
 # Digits can resemble a burst's start, so a match within a burst must be nearly as good as its own.
 _NEARLY = 0.9
-_SHORTEST_BURST = 34 * _CELLS_PER_BYTE
+_SHORTEST_BURST = 28 * _CELLS_PER_BYTE
 _LONGEST_BURST = int(LONGEST_HEADER * _CELLS_PER_BYTE * 1.04)
-# A burst has ended when its tones stay under this share of their strength for eight bytes.
-_FADED, _FADED_FOR = 0.4, 8 * _CELLS_PER_BYTE
+# A burst has ended when, for this long, its tones have a tiny share of the power they began with,
+# or a small share and no more leaning than noise, which has 0.5.
+_ENDED_FOR = 24 * _CELLS_PER_BYTE
+_TINY_SHARE, _SMALL_SHARE, _NOISE_LEANING = 0.02, 0.4, 0.62
 # Bursts are a second apart. This allows for the loss of the longest between two others.
 _LONGEST_GAP_S = 8.0
 _LONGEST_STEP_S = 0.5
@@ -164,11 +166,12 @@ class Demodulator:
         latest = match.cell + _LONGEST_BURST
         cells = self._between(match.cell - _HALF, latest)
         contrast = np.abs(cells[0] ** 2 - cells[1] ** 2)
-        totals = np.cumsum(contrast[_HALF + _SHORTEST_BURST :])
-        means = (totals[_FADED_FOR:] - totals[:-_FADED_FOR]) / _FADED_FOR
-        faded = np.flatnonzero(means < _FADED * contrast[: 2 * _HALF].mean())
-        if len(faded):
-            return match.cell + _SHORTEST_BURST + int(faded[0]) + _FADED_FOR * 3 // 4
+        later = slice(_HALF + _SHORTEST_BURST, None)
+        share = _running_mean(contrast[later]) / contrast[: 2 * _HALF].mean()
+        is_noise = _running_mean(np.abs(leanings(cells[:, later]))) < _NOISE_LEANING
+        ended = np.flatnonzero((share < _TINY_SHARE) | ((share < _SMALL_SHARE) & is_noise))
+        if len(ended):
+            return match.cell + _SHORTEST_BURST + int(ended[0]) + _ENDED_FOR * 2 // 3
         return latest if self._end_cell >= latest else None
 
     def _bits(self, match: _Match, end: int) -> Floats:
@@ -184,6 +187,11 @@ class Demodulator:
         if keep_from > self._first_cell:
             self._cells = self._between(keep_from, self._end_cell)
             self._first_cell = keep_from
+
+
+def _running_mean(values: Floats) -> Floats:
+    totals = np.cumsum(values)
+    return (totals[_ENDED_FOR:] - totals[:-_ENDED_FOR]) / _ENDED_FOR
 
 
 class _Election:
