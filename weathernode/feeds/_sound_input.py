@@ -13,15 +13,15 @@ def input_names() -> list[str]:
     return [device.description() for device in QMediaDevices.audioInputs()]
 
 
-def capture(name: str | None, rate: int, output: BinaryIO) -> str:
+def capture(name: str | None, rate: int, output: BinaryIO, other_names: list[str]) -> str:
     """Copies samples to `output` for as long as it can, and then returns the cause.
 
-    With no name it reads the default input.
+    With no name it reads the default input. `other_names` are inputs that Qt does not know.
     """
     application = QCoreApplication([])
     device = _find(name)
     if device is None:
-        return _why_missing(name)
+        return _why_missing(name, other_names)
     layout = QAudioFormat()
     layout.setSampleRate(rate)
     layout.setChannelCount(1)
@@ -63,8 +63,8 @@ def _find(name: str | None) -> QAudioDevice | None:
     return similar[0] if len(similar) == 1 else None
 
 
-def _why_missing(name: str | None) -> str:
-    names = [device.description() for device in QMediaDevices.audioInputs()]
-    if not names:
+def _why_missing(name: str | None, other_names: list[str]) -> str:
+    names = [device.description() for device in QMediaDevices.audioInputs()] + other_names
+    if name is None or not names:
         return "no sound input was found; is it plugged in?"
     return f"the sound input {name} was not found; this computer has {', '.join(names)}"

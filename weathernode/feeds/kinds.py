@@ -94,6 +94,7 @@ class FeedKind:
 _SILENCE = Option("silence", "Lost after (seconds)", "The usual for this feed", _above_zero)
 _POLL = Option("poll", check=_above_zero)
 _CA = Option("ca")
+_BAUD = Option("baud", "Baud rate", "9600", _whole_number)
 _FADE = Option("fade", "Fading below (%)", "60", _percentage)
 
 # By the start of the URL, in the order that the form offers them.
@@ -195,10 +196,48 @@ KINDS = {
         title="Serial",
         source="serial_port:SerialSource",
         address=Address("serial port", "Port"),
-        options=(Option("baud", "Baud rate", "9600", _whole_number),),
+        options=(_BAUD,),
         silence_s=120,
         choice="Serial receiver",
         about="A radio or satellite receiver on a serial port or USB adapter.",
+        remedy="Check the cable, the adapter and the baud rate in Settings, Feeds.",
+    ),
+    "radio": FeedKind(
+        title="Weather Radio",
+        source="radio:SoundInputSource",
+        address=Address(
+            "name", "Sound input", "default", optional=True, choices="radio_capture:sound_inputs"
+        ),
+        silence_s=60,
+        choice="Weather Radio on a sound input",
+        about="A receiver that is left playing, cabled to this computer. "
+        "It gives the hazard and the counties, with no internet.",
+        remedy="Check that the radio is playing, and its cable, volume and antenna.",
+    ),
+    "rtlsdr": FeedKind(
+        title="RTL-SDR",
+        source="radio:RtlSdrSource",
+        address=Address("name", "Channel (MHz)", "162.550", choices="radio_options:CHANNELS"),
+        options=(
+            Option("gain", "Gain (dB)", "Automatic"),
+            Option("device", "Receiver", "The first"),
+            Option("ppm"),
+        ),
+        check="radio_options:rtl_fm_command",
+        silence_s=60,
+        choice="Weather Radio on an RTL-SDR",
+        about="A USB receiver, which needs the rtl_fm program. "
+        "It gives the hazard and the counties, with no internet.",
+        remedy="Check that rtl_fm is installed, and the receiver, channel and antenna.",
+    ),
+    "endec": FeedKind(
+        title="EAS decoder",
+        source="endec:EndecSource",
+        address=Address("serial port", "Port"),
+        options=(_BAUD,),
+        silence_s=120,
+        choice="EAS decoder on a serial port",
+        about="Such as a Sage ENDEC, with its port set to Decoder or News Feed.",
         remedy="Check the cable, the adapter and the baud rate in Settings, Feeds.",
     ),
     "wx14": FeedKind(

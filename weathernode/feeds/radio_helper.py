@@ -33,11 +33,11 @@ def listen() -> int:
         return _run(["parec", f"--device={monitor}", "--latency-msec=50", *layout])
     from weathernode.feeds._sound_input import capture, input_names
 
+    monitor_names = sorted(set(monitors.values()))
     if "device" in request:
         name = None if request["device"] == DEFAULT_INPUT else request["device"]
-        _say_cause(capture(name, RATE, sys.stdout.buffer))
+        _say_cause(capture(name, RATE, sys.stdout.buffer, monitor_names))
         os._exit(1)
-    monitor_names = sorted(set(monitors.values()))
     print(json.dumps([*input_names(), *monitor_names]), flush=True)
     os._exit(0)
 

@@ -12,14 +12,14 @@ from weathernode.store.home import Home, write_atomically
 MOST_RECORDINGS = 40
 
 
-def radio_folder(home: Home) -> Path:
+def _folder(home: Home) -> Path:
     return home.folder / "radio"
 
 
 def find_recording(home: Home, fingerprints: Iterable[str]) -> Path | None:
     """For the products in an alert's history: the recording of the last that has one."""
     for fingerprint in reversed(list(fingerprints)):
-        path = radio_folder(home) / f"{fingerprint}.wav"
+        path = _folder(home) / f"{fingerprint}.wav"
         with contextlib.suppress(OSError):
             if fingerprint.isalnum() and path.is_file():
                 return path
@@ -34,7 +34,7 @@ def save_recording(home: Home, fingerprint: str, samples: bytes, rate: int) -> N
         file.setsampwidth(2)
         file.setframerate(rate)
         file.writeframes(samples)
-    folder = radio_folder(home)
+    folder = _folder(home)
     newest_first = sorted(folder.glob("*.wav"), key=lambda path: -path.stat().st_mtime)
     for old in newest_first[MOST_RECORDINGS - 1 :]:
         with contextlib.suppress(OSError):  # Windows will not delete one that is being played.

@@ -113,10 +113,7 @@ class SignalMeter:
         if loud < _DEAD_AIR_DB:
             return "dead air"
         # One step, as when a transmitter fails, is not speech.
-        third = (loud - quiet) / 3
-        is_loud = levels[(levels < quiet + third) | (levels > loud - third)] > loud - third
-        rises = np.count_nonzero(is_loud[1:] & ~is_loud[:-1])
-        if loud - quiet >= _SPEECH_RANGE_DB and rises >= _LEAST_RISES:
+        if loud - quiet >= _SPEECH_RANGE_DB and _rises(levels) >= _LEAST_RISES:
             return "speech"
         tone_share = np.mean([frame.tone_share for frame in self._frames])
         return "tone" if tone_share > _TONE_SHARE else "static"
@@ -172,6 +169,18 @@ class Message:
 def _quiet_and_loud(levels: Floats) -> tuple[float, float]:
     ordered = np.sort(levels)
     return float(ordered[len(levels) // 10]), float(ordered[len(levels) * 9 // 10])
+
+
+def _rises(levels: Floats) -> int:
+    """How often the level climbs by the range of speech, having fallen by as much."""
+    count, is_up, extreme = 0, False, levels[0]
+    for level in levels.tolist():
+        extreme = max(extreme, level) if is_up else min(extreme, level)
+        if abs(level - extreme) >= _SPEECH_RANGE_DB:
+            is_up = not is_up
+            extreme = level
+            count += is_up
+    return count
 
 
 def _sustained(shares: list[float], least: float, frames: int) -> NDArray[np.bool_]:
