@@ -30,6 +30,7 @@ PROGRAMS = {
     "makensis": "nsis",
     "Xvfb": "xvfb",
     "pulseaudio": "pulseaudio",
+    "pactl": "pulseaudio-utils",
     "git": "git",
 }
 # This source package holds CPython 3.11.9 for Windows, as data.zip.
@@ -71,6 +72,8 @@ class Wine:
         )
         for name in ("TZ", "CI", "QT_QPA_PLATFORM"):
             os.environ.pop(name, None)
+        if corpus := os.environ.get("WEATHERNODE_CORPUS"):
+            os.environ["WEATHERNODE_CORPUS"] = f"Z:{Path(corpus).absolute()}"
 
     def python(self, *arguments: str) -> int:
         """Through a pipe, since Windows Python cannot start on a Unix file or terminal."""
@@ -187,7 +190,8 @@ def desktop() -> Iterator[None]:
     """A screen, a speaker and a Wine server of our own, which end with everything on them."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     sys.path.insert(0, str(ROOT))
-    from tests.support.servers import pulseaudio
+    from tests.support.audio import RATE
+    from tests.support.servers import free_port, pulseaudio
 
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with contextlib.ExitStack() as stack:
@@ -202,6 +206,11 @@ def desktop() -> Iterator[None]:
         speaker = stack.enter_context(contextlib.closing(pulseaudio(folder)))
         os.environ["DISPLAY"] = f":{screen.stdout.readline().strip()}"
         os.environ["PULSE_SERVER"] = speaker.address
+        # A Windows program cannot run parec, so the tests hear the speaker over loopback.
+        port = os.environ["WEATHERNODE_EAR_PORT"] = str(free_port())
+        stream = f"source=desk.monitor record=1 playback=0 format=s16le rate={RATE} channels=1"
+        listen = f"listen=127.0.0.1 port={port}"
+        run("pactl", "load-module", "module-simple-protocol-tcp", stream, listen)
         Path(os.environ["WINEPREFIX"]).mkdir(parents=True, exist_ok=True)
         subprocess.run(["wineserver", "--persistent"], check=True, **quiet)
         stack.callback(subprocess.run, ["wineserver", "--kill"])

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import settings
 
 from tests.support import servers
+from tests.support.audio import Recorder
 from tests.support.rig import FakeClock, Rig
 from weathernode.geography.atlas import Atlas
 
@@ -103,6 +104,15 @@ def pulse(monkeypatch):
     ):
         monkeypatch.setenv("PULSE_SERVER", daemon.address)
         yield daemon
+
+
+@pytest.fixture
+def listen(request, own):
+    """Gives the test a speaker. Each call starts a new recording of it."""
+    if port := os.environ.get("WEATHERNODE_EAR_PORT"):  # Set by installers/wine.py.
+        return lambda: own(Recorder(int(port)))
+    address = request.getfixturevalue("pulse").address
+    return lambda: own(Recorder(address))
 
 
 @pytest.fixture(scope="session")

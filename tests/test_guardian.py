@@ -11,21 +11,19 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support.audio import Recorder
 from tests.support.products import frames, now, warning
 from tests.support.rig import until
 from tests.support.running import Running, command_of
 from tests.support.servers import StreamServer
+from tests.support.systems import WINDOWS, posix_only
 from weathernode.cli._arguments import make_parser
 from weathernode.cli.main import _COMMANDS, main
 from weathernode.runtime import guardian, lifeline
 from weathernode.runtime.processes import own_environment
 
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal")
-
 
 def crash(station):
-    if sys.platform == "win32":
+    if WINDOWS:
         station.inner.kill()
     else:
         station.inner.send_signal(signal.SIGSEGV)
@@ -57,19 +55,20 @@ def alarmed(own, tmp_path):
 
 @pytest.mark.parametrize("mode", [(), ("--kiosk",)], ids=["window", "kiosk"])
 def test_an_unanswered_alarm_is_heard_again_after_a_segmentation_fault(
-    pulse, own, alarmed, tmp_path, mode
+    listen, alarmed, tmp_path, mode
 ):
     station = alarmed(*mode)
-    until(own(Recorder(pulse.address)).bursts)
+    until(listen().bursts)
     old_processes = [station.inner, *station.inner.children()]
     crash(station)
     until(lambda: not any(command_of(process.pid) for process in old_processes))
     station.wait_for("ready", 2)
-    ear = own(Recorder(pulse.address))
+    ear = listen()
     until(lambda: any({1300, 1000, 700} <= set(burst) for burst in ear.bursts()))
     assert [notice["alarm"] for notice in station.wait_for("resumed")] == [True]
     assert "Not watching from" in told(station, "crashed and restarted itself")
-    assert "Segmentation fault" in (tmp_path / "home/logs/crash.log").read_text()
+    if not WINDOWS:
+        assert "Segmentation fault" in (tmp_path / "home/logs/crash.log").read_text()
 
 
 def test_one_that_keeps_crashing_goes_plain_and_can_still_be_answered(alarmed, tmp_path):
@@ -135,11 +134,12 @@ if "WEATHERNODE_GUARDIAN" in os.environ:
         told(again, "logged off or shut down. Not watching from")
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no limit on the size of files")
 @pytest.mark.parametrize("disk", ["full", "read-only"])
 def test_a_station_that_can_write_nothing_can_be_acknowledged(alarmed, tmp_path, disk):
     program = [sys.executable, "-m", "weathernode"]
-    if disk == "full":
+    if disk == "full" and WINDOWS:
+        pytest.skip("Windows has no limit on the size of files")
+    elif disk == "full":
         program = ["sh", "-c", 'ulimit -f 0; exec "$@"', "sh", *program]
     else:
         (tmp_path / "home").write_text("Not even root can make a folder here.")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tests.support.running import Running
 from tests.support.servers import need
+from tests.support.systems import linux_only
 
 ROOT = Path(__file__).parents[1]
 
@@ -49,6 +50,7 @@ def test_the_windows_installer_compiles(tmp_path):
     assert (tmp_path / "out.exe").read_bytes().startswith(b"MZ")
 
 
+@linux_only
 def test_systemd_hears_that_the_station_is_ready_and_alive(own):
     systemd, address = (
         own(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)),

@@ -8,6 +8,7 @@ import pytest
 from tests.support.audio import Recorder
 from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
 from tests.support.rig import FakeClock
+from tests.support.systems import needs_a_voice
 from weathernode.outputs.speaker import Speaker
 from weathernode.outputs.speech import sentence, synthesise
 from weathernode.runtime.processes import ProgramError
@@ -17,8 +18,8 @@ TONES_ONLY = SoundSettings(speech=False, pause_s=1)
 
 
 @pytest.fixture
-def ear(pulse, own):
-    return own(Recorder(pulse.address))
+def ear(listen):
+    return listen()
 
 
 def test_the_tone_plays_repeats_and_stops_on_acknowledgement(rigs, ear):
@@ -30,6 +31,7 @@ def test_the_tone_plays_repeats_and_stops_on_acknowledgement(rigs, ear):
     assert {1300, 1000, 700} <= set(ear.bursts()[0]) and not rig.fault("heard")
 
 
+@needs_a_voice
 def test_a_watch_sounds_once_and_is_then_spoken(rigs, ear):
     rig = rigs(clock=FakeClock(), sound=SoundSettings(pause_s=1))
     rig.receive(zone_event("TO.A"))

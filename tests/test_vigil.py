@@ -13,6 +13,7 @@ import pytest
 from tests.support.products import T0, minutes
 from tests.support.rig import FakeClock, until
 from tests.support.servers import need
+from tests.support.systems import windows_only
 from weathernode.alerts.wording import clock_time
 from weathernode.checkup import check_up
 from weathernode.runtime.instance import AlreadyRunning, Instance, ask_running_station
@@ -202,7 +203,7 @@ def test_a_refusal_is_a_fault_and_the_doctor_finds_it(watching, desktop):
     assert (finding.check, finding.ok) == ("Sleep", False) and "AccessDenied" in finding.detail
 
 
-@pytest.mark.skipif(sys.platform != "win32", reason="for Windows")
+@windows_only
 @pytest.mark.parametrize("display, state", [(False, 0x8000_0001), (True, 0x8000_0003)])
 def test_windows_is_asked_to_stay_awake(monkeypatch, display, state):
     from weathernode.runtime import win32

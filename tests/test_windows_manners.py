@@ -14,14 +14,13 @@ import pytest
 from tests.support.products import warning
 from tests.support.rig import FakeClock, until
 from tests.support.running import Running
+from tests.support.systems import windows_only
 from weathernode.checkup import check_up
 from weathernode.cli.main import main
 from weathernode.feeds.drill import _product_zone
 from weathernode.runtime import autostart
 from weathernode.runtime.registration import path_with
 from weathernode.store import home
-
-windows_only = pytest.mark.skipif(sys.platform != "win32", reason="for Windows")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Listens to a PulseAudio null sink."""
 
+import contextlib
+import socket
 import subprocess
 import threading
 import time
@@ -12,15 +14,22 @@ SLICE = RATE // 100
 
 class Recorder:
     def __init__(self, address):
-        command = ["parec", "-s", address, "-d", "desk.monitor", "--raw", "--format=s16le"]
-        command += [f"--rate={RATE}", "--channels=1", "--latency-msec=10"]
-        self._process = subprocess.Popen(command, stdout=subprocess.PIPE)
+        """`address` is the sound server's, or under Wine a port that streams the sink."""
+        self._process = self._link = None
+        if isinstance(address, int):
+            self._link = socket.create_connection(("127.0.0.1", address))
+            self._stream = self._link.makefile("rb")
+        else:
+            command = ["parec", "-s", address, "-d", "desk.monitor", "--raw", "--format=s16le"]
+            command += [f"--rate={RATE}", "--channels=1", "--latency-msec=10"]
+            self._process = subprocess.Popen(command, stdout=subprocess.PIPE)
+            self._stream = self._process.stdout
         # For each hundredth of a second: when it came, and its strongest pitch, or 0 for silence.
         self.slices = []
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self):
-        with self._process.stdout as stream:
+        with contextlib.suppress(OSError), self._stream as stream:
             while len(data := stream.read(2 * SLICE)) == 2 * SLICE:
                 samples = np.frombuffer(data, "<i2").astype(float)
                 pitch = max(int(np.abs(np.fft.rfft(samples)).argmax()) * 100, 1)
@@ -41,5 +50,9 @@ class Recorder:
         return len(self.slices) >= count and not any(pitch for _, pitch in self.slices[-count:])
 
     def close(self):
-        self._process.kill()
-        self._process.wait()
+        if self._link:
+            self._link.shutdown(socket.SHUT_RDWR)
+            self._link.close()
+        else:
+            self._process.kill()
+            self._process.wait()
