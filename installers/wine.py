@@ -25,7 +25,7 @@ from weathernode import __version__
 
 # Program, and its Debian packages.
 PROGRAMS = {
-    "wine": "wine wine64 fonts-wine",
+    "wine": "wine wine64 fonts-wine fonts-dejavu-core",
     "x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64-win32",
     "makensis": "nsis",
     "Xvfb": "xvfb",
@@ -80,6 +80,7 @@ class Wine:
             WINEDEBUG="-all",
             WINEDLLOVERRIDES="mscoree,mshtml=;winedbg.exe=d;winemenubuilder.exe=d;mscms=n",
             PYTHONPATH=r"C:\checkout",
+            QT_QPA_FONTDIR="Z:/usr/share/fonts/truetype/dejavu",
         )
         for name in ("TZ", "CI", "QT_QPA_PLATFORM"):
             os.environ.pop(name, None)

@@ -16,6 +16,8 @@ from weathernode.geography.atlas import Atlas
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
 os.environ["PULSE_SERVER"] = "unix:/nonexistent"
+if "WINDIR" in os.environ:  # Where the offscreen platform does not find the fonts by itself.
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 os.environ["no_proxy"] = "*"
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = os.environ["DBUS_SESSION_BUS_ADDRESS"] = "unix:path=/none"
 # As weathernode.gui does, but pytest-qt loads Qt first.
@@ -41,6 +43,7 @@ socket.getaddrinfo = _look_up_loopback_only
 def away_from_the_users_files(monkeypatch, tmp_path, tmp_path_factory):
     for name in ("XDG_DATA_HOME", "XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
         monkeypatch.setenv(name, str(tmp_path / name))
+    monkeypatch.setattr("weathernode.runtime.autostart.RUN_KEY", r"Software\WeatherNode tests")
     # For the programs that tests start, and often kill before they can tidy up.
     temporary = str(tmp_path_factory.mktemp("tmp"))
     for name in ("TMPDIR", "TEMP", "TMP"):

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from tests.support.products import T0, civil, decode, minutes, routine, warning
 from tests.support.rig import FakeClock
+from tests.support.systems import WINDOWS
 from weathernode.alerts.rules import Rule
 from weathernode.geography.targets import Site
 from weathernode.runtime.faults import Faults
@@ -159,7 +160,7 @@ def test_exported_settings_hold_no_secret(tmp_path):
 def test_secrets_use_the_keyring_or_else_a_private_file(tmp_path, monkeypatch):
     home, ring = Home(tmp_path), {}
     Secrets(home).put("a", "first-secret")
-    assert home.secrets.stat().st_mode & 0o077 == 0
+    assert WINDOWS or home.secrets.stat().st_mode & 0o077 == 0  # There, the folder decides.
     monkeypatch.setattr("keyring.set_password", lambda _, name, value: ring.update({name: value}))
     monkeypatch.setattr("keyring.get_password", lambda _, name: ring.get(name))
     Secrets(home).put("b", "second-secret")

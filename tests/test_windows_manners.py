@@ -100,10 +100,10 @@ def test_a_home_on_a_share_remembers_its_alarms(rigs, tmp_path):
 
 
 @windows_only
-def test_login_starts_the_program_that_has_no_console(monkeypatch, tmp_path):
+def test_login_starts_the_program_that_has_no_console(tmp_path):
     import winreg
 
-    monkeypatch.setattr(autostart, "RUN_KEY", key := r"Software\WeatherNode test")
+    key = autostart.RUN_KEY  # The tests have one of their own.
 
     def entry():
         with winreg.OpenKey(winreg.HKEY_CURRENT_USER, key) as opened:
