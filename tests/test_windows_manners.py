@@ -14,7 +14,7 @@ import pytest
 from tests.support.products import warning
 from tests.support.rig import FakeClock, until
 from tests.support.running import Running
-from tests.support.systems import windows_only
+from tests.support.systems import login_entry, windows_only
 from weathernode.checkup import check_up
 from weathernode.cli.main import main
 from weathernode.feeds.drill import _product_zone
@@ -104,18 +104,13 @@ def test_login_starts_the_program_that_has_no_console(tmp_path):
     import winreg
 
     key = autostart.RUN_KEY  # The tests have one of their own.
-
-    def entry():
-        with winreg.OpenKey(winreg.HKEY_CURRENT_USER, key) as opened:
-            return winreg.QueryValueEx(opened, "WeatherNode")[0]
-
     autostart.set_start_at_login(True, tmp_path)
-    right = entry()
+    right = login_entry(tmp_path)
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, key) as opened:
         released = right.replace("pythonw.exe", "python.exe")
         winreg.SetValueEx(opened, "WeatherNode", 0, winreg.REG_SZ, released)
     autostart.mend_login_entry()
-    mended = entry()
+    mended = login_entry(tmp_path)
     winreg.DeleteKey(winreg.HKEY_CURRENT_USER, key)
     assert "pythonw.exe" in right and mended == right
 
