@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import sqlite3
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 from weathernode import limits
 from weathernode.alerts.wording import duration, zone_name
 from weathernode.feeds.health import FeedStatus
+from weathernode.feeds.kinds import kind_of
 from weathernode.feeds.receiver import probe
 from weathernode.feeds.url import parse_feed
 from weathernode.geography.atlas import Atlas
@@ -32,11 +34,6 @@ from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
 
 _LEAST_FREE_MB = 200
-_FEED_REMEDIES = {
-    "serial": "Check the cable, the adapter and the baud rate in Settings, Feeds.",
-    "folder": "Check that goestools or SatDump is running and saving EMWIN text files there.",
-    "nwws": "Check the user name and password, and that port 5222 is open.",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,11 +48,12 @@ def check_up(
     home: Home, settings: Settings, time: Timekeeper, running: Sequence[FeedStatus] = ()
 ) -> Iterator[Finding]:
     """Feeds that are `running` are not opened again: a port or an account serves only one."""
-    feeds = list(_feeds(home, settings, time, running))
-    yield from feeds
+    statuses = _try_feeds(home, settings, time, running)
+    yield from _feeds(settings, statuses)
     yield _sound(settings)
     yield _speech(settings)
-    yield _clock(time, any(finding.ok for finding in feeds))
+    dated = [status for status in statuses if status.carries != "readings"]
+    yield _clock(time, any(status.state == "receiving" for status in dated))
     yield from _disk(home)
     map_faults = Faults()
     atlas = load_atlas(home.boundaries, map_faults)
@@ -64,27 +62,32 @@ def check_up(
     yield _sleep(settings)
 
 
-def _feeds(
+def _try_feeds(
     home: Home, settings: Settings, time: Timekeeper, running: Sequence[FeedStatus]
-) -> Iterator[Finding]:
-    urls, statuses = [], list(running)
+) -> list[FeedStatus]:
+    urls = []
     for text in settings.feeds:
-        try:
+        with contextlib.suppress(ValueError):
             urls.append(parse_feed(text))
-        except ValueError as error:
-            yield Finding("Feed", False, str(error), "Correct it in Settings, Feeds.")
     idle = [url for url in urls if url.text not in {status.url for status in running}]
     with ThreadPoolExecutor(16) as pool:
-        statuses += pool.map(
-            lambda url: probe(url, time, Secrets(home), min(url.silence_s, 20)), idle
-        )
+        tried = pool.map(lambda url: probe(url, time, Secrets(home), min(url.silence_s, 20)), idle)
+        return [*running, *tried]
+
+
+def _feeds(settings: Settings, statuses: Sequence[FeedStatus]) -> Iterator[Finding]:
+    for text in settings.feeds:
+        try:
+            parse_feed(text)
+        except ValueError as error:
+            yield Finding("Feed", False, str(error), "Correct it in Settings, Feeds.")
+    add_one = "Add one in Settings, Feeds, or give --feed."
     if not statuses and not settings.feeds:
-        yield Finding(
-            "Feed", False, "No feed is chosen.", "Add one in Settings, Feeds, or give --feed."
-        )
+        yield Finding("Feed", False, "No feed is chosen.", add_one)
+    if statuses and not any(status.carries == "weather" for status in statuses):
+        yield Finding("Feed", False, "No weather feed is chosen.", add_one)
     for status in statuses:
-        usual = "Check the address, the network and any firewall or proxy."
-        remedy = _FEED_REMEDIES.get(status.url.partition(":")[0], usual)
+        remedy = kind_of(re.split("[+:]", status.url.lower())[0]).remedy
         if status.state == "receiving" and status.shortfall:
             yield Finding("Feed", False, f"{status.label} {status.shortfall}.", remedy)
         elif status.state == "receiving":

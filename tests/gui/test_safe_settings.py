@@ -1,12 +1,16 @@
 """A person at the settings cannot lose a tornado warning, or their edits, without being told."""
 
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QPushButton
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 from tests.support.products import warning, zone_event
 from weathernode.alerts.rules import Rule
 from weathernode.checkup import check_up
+from weathernode.feeds.health import FeedHealth
+from weathernode.feeds.url import DRILL
 from weathernode.gui.settings.dialog import PAGES
 from weathernode.gui.settings.editor import Confirmation
 from weathernode.gui.settings.rules import RuleDialog
@@ -73,6 +77,8 @@ def test_hiding_tornado_warnings_asks_first_and_then_stays_on_show(user, click_l
 def test_a_silence_already_saved_is_on_show_and_is_not_asked_about_again(users):
     user = users(rules=(Rule("Old", display="hide"),))
     user.sees(lambda: "“Old” will hide" in user.main.trouble.words.text())
+    user.rig.receive(warning())
+    user.sees(lambda: any("hidden by" in label.text() for label in user.main.findChildren(QLabel)))
     page = user.opens_settings("Rules").page
     assert "has no condition" in page.rules.list.item(0).text() and page.warning.isVisible()
     user.saves()
@@ -89,6 +95,14 @@ def test_the_doctor_names_a_silence(rigs):
     failed = {f.check: f.detail for f in check_up(station.home, settings, station.time) if not f.ok}
     assert "“Old” will silence a Tornado Warning" in failed["Rules"]
     assert "turned off" in failed["Sound"]
+
+
+def test_the_doctor_wants_a_weather_feed(rigs):
+    station = rigs(start=False).station
+    settings = Settings(sound=SoundSettings(enabled=False, speech=False), keep_awake=False)
+    civil = replace(FeedHealth(DRILL, lambda: 0.0).status(), carries="some alerts")
+    findings = check_up(station.home, settings, station.time, [civil])
+    assert "No weather feed is chosen." in [f.detail for f in findings if not f.ok]
 
 
 def test_turning_the_sound_off_asks_first(users):

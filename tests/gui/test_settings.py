@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 
 from tests.support.products import T0, frames, routine, warning
 from tests.support.servers import StreamServer
+from weathernode.feeds.kinds import FEMA_IPAWS
 from weathernode.feeds.url import NWS_ALERTS, NWS_FILES
 from weathernode.gui.settings.feeds import FeedDialog
 from weathernode.gui.settings.first_run import FirstRun
@@ -30,6 +31,22 @@ def test_first_run(users):
     user.sees(lambda: len(user.rig.view.feeds) == 2 and user.rig.home.settings.exists())
     saved = read_settings(user.rig.home.settings)
     assert (saved.areas, saved.feeds) == (("IAC169",), (NWS_ALERTS, NWS_FILES))
+
+
+def test_first_run_adds_ipaws_only_beside_a_weather_feed(users, monkeypatch):
+    user = users(feeds=())
+    welcome, saved = user.dialog(FirstRun), []
+    # So that no real service is contacted.
+    monkeypatch.setattr(user.windows.desk, "save", lambda settings, _: saved.append(settings))
+    user.clicks("A dish", welcome)
+    editor = user.dialog(FeedDialog)
+    editor.kind.setCurrentIndex(editor.kind.findData("ipaws"))
+    user.clicks("OK", editor)
+    assert "does not carry all weather warnings" in welcome.note.text()
+    user.clicks("Two NWS", welcome)
+    user.clicks("Also civil alerts", welcome)
+    user.clicks("Start watching", welcome)
+    assert user.sees(lambda: saved)[0].feeds == (NWS_ALERTS, NWS_FILES, FEMA_IPAWS)
 
 
 def test_first_run_offers_marine_zones_and_drops_a_place_that_is_typed_over(users):

@@ -4,7 +4,8 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QCheckBox, QRadioButton, QWidget
 
 from weathernode.alerts.rule_wording import counted, in_words
-from weathernode.feeds.url import NWS_ALERTS, NWS_FILES
+from weathernode.feeds.kinds import FEMA_IPAWS
+from weathernode.feeds.url import NWS_ALERTS, NWS_FILES, parse_feed
 from weathernode.geography.targets import Site
 from weathernode.geography.waters import unwatched_waters
 from weathernode.gui.background import Job
@@ -14,6 +15,11 @@ from weathernode.gui.settings.feeds import FeedDialog, describe_feed
 from weathernode.gui.settings.place_search import PlaceSearch
 from weathernode.gui.settings.site_import import import_sites
 from weathernode.gui.widgets import Label, button, configured, row
+
+_ABOUT_IPAWS = (
+    "The NWS does not carry most of these. "
+    "FEMA asks its users to sign a free Memorandum of Agreement."
+)
 
 
 class FirstRun(SavingDialog):
@@ -35,6 +41,9 @@ class FirstRun(SavingDialog):
             QRadioButton("Two NWS internet services (no dish and no account needed)"), checked=True
         )
         self.other = QRadioButton("A dish, a receiver, ByteBlaster or NWWS-OI…")
+        self.ipaws = QCheckBox("Also civil alerts from FEMA IPAWS, such as evacuation orders")
+        about_ipaws = Label(_ABOUT_IPAWS, "muted")
+        about_ipaws.setIndent(20)
         self.tone_button = button(
             "Play the test tone",
             lambda: desk.station.outputs.sounder.try_out("warning", self.draft.settings.sound),
@@ -50,6 +59,8 @@ class FirstRun(SavingDialog):
             self.imported,
             self.internet,
             self.other,
+            self.ipaws,
+            about_ipaws,
             Label("3. Can you hear it?", scale=1.25),
             row(self.tone_button, (self._speaker, 1)),
             self.note,
@@ -117,6 +128,11 @@ class FirstRun(SavingDialog):
         self.note.say(words, "good")
 
     def _set_feed(self, url: str) -> None:
+        if parse_feed(url).row.carries != "weather":
+            words = "does not carry all weather warnings. Add it later, beside a feed that does."
+            self.note.say(f"✖ {describe_feed(url)} {words}", "bad")
+            return
+        self.note.say("")
         self._own_feed = url
         self.other.setText(describe_feed(url).replace("&", "&&"))
 
@@ -136,5 +152,7 @@ class FirstRun(SavingDialog):
         else:
             self.other.click()
             return
+        if self.ipaws.isChecked() and FEMA_IPAWS not in feeds:
+            feeds = (*feeds, FEMA_IPAWS)
         self.draft.settings = replace(self.draft.settings, feeds=feeds)
         self.save()
