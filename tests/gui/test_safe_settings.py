@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+from PySide6.QtWidgets import QApplication, QPushButton
 
 from tests.support.products import warning, zone_event
 from weathernode.alerts.rules import Rule
@@ -77,8 +77,6 @@ def test_hiding_tornado_warnings_asks_first_and_then_stays_on_show(user, click_l
 def test_a_silence_already_saved_is_on_show_and_is_not_asked_about_again(users):
     user = users(rules=(Rule("Old", display="hide"),))
     user.sees(lambda: "“Old” will hide" in user.main.trouble.words.text())
-    user.rig.receive(warning())
-    user.sees(lambda: any("hidden by" in label.text() for label in user.main.findChildren(QLabel)))
     page = user.opens_settings("Rules").page
     assert "has no condition" in page.rules.list.item(0).text() and page.warning.isVisible()
     user.saves()

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QWidget
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.dialogs import Dialog
-from weathernode.gui.settings.editor import Confirmation, Editor, order_tabs
+from weathernode.gui.settings.editor import Confirmation, Editor
 from weathernode.gui.settings.feeds import FeedsPage
 from weathernode.gui.settings.general import DeskPage, KioskPage
 from weathernode.gui.settings.map_data import MapPage
@@ -17,7 +17,16 @@ from weathernode.gui.settings.places import PlacesPage
 from weathernode.gui.settings.rules import RulesPage
 from weathernode.gui.settings.sharing import SharingPage
 from weathernode.gui.settings.sounds import SoundsPage
-from weathernode.gui.widgets import Label, ask_open, ask_save, button, configured, list_widget, row
+from weathernode.gui.widgets import (
+    Label,
+    ask_open,
+    ask_save,
+    button,
+    configured,
+    list_widget,
+    order_tabs,
+    row,
+)
 from weathernode.store.safeguards import new_silences
 from weathernode.store.settings import Settings
 from weathernode.store.settings_file import SettingsError, checked, export_settings, import_settings

@@ -1,15 +1,16 @@
 """What every dialog that takes edits has in common: none loses them to a stray key."""
 
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QLayout, QPushButton, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form
-from weathernode.gui.widgets import Label
+from weathernode.gui.widgets import Label, order_tabs
+
+__all__ = ["Confirmation", "Editor", "order_tabs"]
 
 # Room for a window's border and title.
 _FRAME = QSize(10, 40)
@@ -58,7 +59,6 @@ class Editor(Dialog):
     def showEvent(self, event: QShowEvent) -> None:
         if self._at_first is None:
             self._at_first = self.entries()
-            order_tabs(self)
         super().showEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -81,25 +81,3 @@ class Editor(Dialog):
             Confirmation(self, question, detail, "Discard", "Keep editing", self.reject).show()
         else:
             self.reject()
-
-
-def order_tabs(dialog: QWidget) -> None:
-    """Tab follows the layout. Qt's own order is the one in which the widgets were made."""
-    stops = [w for w in _as_laid_out(dialog) if w.focusPolicy() & Qt.FocusPolicy.TabFocus]
-    for first, second in pairwise(stops):
-        QWidget.setTabOrder(first, second)
-
-
-def _as_laid_out(part: QWidget | QLayout | None) -> Iterator[QWidget]:
-    if isinstance(part, QScrollArea):
-        yield from _as_laid_out(part.widget())
-    elif isinstance(part, QTabWidget):
-        yield part
-        for number in range(part.count()):
-            yield from _as_laid_out(part.widget(number))
-    elif isinstance(part, QWidget):
-        yield part
-        yield from _as_laid_out(part.layout())
-    elif part is not None:
-        for item in filter(None, map(part.itemAt, range(part.count()))):
-            yield from _as_laid_out(item.widget() or item.layout())

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from weathernode.gui.background import Job
-from weathernode.gui.settings.editor import Editor, order_tabs
+from weathernode.gui.settings.editor import Editor
 from weathernode.gui.settings.form import Form, required, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
-from weathernode.gui.widgets import Label, button, column, configured, row
+from weathernode.gui.widgets import Label, button, column, configured, order_tabs, row
 from weathernode.outputs.addresses import check_recipients
 from weathernode.outputs.delivery import DeliveryError
 from weathernode.outputs.destinations import destination
