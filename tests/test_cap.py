@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from tests.support.cap import NAMESPACE, ORDER, area, cap, envelope, info, under_a_heading
-from tests.support.products import T0, box, decode, minutes, warning
+from tests.support.products import T0, box, decode, minutes, order, warning
 from tests.support.stories import AMES, NEVADA, story
 from weathernode.cli.main import main
 from weathernode.products import body
@@ -267,6 +267,12 @@ def test_an_all_clear_for_one_area_does_not_end_the_other():
     )
     update = cap(clear, info(), name="b", at=T0 + minutes(9), kind="Update", follows="order-1")
     assert "cancelled" not in story(cap(), update, areas=(), sites=[AMES])
+
+
+@pytest.mark.parametrize("nameless", [order(event=None), cap(info(event=""))], ids=["JSON", "XML"])
+def test_an_alert_with_no_event_is_named_by_its_code(nameless):
+    assert decode(nameless).masthead.title == "Evacuation Immediate"
+    assert story(nameless) == "new! expired"
 
 
 def test_a_cancel_needs_no_info():

@@ -93,7 +93,10 @@ def _language(info: Element) -> str:
 
 
 def _event(info: Element) -> str:
-    return _text(info, "event") or _text(info, "headline") or "Alert"
+    """With only a code, it is named by that later."""
+    if _text(info, "event") or "SAME" in _values([info], "eventCode"):
+        return _text(info, "event")
+    return _text(info, "headline") or "Alert"
 
 
 def _worst_first(info: Element) -> tuple[bool, int, int]:

@@ -21,6 +21,7 @@ from weathernode.products.hazards import (
     SAME_WEATHER,
     TEST_CATEGORIES,
     code_for_name,
+    hazard,
 )
 from weathernode.products.heading import read_heading
 from weathernode.products.model import Masthead, MessageId, Motion, Product, Segment
@@ -76,7 +77,17 @@ def split_alerts(text: str) -> list[dict[str, Any]]:
 
 def _is_alert(alert: dict[str, Any]) -> bool:
     """A cancellation may have nothing but its references."""
-    return bool(alert.get("event") or alert.get("references"))
+    return bool(alert.get("event") or _event_code(alert) or alert.get("references"))
+
+
+def _event_code(alert: dict[str, Any]) -> str:
+    return _first(_table(alert.get("eventCode")), "SAME").upper()
+
+
+def _event(alert: dict[str, Any]) -> str:
+    """Without a name of its own, it takes that of its code."""
+    code = _event_code(alert)
+    return _text(alert.get("event")) or hazard(SAME_WEATHER.get(code, code)).name
 
 
 def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
@@ -96,7 +107,8 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
     tags = {tag: _first(parameters, key).upper() for key, tag in _TAGS.items() if key in parameters}
     if tags.get("MAX HAIL SIZE", "")[-1:].isdigit():
         tags["MAX HAIL SIZE"] += " IN"
-    awips_id, event = _awips_id(alert, parameters), _text(alert.get("event"))
+    awips_id = _awips_id(alert, parameters)
+    event = _event(alert)
     body = _compose(alert, parameters, codes, vtec_lines, tags)
     rings, circles = read_shape(feature.get("geometry"), alert.get("circles"), problems)
     one_ring = len(rings) == 1 and not circles
@@ -216,10 +228,10 @@ def _references(alert: dict[str, Any], parameters: dict[str, Any]) -> tuple[Mess
 
 def _named_hazard(alert: dict[str, Any], category: str) -> str:
     """An AWIPS category such as TSU or NPW carries many hazards, so the name says more."""
-    event, same = _text(alert.get("event")), _first(_table(alert.get("eventCode")), "SAME").upper()
+    event = _text(alert.get("event"))
     if category in NON_WEATHER or category in TEST_CATEGORIES:
         return category
-    if code := code_for_name(event) or SAME_WEATHER.get(same):
+    if code := code_for_name(event) or SAME_WEATHER.get(_event_code(alert)):
         return code
     if not category:
         return "CEM"
@@ -231,7 +243,7 @@ def _awips_id(alert: dict[str, Any], parameters: dict[str, Any]) -> str | None:
     if identifier := _first(parameters, "AWIPSidentifier") or _first(parameters, "PIL")[3:]:
         return identifier.upper()[:6]
     # A civil message straight from IPAWS has only its event code, or only its name.
-    same = _first(_table(alert.get("eventCode")), "SAME").upper()
+    same = _event_code(alert)
     code = same if same in KNOWN else code_for_name(_text(alert.get("event")))
     return code if code and "." not in code else None
 
