@@ -19,12 +19,13 @@ _MOST_SAMPLES = 2000
 _LOST_SHARE = 0.02
 _LARGEST = 1e9
 
+# These follow the feed's label.
 _FADING = (
-    "shows a fading signal, and products may soon be lost. "
+    "is fading, and products may soon be lost. "
     "Check the dish for snow, ice and aim, and its cable for water"
 )
 _LOSING = (
-    "shows too weak a signal, and products are being lost. "
+    "is too weak, and products are being lost. "
     "Check the dish for snow, ice and aim, and its cable and amplifier"
 )
 

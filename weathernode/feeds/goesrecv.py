@@ -8,13 +8,13 @@ from weathernode.alerts.wording import duration
 from weathernode.feeds.dish_signal import Sample, Signal, figure, percent_for_errors
 from weathernode.feeds.health import FeedHealth, Reading
 from weathernode.feeds.source import FeedError, Source, Surroundings
+from weathernode.feeds.tcp import read_link
 from weathernode.feeds.url import FeedUrl
 from weathernode.runtime.network import explain
 from weathernode.runtime.workers import Shift
 from weathernode.wire.nanomsg import GREETING, MessageReader
 
 _CONNECT_S = 10.0
-_READ_BYTES = 65536
 # There are 57 frames a second, so reading each as it came would wake this thread to no purpose.
 _PAUSE_S = 0.25
 _PATIENCE_S = 15.0
@@ -47,21 +47,11 @@ class GoesrecvSource(Source):
         reader = MessageReader()
         heard_s = self.steady_s()
         while shift.wait(_PAUSE_S):
-            if messages := reader.feed(self._read(link)):
+            if messages := reader.feed(read_link(link, self._place, self.health)):
                 self._take(messages)
                 heard_s = self.steady_s()
             elif (quiet_s := self.steady_s() - heard_s) > _PATIENCE_S:
                 raise FeedError(f"{self._place} was silent for {duration(quiet_s)}")
-
-    def _read(self, link: socket.socket) -> bytes:
-        try:
-            data = link.recv(_READ_BYTES)
-        except TimeoutError:
-            return b""
-        if not data:
-            raise FeedError(f"{self._place} closed the connection")
-        self.health.traffic(len(data))
-        return data
 
     def _take(self, messages: list[bytes]) -> None:
         """Raises ValueError if none of them is about a frame."""

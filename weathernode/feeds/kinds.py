@@ -168,7 +168,7 @@ KINDS = {
         remedy="Check that goestools or SatDump is running and saving EMWIN text files there.",
     ),
     "goesrecv": FeedKind(
-        title="goesrecv",
+        title="Dish signal",
         source="goesrecv:GoesrecvSource",
         address=Address("server", "Host and port", "localhost:6002", port=6002),
         options=(_FADE,),
@@ -180,7 +180,7 @@ KINDS = {
         remedy="Check the dish, and that goesrecv is running with [decoder.stats_publisher].",
     ),
     "satdump": FeedKind(
-        title="SatDump",
+        title="Dish signal",
         source="satdump:SatDumpSource",
         address=Address("web", "Address", "http://localhost:8081"),
         options=(_FADE, _CA),

@@ -3,6 +3,7 @@
 import socket
 
 from weathernode.alerts.wording import duration
+from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.source import FeedError
 from weathernode.feeds.stream import StreamSource
 from weathernode.runtime.network import explain
@@ -52,16 +53,22 @@ class TcpSource(StreamSource):
         return data
 
     def _read(self, link: socket.socket, place: str) -> bytes:
-        try:
-            data = link.recv(_READ_BYTES)
-        except TimeoutError:
-            return b""
-        if not data:
-            raise FeedError(f"{place} closed the connection")
+        data = read_link(link, place, self.health)
         if len(data) > _READ_BYTES // 2:
             self.surroundings.intake.hurry()
-        self.health.traffic(len(data))
         return data
+
+
+def read_link(link: socket.socket, place: str, health: FeedHealth) -> bytes:
+    """No bytes, if none come before the link's timeout."""
+    try:
+        data = link.recv(_READ_BYTES)
+    except TimeoutError:
+        return b""
+    if not data:
+        raise FeedError(f"{place} closed the connection")
+    health.traffic(len(data))
+    return data
 
 
 class Wx14Source(TcpSource):
