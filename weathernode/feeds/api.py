@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 import httpx
 
@@ -45,8 +45,6 @@ class ApiSource(WebSource):
         self._frozen_s = 0.0
         self._listed: set[str] = set()
         self._polls = 0
-        # The server's last date, and our steady time then.
-        self._dated: tuple[datetime, float] | None = None
 
     def poll(self, client: httpx.Client, shift: Shift) -> float:
         self._plan()
@@ -162,7 +160,7 @@ class ApiSource(WebSource):
 
     def _walk(self, client: httpx.Client, query: Query, shift: Shift, deadline_s: float) -> None:
         if not query.next_page:
-            query.began = self._server_time()
+            query.began = self.server_time()
             query.pages = []
             query.next_page = query.first_page(query.began)
         first_reply = None
@@ -189,7 +187,7 @@ class ApiSource(WebSource):
             self.accept(first_reply)
 
     def _keep_in_force(self, messages: tuple[Message, ...]) -> None:
-        self._pulse.hear(messages, self._server_time(), self.steady_s())
+        self._pulse.hear(messages, self.server_time(), self.steady_s())
         self._in_force += _files(
             message
             for message in messages
@@ -200,7 +198,7 @@ class ApiSource(WebSource):
         """Of the past, only endings and what was just sent with them. The rest may be dead."""
         if len(self._endings) >= _MOST_HELD:
             raise FeedError(f"more than the limit of {_MOST_HELD:,} are waiting")
-        lately = self._server_time() - _LISTING_DELAY
+        lately = self.server_time() - _LISTING_DELAY
         just_ended = {m.product for m in messages if m.is_ending and m.sent and m.sent > lately}
         wanted = [m for m in messages if m.is_ending or m.product in just_ended]
         new = [message for message in wanted if self._seen.add(message.data)]
@@ -217,24 +215,15 @@ class ApiSource(WebSource):
     ) -> tuple[Reply, Page | None]:
         """There is no page when nothing has changed."""
         reply = self.fetch(client, address, shift, "application/geo+json", deadline_s=deadline_s)
-        if reply.date:
-            self._dated = (reply.date, self.steady_s())
         try:
             return reply, None if reply.body is None else read_page(reply.body)
         except ValueError as error:
             raise FeedError(f"the reply from {self.url.host} is malformed: {error}") from None
 
-    def _server_time(self) -> datetime:
-        """A wrong clock here must not hide cancellations, or make the heartbeat look old."""
-        if self._dated is None:
-            return self.surroundings.time.now()
-        date, then_s = self._dated
-        return date + timedelta(seconds=self.steady_s() - then_s)
-
     def _judge_health(self) -> None:
         # The heartbeat comes with the civil messages. While they fail, its absence proves nothing.
         if self._frozen_s or not (self._queries.civil.failures or self._queries.civil.due):
-            self._frozen_s = self._pulse.frozen_for_s(self._server_time(), self.steady_s())
+            self._frozen_s = self._pulse.frozen_for_s(self.server_time(), self.steady_s())
         if not self._frozen_s:
             # Here an empty list is an answer: there are no alerts.
             self.health.fresh()
