@@ -65,6 +65,9 @@ def explain_port(error: Exception, name: str) -> str:
 
 def serial_ports() -> list[tuple[str, str]]:
     """Device and description."""
-    from serial.tools.list_ports import comports
+    try:
+        from serial.tools.list_ports import comports
 
-    return sorted((port.device, port.description) for port in comports())
+        return sorted((port.device, port.description) for port in comports())
+    except (AttributeError, ImportError, OSError):  # As under Wine. A port can still be typed.
+        return []
