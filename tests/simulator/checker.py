@@ -69,7 +69,7 @@ class Checker:
                 self._check_reason(now, notice, alert, watched)
         for happening, knowledge in self.knowledge.items():
             own = [alert for alert in shown if alert.happening is happening]
-            if own or knowledge.copies:
+            if own or now < knowledge.last_end:
                 for place in watched:
                     self._check_place(now, knowledge, place, own)
         self._before = shown

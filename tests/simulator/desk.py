@@ -20,7 +20,7 @@ from weathernode.store.secrets import Secrets
 from weathernode.store.settings import Settings
 from weathernode.wire.files import File
 
-_LONGEST_STEP = timedelta(seconds=55)
+_LONGEST_STEP = timedelta(minutes=4)
 _FEED_URLS = tuple(f"qbt://{name}.invalid:1?silence={SILENCE.seconds}" for name in FEEDS)
 # So that the simulator can also be run against older releases.
 _FILE_FIELDS = {field.name for field in dataclasses.fields(File)}

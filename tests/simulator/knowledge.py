@@ -18,15 +18,14 @@ class Knowledge:
         self.happening = happening
         # Each different copy, and when it first arrived.
         self._heard = {}
+        self.copies, self.last_end = [], happening.issues[0].time
         self._latest = dict.fromkeys(COUNTIES, (None, -1))
 
     def hear(self, copy, now):
         self._heard.setdefault(copy.data, (copy, now))
+        self.copies = [each for each, _ in self._heard.values()]
+        self.last_end = max(word.until for each in self.copies for word in each.issue.words)
         self._latest = {county: self._find_latest(county) for county in COUNTIES}
-
-    @property
-    def copies(self):
-        return [copy for copy, _ in self._heard.values()]
 
     def must_warn(self, place, now):
         """The word under which the place has to be shown as warned, if there is one."""

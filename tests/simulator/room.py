@@ -10,7 +10,7 @@ from weathernode.store.settings import Output
 
 OUTPUT = Output("pager", "Pager", "program", program="pager")
 # The longest wait between two tries, and one step of the simulator.
-_RETRY = timedelta(minutes=3)
+_RETRY = timedelta(minutes=6)
 _RAISING = ("new", "expanded", "escalated")
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import random
 import tempfile
 from datetime import timedelta
@@ -28,6 +29,9 @@ def simulate(seed):
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         stack.enter_context(mock.patch("weathernode.feeds.bank.Receiver", HandFedReceiver))
         stack.enter_context(mock.patch("weathernode.station.load_atlas", lambda *_: _the_atlas()))
+        # Time passes in long steps, which must not be taken for a sleep. Nobody sees the graphs.
+        stack.enter_context(mock.patch("weathernode.station._SLEEP_GAP_S", math.inf))
+        stack.enter_context(mock.patch("weathernode.feeds.health.GRAPH_BARS", 1))
         try:
             _play(chance, folder, history, stack)
         except AssertionError as error:
