@@ -5,8 +5,6 @@ import random
 import time
 from datetime import datetime, timedelta
 
-import psutil
-
 from tests.benchmarks.report import percentile, report
 from tests.support.alerts_service import AlertsService
 from tests.support.products import T0, now, routine, warning, web_alert
@@ -31,7 +29,7 @@ _CANCELLATIONS = 1000
 
 
 def folder(options):
-    """The whole headless program, so decoding and archiving count too."""
+    """The headless station's whole process, so decoding and archiving count too."""
     (dish := options.scratch / "dish").mkdir()
     long_ago = time.time() - 3 * 86400
     for number in range(100_000):
@@ -46,7 +44,7 @@ def folder(options):
     try:
         program.wait_for("new")
         time.sleep(10)
-        process = psutil.Process(program.process.pid)
+        process = program.inner
         before_s, started_s = sum(process.cpu_times()[:2]), time.monotonic()
         for number in range(_MEASURED_S * _FILES_A_DAY // 86400):
             (dish / f"new{number}.txt").write_text(routine(now(), number, lines=60))

@@ -18,6 +18,8 @@ _LONGEST_SWEEP_REST_S = 600.0
 # Without events, only a sweep finds an old file that is rewritten in place.
 _LONGEST_UNAIDED_REST_S = 120.0
 _SHORTEST_SWEEP_REST_S = 1.0
+# A glance that beats an event to a new file lists the folder for nothing.
+_AIDED_GLANCE_REST_S = 2.0
 # After events have missed a file, every change to a folder is checked for this long.
 _DOUBT_S = 600.0
 
@@ -69,6 +71,8 @@ class FolderWatch:
             started_s = time.thread_time()
             findings.found = self.index.glance()
             rest_s = (time.thread_time() - started_s) * _GLANCE_REST
+            if self._events_work():
+                rest_s = max(rest_s, _AIDED_GLANCE_REST_S)
             self._next_glance_s = time.monotonic() + min(rest_s, _LONGEST_GLANCE_REST_S)
         self._sweep_on(findings)
         return findings
@@ -104,12 +108,13 @@ class FolderWatch:
             self._events = FolderEvents(real)
         return self._events.take()
 
+    def _events_work(self) -> bool:
+        return self._told_since_sweep and self._steady_s() >= self._doubted_until_s
+
     def _sweep_is_due(self) -> bool:
-        now_s = self._steady_s()
-        events_work = self._told_since_sweep and now_s >= self._doubted_until_s
-        longest_s = _LONGEST_SWEEP_REST_S if events_work else _LONGEST_UNAIDED_REST_S
+        longest_s = _LONGEST_SWEEP_REST_S if self._events_work() else _LONGEST_UNAIDED_REST_S
         rest_s = min(max(self._sweep_cost_s * _SWEEP_REST, _SHORTEST_SWEEP_REST_S), longest_s)
-        return self._sweep_is_called_for or now_s - self._swept_s >= rest_s
+        return self._sweep_is_called_for or self._steady_s() - self._swept_s >= rest_s
 
     def _sweep_on(self, findings: Findings) -> None:
         """One step, so that a large folder never keeps a new file waiting."""
