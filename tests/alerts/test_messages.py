@@ -10,6 +10,7 @@ from tests.support.stories import AMES, NEVADA, minute_of_end, notices, story, t
 
 EAST = box(-93.48)
 A = [("a", 0)]
+GAS = relayed_order(ring=[], words="Gas has leaked downtown.")
 
 
 def cancel(name="z", minute=30, follows=A, **changes):
@@ -151,6 +152,10 @@ STORIES = {
     "heard only as text, then cancelled": ([relayed_order(), cancel()], "new! cancelled"),
     "cut, then whole": ([cut(relayed_order()), relayed_order()], "new! expired"),
     "whole, then cut": ([relayed_order(), cut(relayed_order())], "new! expired"),
+    "a cut copy does not hide another order": (
+        [order(), GAS[: GAS.index("Gas")], GAS],
+        "new! new! expired expired",
+    ),
     "a cut copy does not tie two orders together": (
         [order(), cut(relayed_order(ring=EAST)), relayed_order(ring=EAST)],
         "new! new! expired expired",

@@ -118,7 +118,7 @@ def _news(knowledge):
     newest = max(knowledge.copies, key=lambda copy: (copy.issue.time, copy.issue.number)).issue
     whole = any(copy.issue is newest and copy.words == newest.words for copy in knowledge.copies)
     on_web = any(copy.issue is newest and copy.form == "web" for copy in knowledge.copies)
-    if not whole or (knowledge.happening.is_civil and not (on_web and knowledge.is_in_one_piece)):
+    if not (whole and knowledge.is_in_one_piece) or (knowledge.happening.is_civil and not on_web):
         return None
     return newest
 

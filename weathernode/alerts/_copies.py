@@ -37,8 +37,12 @@ def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
     paired = {held.version for held in heard if held.form == new.form and not held.partial}
     # A copy with no shape must not tie together two that have different ones.
     elsewhere = {held.version for held in heard if have_different_shapes(held, new)}
+    known_whole = {held.version for held in heard if not held.is_lesser}
     matches = []
     for held in heard:
+        # A lesser copy may have been joined to its message by mistake, so it vouches for no other.
+        if held.is_lesser and held.version in known_whole and not new.is_lesser:
+            continue
         is_copy = _is_copy(held, new) or (held.version not in paired and _is_relay(held, new))
         if held.version in elsewhere and (held.partial or not held.rings):
             is_copy = False
