@@ -11,6 +11,8 @@ from weathernode.alerts.standing import Standing
 
 def with_sites_renamed(standing: Standing, coverage: Coverage) -> Standing:
     """What the user was told about a site stays told, whatever the site is now called."""
+    if standing.sites.items() <= coverage.whereabouts.items():
+        return standing
     covered, sites = dict(standing.covered), dict(standing.sites)
     for key, whereabouts in standing.sites.items():
         if _is_as_it_was(key, standing, coverage):

@@ -85,6 +85,7 @@ class Coverage:
                 self._in_state[state].append(target)
             if target.whole_state:
                 self._whole_states[target.id[:2]].append(target)
+        self.whereabouts = {key: target.whereabouts for key, target in self.targets.items()}
         self._drawn = [target for target in self.targets.values() if target.shape is not None]
         self._tree = shapely.STRtree([t.shape for t in self._drawn if t.shape is not None])
 

@@ -138,7 +138,9 @@ def judge(
     if before is None or (before.ended and not _was_never_over(before, hits)):
         return _judge_arrival(before, hits, now)
     standing = _standing(hits, before)
-    for is_cause, change in _CAUSES:
+    # Most follow-ups change neither, and there can be thousands of sites to ask about.
+    is_news = (standing.covered, standing.versions) != (before.covered, before.versions)
+    for is_cause, change in _CAUSES if is_news else ():
         causes = [hit for key, found in hits.items() for hit in found if is_cause(key, hit, before)]
         if causes:
             reached = [found[0] for key, found in hits.items() if key not in before.covered]
@@ -186,7 +188,8 @@ def _judge_absence(event: Event, before: Standing | None, now: datetime) -> Verd
 
 
 def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
-    every = [hit for found in hits.values() for hit in found]
+    # One hit for each of the event's places.
+    every = list({hit.code: hit for found in hits.values() for hit in found}.values())
     statements = list({hit.statement.id: hit.statement for hit in every}.values())
     newest = max(statements, key=lambda statement: (statement.issued, statement.correction))
     standing = Standing(
@@ -224,7 +227,7 @@ def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
 
 def _severity_at(key: str, hit: Hit, told: Standing | None) -> Severity:
     """While a cancellation is awaited, nothing that came before it is news."""
-    if hit.presence.doubted and told and key in told.covered:
+    if hit.presence.doubted_until and told and key in told.covered:
         return told.covered[key]
     return hit.severity
 
