@@ -12,6 +12,7 @@ from tests.support import servers
 from tests.support.peers import byte_blaster
 from tests.support.products import EMERGENCY, T0, minutes, warning
 from tests.support.rig import FakeClock
+from tests.support.systems import WINDOWS
 from weathernode.alerts.severity import Severity
 from weathernode.alerts.standing import Acknowledgement
 from weathernode.outputs.mqtt import DeskLink
@@ -84,7 +85,8 @@ def test_a_warning_overtakes_an_image_and_a_stalled_client_holds_up_nobody(relay
 
 def test_a_relay_that_cannot_listen_says_why(rigs, own):
     rig = rigs(sharing=SharingSettings(f"127.0.0.1:{own(servers.StreamServer()).port}"))
-    rig.until(lambda: rig.fault("already in use"))
+    rig.until(lambda: rig.fault("cannot listen"))
+    assert WINDOWS or rig.fault("already in use")  # Windows has its own words for it.
 
 
 @pytest.fixture

@@ -80,7 +80,7 @@ def test_a_folder_catches_up_without_stale_alarms(feed, tmp_path):
 
 
 def test_a_live_file_may_grow_and_is_delivered_again_when_it_does(feed, dish, delivered):
-    (dish / "old.txt").write_text(routine(T0, 1))
+    (dish / "old.txt").write_bytes(routine(T0, 1).encode())
     os.utime(dish / "old.txt", (1e9, 1e9))
     rig = feed(f"folder://{dish}?poll=0.02")
     rig.until(lambda: delivered)

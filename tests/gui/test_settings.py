@@ -3,6 +3,7 @@ from PySide6.QtCore import Qt
 
 from tests.support.products import T0, frames, routine, warning
 from tests.support.servers import StreamServer
+from tests.support.systems import login_entry
 from weathernode.feeds.kinds import FEMA_IPAWS
 from weathernode.feeds.url import NWS_ALERTS, NWS_FILES
 from weathernode.gui.settings.feeds import FeedDialog
@@ -204,5 +205,5 @@ def test_start_at_login_and_the_theme(user, tmp_path):
     user.clicks("Start WeatherNode", page)
     field(page.display, "theme").setCurrentText("Dark")
     user.saves()
-    assert "--home" in (tmp_path / "XDG_CONFIG_HOME/autostart/weathernode.desktop").read_text()
+    assert "--home" in login_entry(tmp_path)
     assert user.main.palette().window().color().lightness() < 60

@@ -86,9 +86,15 @@ def test_a_kiosk_tells_of_a_crash_for_a_quarter_of_an_hour(users, tmp_path):
     (tmp_path / "dish/a.txt").write_text(routine(T0))
     user.rig.station.faults.report(CRASH, "It crashed.", dismissible=True)
     user.rig.station.faults.report("thread:relay", "It was restarted.", dismissible=True)
-    user.sees(lambda: "It crashed." in words(user.windows.kiosk))
+
+    def in_turn():
+        return " ".join(kiosk.turn_page() or words(kiosk) for _ in range(6))
+
+    kiosk = user.windows.kiosk
+    user.sees(lambda: "It crashed." in in_turn())
+    assert "It was restarted." not in in_turn()
     user.rig.advance(15 * 60)
-    user.sees(lambda: "● Receiving" in words(user.windows.kiosk))
+    user.sees(lambda: "It crashed." not in in_turn())
 
 
 def test_the_plain_window_shows_alarms_and_keeps_a_kiosks_pin(rigs, qtbot, users):
