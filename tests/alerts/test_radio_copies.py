@@ -38,6 +38,8 @@ ONCE = {
 }
 TWICE = {
     "a few minutes apart": (header(minute=3), warning()),
+    "beside the last one's follow-up": (warning(), later(20), header(minute=21)),
+    "longer than the order": (order(), header("EVI", 5, length="0600")),
     "another hazard": (header("SVR"), warning()),
     "two headers": (header(), header(minute=1)),
     "another county's text": (header(), warning(ugc="IAC015"), warning(etn=13, at=T0 + minutes(9))),
@@ -85,6 +87,17 @@ def test_the_text_supplies_polygon_tags_and_end():
 def test_a_late_new_joins_a_header_to_the_follow_ups_heard_since():
     texts = [header(), later(5), warning(), later(9, "CAN")]
     assert story(*texts) == "new! new! upgraded cancelled"
+
+
+def test_a_header_after_a_cancellation_is_a_new_order():
+    cancelled = order("z", 2, follows=[("a", 0)], messageType="Cancel")
+    assert story(order(), cancelled, header("EVI", 5)) == "new! cancelled new! expired"
+
+
+def test_the_header_of_an_extension_ends_with_its_warning():
+    flood = {"hazard": "FF.W", "end": T0 + minutes(90)}
+    texts = [warning(hazard="FF.W"), header("FFW", 20), later(20, "EXT", **flood)]
+    assert minute_of_end(*texts, later(30, "CAN", **flood)) == 30
 
 
 def test_a_header_lowers_and_widens_nothing():

@@ -3,7 +3,6 @@
 import random
 import time
 
-from tests.benchmarks import traffic
 from tests.benchmarks.live import desk
 from tests.benchmarks.report import report
 from tests.support.products import frames, minutes, now, warning, zone_event
@@ -12,6 +11,8 @@ from weathernode.geography.targets import Site
 from weathernode.store.home import Home
 from weathernode.store.settings import Settings
 from weathernode.store.settings_file import save_settings
+
+_HOUSTON = "2970 9550 2990 9550 2990 9530 2970 9530"
 
 
 def overtaking(options):
@@ -28,7 +29,10 @@ def overtaking(options):
             time.sleep(0.05 * round_)
             behind_updates.append(_delay_ms(station, link, round_))
             time.sleep(5)
-        many = (traffic.event(3 * number, now()) for number in range(19_000))
+        many = (
+            warning(now(), ugc="TXC201", office=f"KTX{n // 9000}", etn=n % 9000, polygon=_HOUSTON)
+            for n in range(19_000)
+        )
         link.sendall(frames("".join(many), "MANY.TXT"))
         behind_file = []
         for round_ in range(20):

@@ -12,6 +12,8 @@ from weathernode.products.hazards import same_family
 # A header gives the warning's own minute. A watch is broadcast before its local text is written.
 _WARNING_SLACK_MIN = 1
 _WATCH_SLACK_MIN = 5
+# Other follow-ups go on the air as statements, so a warning's code beside one is a new warning.
+_BROADCAST_AS_WARNINGS = ("NEW", "EXT", "EXA", "EXB")
 
 
 def minutes_near(bare: Statement) -> Iterator[datetime]:
@@ -39,11 +41,21 @@ def is_known_as(bare: Statement, event: Event, issued: datetime, coverage: Cover
 def is_completed_by(
     bare: Statement, numbered: Statement, codes: Collection[str], coverage: Coverage
 ) -> bool:
+    if bare.by_radio and numbered.action not in _BROADCAST_AS_WARNINGS:
+        return False
     return (
         same_family(bare.hazard) == same_family(numbered.hazard)
         and abs(_minute(bare.issued) - numbered.issued) <= timedelta(minutes=_slack_min(bare))
         and _agree(bare, numbered)
         and bool(_covered(bare, codes, coverage))
+    )
+
+
+def could_take_over(event: Event, statement: Statement) -> bool:
+    """Whether this product of a known event could be the text of a header not yet accounted for."""
+    slack = timedelta(minutes=_WATCH_SLACK_MIN)
+    return statement.action in _BROADCAST_AS_WARNINGS and not any(
+        step.by_radio and abs(step.issued - statement.issued) <= slack for step in event.history
     )
 
 
@@ -67,7 +79,11 @@ def _has_room_for(header: Statement, event: Event, issued: datetime) -> bool:
     slack = timedelta(minutes=_slack_min(header))
     steps = [step for step in event.history if abs(step.issued - issued) <= slack]
     headers = {(step.issued, step.end) for step in steps if step.by_radio}
-    products = {step.issued for step in steps if not step.by_radio}
+    products = {
+        step.issued for step in steps if not step.by_radio and step.action in _BROADCAST_AS_WARNINGS
+    }
+    if issued not in products:
+        return False
     return (header.issued, header.end) in headers or len(headers) < len(products)
 
 

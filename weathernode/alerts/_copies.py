@@ -19,6 +19,7 @@ _LONGEST_RELAY = timedelta(minutes=30)
 _LONGEST_CORRECTION = timedelta(hours=1)
 # Text gives times to the minute.
 _ROUNDING = timedelta(minutes=1)
+_HEADER_ROUNDING = timedelta(hours=1)
 _SIMILAR_WORDS = 0.6
 
 
@@ -178,7 +179,9 @@ def _is_its_header(held: Statement, new: Statement) -> bool:
     header, message = (held, new) if held.by_radio else (new, held)
     latest = _USUAL_RELAY if message.from_web_alert else _ROUNDING
     in_time = -_ROUNDING <= header.issued - message.issued <= latest
-    return in_time and not message.is_ending and _could_share_ground(held, new)
+    # Its length is rounded up, or is cut to the most that a header can say.
+    outlasts = header.until > message.until + _HEADER_ROUNDING
+    return in_time and not (outlasts or message.is_ending) and _could_share_ground(held, new)
 
 
 def _is_correction(held: Statement, new: Statement) -> bool:

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from weathernode.alerts._bare import is_completed_by, is_known_as, minutes_near, taken_over
+from weathernode.alerts._bare import (
+    could_take_over,
+    is_completed_by,
+    is_known_as,
+    minutes_near,
+    taken_over,
+)
 from weathernode.alerts._copies import best_match, relays_referred_to
 from weathernode.alerts._register import (
     Record,
@@ -58,7 +64,7 @@ class Filing:
             self._keep(record)
         else:
             record = self._advance(record, statement, codes)
-            if statement.action == "NEW":
+            if could_take_over(record.event, statement):
                 record = self._absorb_bare_copy(record, statement, codes)
         for event in self._named(statement, [statement.message_id]):
             for held in event.statements_heard:
@@ -66,9 +72,9 @@ class Filing:
                     record = self._withdraw(record, held, codes)
 
     def _absorb_bare_copy(self, record: Record, new: Statement, codes: tuple[str, ...]) -> Record:
-        """A late NEW shows that a header, and the follow-ups heard since, were one warning."""
+        """A late NEW, or an extension, shows that a header was about an event that we know."""
         bare = self._heard_without_number(new, codes)
-        if bare is None or any(step.by_radio for step in record.event.history):
+        if bare is None:
             return record
         event = replace(taken_over(bare.event, record.event, self._coverage), key=record.event.key)
         record = replace(record, event=event)
@@ -102,6 +108,9 @@ class Filing:
         events = {event.key: event for event in named if not event.numbered}
         statement = replace(statement, version=statement.id)
         candidates = [*events.values(), *self._candidates(statement, state_labels(statement))]
+        if statement.by_radio:
+            # Nobody broadcasts an order that has been cancelled, so this must be a new one.
+            candidates = [each for each in candidates if not _ended_by(each, statement.issued)]
         owners = {held.id: event for event in candidates for held in event.statements_heard}
         heard = [owner.statements[name] for name, owner in owners.items()]
         if match := best_match(statement, heard):
@@ -192,6 +201,10 @@ class Filing:
     def _keep(self, record: Record) -> None:
         self._register.keep(record)
         self.changed[record.event.key] = None
+
+
+def _ended_by(event: Event, time: datetime) -> bool:
+    return any(held.is_ending and held.issued <= time for held in event.statements_heard)
 
 
 def _awaits(event: Event, message: MessageId) -> bool:

@@ -190,7 +190,7 @@ def _arrivals(hits: Iterable[Hit]) -> list[tuple[str, datetime]]:
     arrivals = []
     for hit in hits:
         site, motion = hit.target, hit.statement.motion
-        if site and site.is_site and site.shape and motion:
+        if motion and site and site.is_site and site.shape:
             centre = site.point or (site.shape.centroid.x, site.shape.centroid.y)
             if arrival := arrival_time(motion, centre, site.miles):
                 arrivals.append((site.id, arrival))

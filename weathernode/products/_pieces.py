@@ -18,7 +18,7 @@ from weathernode.products.heading import each_product, read_heading
 from weathernode.products.images import is_image, is_whole_image
 from weathernode.products.model import Product
 from weathernode.products.same import read_header
-from weathernode.products.text import is_text, read_text, tidy
+from weathernode.products.text import is_text, read_text, tidy, wide_encoding
 from weathernode.products.times import time_in_name
 from weathernode.products.web_alerts import read_alert, split_alerts
 from weathernode.wire.files import File, is_wav
@@ -42,8 +42,11 @@ def pieces_of(
     """Takes and raises what `decode_file` does. None is a pause in a long job."""
     data = file.data
     received = received or time_in_name(file.name) or file.stamp or now
-    sha256 = hashlib.sha256(data).hexdigest()
-    yield None
+    digest = hashlib.sha256()
+    for portion in _portions(data):
+        digest.update(portion)
+        yield None
+    sha256 = digest.hexdigest()
     if is_wav(data):
         from weathernode.products._recording import read_recording  # NumPy is slow to import.
 
@@ -54,7 +57,11 @@ def pieces_of(
         unread = Product(file.name, "other", sha256, sha256[:32], data, issued=received)
         yield Piece(partial(_read_binary, unread))
         return
-    text = read_text(data)
+    portions = []
+    for portion in [data] if wide_encoding(data) else _portions(data):
+        portions.append(read_text(portion))
+        yield None
+    text = "".join(portions)
     yield None
     if _JSON.match(text):
         for feature in split_alerts(text):
@@ -65,6 +72,15 @@ def pieces_of(
         yield from _header_pieces(find_headers(text), file.name, sha256, received)
     else:
         yield from _Bulletins(file, sha256, received).pieces(text)
+
+
+def _portions(data: bytes) -> Iterator[bytes]:
+    """Of about a megabyte, each ending with a line, so that a long file can be put down."""
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + limits.MEGABYTE) + 1 or len(data)
+        yield data[start:end]
+        start = end
 
 
 def _is_from_a_same_decoder(text: str) -> bool:
