@@ -116,6 +116,9 @@ class _Answer:
 def _news(knowledge):
     """The newest issue heard, if all of it has been and nothing is in doubt."""
     newest = max(knowledge.copies, key=lambda copy: (copy.issue.time, copy.issue.number)).issue
+    # A desk that has the local words goes on showing those, so it has not seen the national ones.
+    if newest.office == "KWNS":
+        return None
     whole = any(copy.issue is newest and copy.words == newest.words for copy in knowledge.copies)
     on_web = any(copy.issue is newest and copy.form == "web" for copy in knowledge.copies)
     if not (whole and knowledge.is_in_one_piece) or (knowledge.happening.is_civil and not on_web):
