@@ -106,10 +106,12 @@ def processor_s(station):
 
 def radio_live(options):
     """The whole program, with no window, listening to a null sink."""
+    address = os.environ["PULSE_SERVER"]
+    radio.add_null_sink(address)
     flags = ["--headless", "--home", options.scratch, "--area", "IAC169"]
-    with contextlib.closing(Running(*flags, "--feed", "radio://desk.monitor")) as station:
+    with contextlib.closing(Running(*flags, "--feed", "radio://Scanner")) as station:
         station.wait_for("ready")
-        address, speech = os.environ["PULSE_SERVER"], spoken_minute("en-us")
+        speech = spoken_minute("en-us")
         radio.play(address, speech[: 10 * radio.RATE])
         before_s, started_s = processor_s(station), time.monotonic()
         radio.play(address, speech)

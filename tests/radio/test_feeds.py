@@ -1,7 +1,6 @@
 """The three feeds, through their real processes, sound server and serial port."""
 
 import os
-import subprocess
 import sys
 import wave
 
@@ -58,12 +57,10 @@ def rtl_fm(tmp_path, monkeypatch):
     return install
 
 
-@pytest.mark.parametrize("device", ["desk.monitor", "Scanner"])
+@pytest.mark.parametrize("device", ["radio.monitor", "Scanner"])
 def test_a_header_played_into_a_null_sink_alarms(pulse, rigs, device):
     """A monitor is read by parec, and an ordinary input by Qt."""
-    line_in = ["module-remap-source", "master=desk.monitor"]
-    line_in.append("source_properties=device.description=Scanner")
-    subprocess.run(["pactl", "load-module", *line_in], check=True, capture_output=True)
+    radio.add_null_sink(pulse.address)
     rig = rigs(feeds=(f"radio://{device}",))
     rig.until(lambda: readings(rig.feed).get("Level"))
     radio.play(pulse.address, np.append(bursts(*[header_at(now())] * 3), silence(0.5)))

@@ -76,7 +76,17 @@ def wav(sound, rate=RATE):
     return contents.getvalue()
 
 
+def add_null_sink(address):
+    """One called radio, so that the station's own alarms are not mixed into it."""
+    for module in (
+        "module-null-sink sink_name=radio norewinds=1",
+        "module-remap-source master=radio.monitor source_properties=device.description=Scanner",
+    ):
+        command = ["pactl", "-s", address, "load-module", *module.split()]
+        subprocess.run(command, check=True, capture_output=True)
+
+
 def play(address, sound):
-    """Into the null sink of a PulseAudio of our own, which has no speaker."""
-    command = ["pacat", "-s", address, "-d", "desk", "--raw", "--format=s16le", "--channels=1"]
-    subprocess.run([*command, f"--rate={RATE}", "--latency-msec=200"], input=pcm(sound), check=True)
+    """Into that null sink, which has no speaker."""
+    command = ["pacat", "-s", address, "-d", "radio", "--raw", "--format=s16le", "--channels=1"]
+    subprocess.run([*command, f"--rate={RATE}"], input=pcm(sound), check=True)

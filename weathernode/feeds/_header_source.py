@@ -44,7 +44,7 @@ class HeaderSource(Source):
         self.health.readings = (
             *readings,
             Reading("Last weekly test", _words_for(self._last_weekly_test)),
-            Reading("Last header", _words_for(self._last_header), poor=self.is_overdue),
+            Reading("Last alert or test", _words_for(self._last_header), poor=self.is_overdue),
         )
 
     def _name_for(self, occasion: str) -> str:

@@ -93,7 +93,7 @@ def read_header(header: Header, name: str, sha256: str, received: datetime | Non
         text=f"{header.text}\n\n{words}",
         awips_id=header.event,
         issued=issued,
-        masthead=Masthead(title=title, issuer=issuer, time=issued),
+        masthead=Masthead(title=title, issuer=issuer[0].upper() + issuer[1:], time=issued),
         segments=(Segment(tuple(dict.fromkeys(codes)), purge, (), None, None, {}, words),),
         test=header.event in _TESTS,
         problems=tuple(problems),
