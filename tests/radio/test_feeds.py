@@ -196,6 +196,7 @@ def test_an_endec_alarms_and_is_not_lost_between_alerts(terminal, rigs):
         rig.advance(50)
         rig.until(lambda: rig.feed.age_s == 0)
     assert len(rig.alarms) == 1 and not rig.changes("feed_lost")
+    assert not rig.view.hearing, "an open port does not show that the decoder works"
 
 
 def test_an_endec_is_lost_once_its_weekly_test_is_overdue(terminal, rigs):

@@ -236,8 +236,11 @@ KINDS = {
         address=Address("serial port", "Port"),
         options=(_BAUD,),
         silence_s=120,
+        # It is silent between alerts, so a pulled cable would hide deafness for days.
+        carries="some alerts",
         choice="EAS decoder on a serial port",
-        about="Such as a Sage ENDEC, with its port set to Decoder or News Feed.",
+        about="Such as a Sage ENDEC, with its port set to Decoder or News Feed. "
+        "It cannot show that it is working, so use it beside another feed.",
         remedy="Check the cable, the adapter and the baud rate in Settings, Feeds.",
     ),
     "wx14": FeedKind(
