@@ -80,7 +80,6 @@ class Wine:
             WINEDEBUG="-all",
             WINEDLLOVERRIDES="mscoree,mshtml=;winedbg.exe=d;winemenubuilder.exe=d;mscms=n",
             PYTHONPATH=r"C:\checkout",
-            QT_QPA_FONTDIR="Z:/usr/share/fonts/truetype/dejavu",
         )
         for name in ("TZ", "CI", "QT_QPA_PLATFORM"):
             os.environ.pop(name, None)
@@ -116,6 +115,9 @@ class Wine:
             self._give_numpy_complex_numbers()
             installed.write_text(lock)
         self._register_speakers()
+        # Qt's offscreen platform looks for fonts only here.
+        for font in Path("/usr/share/fonts/truetype/dejavu").glob("*.ttf"):
+            shutil.copy(font, self.drive / "windows/Fonts")
         # As on Windows itself, where every drive is also a share.
         share = self.drive.parent / "dosdevices/unc/localhost/c$"
         share.parent.mkdir(parents=True, exist_ok=True)

@@ -135,7 +135,8 @@ if "WEATHERNODE_GUARDIAN" in os.environ:
 
 
 @pytest.mark.parametrize("disk", ["full", "read-only"])
-def test_a_station_that_can_write_nothing_can_be_acknowledged(alarmed, tmp_path, disk):
+def test_a_station_that_can_write_nothing_can_be_acknowledged(alarmed, tmp_path, monkeypatch, disk):
+    monkeypatch.setattr("tempfile.tempdir", os.environ["TMP"])  # The same as the station's.
     program = [sys.executable, "-m", "weathernode"]
     if disk == "full" and WINDOWS:
         pytest.skip("Windows has no limit on the size of files")
