@@ -24,6 +24,7 @@ BENCHMARKS = {
     "relay": "live",
     "kills": "live",
     "panning": "display",
+    "board": "board",
     "search": "storage",
     "burst": "messages",
     "full_archive": "storage",

@@ -1,5 +1,6 @@
 """Which of the user's places is under what. Displays work this out, never the station."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -15,7 +16,7 @@ from weathernode.alerts.severity import RANK
 _TIME_TO_PASS = timedelta(minutes=5)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Cover:
     """An alert as it stands at some places. Thousands of them may share one."""
 
@@ -80,14 +81,14 @@ def board(
 
 def summary(places: Sequence[Place], now: datetime) -> str:
     """ "7 of 10 places are under a warning". Empty if none is under a warning or watch."""
-    ranks = [
-        RANK[cover.here.level]
-        for place in places
-        if (cover := place.worst) and not cover.alert.statement.test
-        if not wording.is_upcoming(cover.here, now)
+    worst = Counter([place.covers[0] for place in places if place.covers])
+    real = [
+        cover
+        for cover in worst
+        if not (cover.alert.statement.test or wording.is_upcoming(cover.here, now))
     ]
     for level in ("warning", "watch"):
-        if count := sum(rank >= RANK[level] for rank in ranks):
+        if count := sum(worst[cover] for cover in real if RANK[cover.here.level] >= RANK[level]):
             return f"{count:,} of {counted(len(places), 'place')} under a {level}"
     return ""
 
@@ -100,7 +101,7 @@ def _covers(alert: Alert) -> Iterator[tuple[Cover, Sequence[str]]]:
         )
         yield Cover(alert, here, part.damage, arrivals=arrivals), part.targets
     if not alert.parts:
-        keys = [*alert.areas, *(f"site:{name}" for name in alert.sites)]
+        keys = [*alert.areas, *[f"site:{name}" for name in alert.sites]]
         yield Cover(alert, alert, alert.statement.severity.damage, arrivals=arrivals), keys
 
 

@@ -72,7 +72,12 @@ def message(alert: Alert) -> str:
     return told.action or told.what
 
 
-def attribution(alert: Alert) -> str:
+def facts(alert: Alert) -> list[str]:
+    """What stands beside the title."""
+    return list(filter(None, (_attribution(alert), *threats(alert))))
+
+
+def _attribution(alert: Alert) -> str:
     """Who sent a civil message, and what they called it if that is not its title here."""
     statement = alert.statement
     if not is_civil(alert):

@@ -92,8 +92,12 @@ def heading(alert: Alert) -> str:
 
 
 def arrivals(alert: Alert, now: datetime, most: int = 3) -> str:
-    ahead = [f"{site} {clock_time(time, now)}" for site, time in alert.arrivals if time >= now]
-    return f"Estimated arrival: {listing(ahead, most)}" if ahead else ""
+    ahead = [arrival for arrival in alert.arrivals if arrival[1] >= now]
+    if not ahead:
+        return ""
+    # Of thousands, only the first few are named.
+    named = [f"{site} {clock_time(time, now)}" for site, time in ahead[:most]]
+    return f"Estimated arrival: {listing(named + [site for site, _ in ahead[most:]], most)}"
 
 
 def summary(notice: Notice) -> str:

@@ -22,7 +22,7 @@ _USELESS_EXPLAINS_S = 1800.0
 # Why a feed that is receiving may still not be hearing.
 _NOT_HEARING: dict[Carries, str] = {
     "weather": "",
-    "some alerts": "only some alerts come this way, and few weather warnings",
+    "some alerts": "only some alerts come this way, so weather warnings may be missed",
     "readings": "only signal figures come this way, and no warnings",
 }
 GRAPH_BARS = 60

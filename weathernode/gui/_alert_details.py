@@ -153,8 +153,7 @@ class AlertDetails(QWidget):
             )
         heading = wording.heading(alert)
         self.title.setText(f"Missed: {heading}" if self._missed else heading)
-        facts = [briefing.attribution(alert), *briefing.threats(alert)]
-        self.facts.setText(" · ".join(filter(None, facts)) or alert.level.capitalize())
+        self.facts.setText(" · ".join(briefing.facts(alert)) or alert.level.capitalize())
         statement = alert.statement
         texts = {
             "To do": [] if self._missed else [told.action],
@@ -162,7 +161,7 @@ class AlertDetails(QWidget):
             "Español": [statement.spanish],
             "Where": [places_of(alert, self._desk, _MOST_PLACES), told.where],
             "When": self._when(alert, told.when),
-            "Source": [told.source, statement.sender or statement.office],
+            "Source": [told.source, wording.capitalised(statement.sender or statement.office)],
             "Impact": [told.impact],
             "Answer": self._answer(alert),
         }

@@ -25,6 +25,7 @@ _SKIES = {
     "clear": r"sunny|clear|fair",
 }
 _SUN, _CLOUD, _RAIN = "#F2B01E", "#9AA6B8", "#3F8CE8"
+_DOT = "  ·  "
 _WRAP = Qt.TextFlag.TextWordWrap
 # In heights of a line of text.
 _CARD_WIDTH, _CARD_HEIGHT, _HEAD_HEIGHT = 13.5, 11.5, 5.0
@@ -41,7 +42,7 @@ def observed_words(nearby: Nearby, now: datetime) -> tuple[str, str, str]:
         details.append(f"Visibility {seen.visibility_miles:g} mi")
     return (
         "  ".join(filter(None, (temperature, seen.weather))),
-        "  ·  ".join(filter(None, details)),
+        _DOT.join(filter(None, details)),
         f"{wording.clock_time(seen.time, now)} at {nearby.airport}, {nearby.miles:.0f} mi away",
     )
 
@@ -87,7 +88,9 @@ class ForecastCards(QWidget):
             if self._on_wall:
                 unit = min(self.window().width(), self.window().height()) / 100
                 font = self.font()
-                font.setPixelSize(max(round(3.1 * unit), 8))
+                font.setPixelSize(
+                    max(round((3.7 if area.width() > area.height() else 3.1) * unit), 8)
+                )
                 painter.setFont(font)
                 area.adjust(2 * unit, unit, -2 * unit, -unit)
             line = painter.fontMetrics().height()
@@ -116,7 +119,7 @@ class ForecastCards(QWidget):
                 self._paint_period(painter, box.adjusted(gap, gap, -gap, -gap), period)
 
     def _columns(self, width: float, line: int) -> int:
-        return max(int(width / ((_CARD_WIDTH - (2 if self._on_wall else 0)) * line)), 1)
+        return max(int(width / ((_CARD_WIDTH - (1 if self._on_wall else 0)) * line)), 1)
 
     def _card_height(self, width: float, line: int) -> float:
         """On the desk, enough for the longest words."""
@@ -142,6 +145,8 @@ class ForecastCards(QWidget):
         weather, details, source = "", "", "No recent report from an airport nearby"
         if conditions.nearby:
             weather, details, source = observed_words(conditions.nearby, now)
+        while _DOT in details and painter.fontMetrics().horizontalAdvance(details) > right.width():
+            details = details.rpartition(_DOT)[0]
         issued_ink = theme.bad if conditions.is_stale(now) else theme.muted
         _large(painter, _line(left, 0, 1.9, line), conditions.place, theme.text, 1.5)
         write(painter, _line(left, 1.9, 1, line), issued_words(conditions, now), issued_ink)

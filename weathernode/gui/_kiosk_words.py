@@ -40,11 +40,7 @@ def news(view: StationView) -> str:
 
 def alarm_lines(slide: Slide, view: StationView) -> list[Line]:
     alert = slide.alert
-    facts = [
-        briefing.attribution(alert),
-        *briefing.threats(alert),
-        "New words" if alert.unread else "",
-    ]
+    facts = [*briefing.facts(alert), "New words" if alert.unread else ""]
     return [
         (wording.heading(alert).upper(), 9.5, True),
         ("  ·  ".join(filter(None, facts)), 4.2, True),

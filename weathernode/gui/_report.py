@@ -121,7 +121,7 @@ def _write_now(paper: Paper, station: Station, view: StationView) -> None:
             wording.heading(alert),
             wording.listing(alert.places, 8),
             _period(alert, now),
-            "; ".join(filter(None, (briefing.attribution(alert), *briefing.threats(alert)))),
+            "; ".join(briefing.facts(alert)),
         )
         for alert in alerts
     ]

@@ -67,7 +67,7 @@ class _Model(QAbstractListModel):
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
             return None
         alert = self.alerts[index.row()]
-        parts = [wording.heading(alert), places_of(alert, self._desk), *self.facts(alert)]
+        parts = [wording.heading(alert), places_of(alert, self._desk), *briefing.facts(alert)]
         return ", ".join(filter(None, [*parts, self.time_left(alert), self.state(alert)]))
 
     def time_left(self, alert: Alert) -> str:
@@ -85,9 +85,6 @@ class _Model(QAbstractListModel):
         if alert.unread:
             return "New words"
         return "Hidden by a rule" if alert.hidden_at and not alert.mine else ""
-
-    def facts(self, alert: Alert) -> list[str]:
-        return [fact for fact in (briefing.attribution(alert), *briefing.threats(alert)) if fact]
 
 
 class _Rows(QStyledItemDelegate):
@@ -118,7 +115,7 @@ class _Rows(QStyledItemDelegate):
         second, last = first.translated(0, height), first.translated(0, (self.lines - 1) * height)
         first = write(painter, first, model.time_left(alert), theme.muted, right=True)
         write(painter, first, wording.heading(alert), theme.text, bold=True)
-        state, facts = model.state(alert), " · ".join(model.facts(alert))
+        state, facts = model.state(alert), " · ".join(briefing.facts(alert))
         if self.lines == 2:
             second = write(painter, second, state and "●", theme.bad, right=True)
             second = write(painter, second, facts, theme.text)

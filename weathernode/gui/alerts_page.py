@@ -18,6 +18,8 @@ from weathernode.view import StationView
 _MINE, _EVERYWHERE, _MISSED = range(3)
 # The rest of the page's height is the map's.
 _BOARD_SHARE = 0.42
+# Of the width, for the list and for the details; and their limit in heights of a line.
+_SIDE_SHARE, _WIDEST_SIDE = 0.27, 32
 
 
 class AlertsPage(QSplitter):
@@ -52,7 +54,7 @@ class AlertsPage(QSplitter):
             layout.setSpacing(4)
             self.addWidget(holder(layout))
         self.addWidget(self.details)
-        self.setSizes([2750, 4600, 2650])
+        self.setStretchFactor(1, 1)
         self.scope.currentChanged.connect(lambda: self.follow(desk.view))
         self.filter.textChanged.connect(lambda: self.follow(desk.view))
         self.list.chosen.connect(self.open)
@@ -99,6 +101,12 @@ class AlertsPage(QSplitter):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            side = min(
+                round(self.width() * _SIDE_SHARE), _WIDEST_SIDE * self.fontMetrics().height()
+            )
+            sides = 2 if self.selected else 1
+            self.setSizes([side, self.width() - sides * side, side])
         self.board.keep_within(round(self.height() * _BOARD_SHARE))
 
     def follow(self, view: StationView) -> None:

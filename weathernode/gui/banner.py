@@ -64,7 +64,7 @@ class Banner(QFrame):
         self.alert: Alert | None = None
         self.symbol = Symbol(54)
         self.what = Label(scale=1.9, wrap=False)
-        self.facts = Label(scale=1.05)
+        self.facts = Label(scale=1)
         self.where = Label(scale=1.15)
         self.advice = Label()
         self.others = Label(scale=1, wrap=False)
@@ -100,9 +100,8 @@ class Banner(QFrame):
         if alert is not before:
             self.what.setText(wording.heading(alert).upper())
             self.advice.setText(short_advice(alert))
-        facts = [briefing.attribution(alert), *briefing.threats(alert)]
-        facts.append(wording.arrivals(alert, view.time, 2))
-        self.facts.setText("  ·  ".join(filter(None, facts)))
+        facts = ("  ·  ".join(briefing.facts(alert)), wording.arrivals(alert, view.time, 2))
+        self.facts.setText("\n".join(filter(None, facts)))
         self.where.setText(where_and_when(alert, view))
         others = len(alarms) - 1
         self.others.setText(f"{others} more waiting" if others else alert.level.upper())

@@ -19,11 +19,13 @@ from weathernode.gui._kiosk_words import (
     alert_lines,
     deaf_lines,
     has_anything_to_list,
+    in_force,
     news,
 )
 from weathernode.gui._look import look_of
 from weathernode.gui.awake import NUDGE_EVERY_S, nudge_display
 from weathernode.gui.background import Job
+from weathernode.gui.banner import colours_of
 from weathernode.gui.desk import Desk
 from weathernode.gui.images_page import PictureView, picture_of
 from weathernode.gui.map.alert_map import AlertMap
@@ -251,11 +253,17 @@ class Kiosk(QWidget):
 
     def _write_header(self, view: StationView, page: str) -> None:
         theme = self._desk.theme
-        parts = ["DRILL"] if self._desk.station.drill else []
-        parts += [wording.clock_time(view.time, view.time), news(view)]
+        parts = [wording.clock_time(view.time, view.time), news(view)]
+        if self._desk.station.drill and not parts[1].startswith("DRILL"):
+            parts.insert(0, "DRILL")
         if page == "picture":
             parts.append(self._quiet.caption)
-        colours = (theme.panel, theme.text) if view.hearing else TROUBLE_COLOURS
+        colours = (theme.panel, theme.text)
+        if not view.hearing:
+            colours = TROUBLE_COLOURS
+        elif page == "alarm":
+            # Of the worst, which stays in sight while a lesser alert has its turn.
+            colours = colours_of(in_force(view)[0])
         self.header.write([(_DOT.join(parts), 5, True)], *colours)
 
     def _write_footer(self, view: StationView, page: str) -> None:

@@ -9,6 +9,7 @@ from weathernode.gui._look import paint_tape
 from weathernode.gui.desk import Desk
 from weathernode.gui.theme import TROUBLE_COLOURS
 from weathernode.gui.widgets import Label, button, row
+from weathernode.runtime.faults import Fault
 from weathernode.view import StationView
 
 _MOST_LINES = 3
@@ -23,7 +24,12 @@ def troubles(view: StationView) -> list[str]:
     if view.muted_until:
         left = wording.duration((view.muted_until - view.time).total_seconds())
         lines.append(f"Sound is muted for {left} more. A new critical alarm will still sound.")
-    return lines + [fault.message for fault in sorted(view.faults, key=lambda f: f.dismissible)]
+    return lines + [fault.message for fault in sorted(view.faults, key=_fault_order)]
+
+
+def _fault_order(fault: Fault) -> tuple[bool, bool]:
+    """Settings that can lose a warning must stay on show, however much else is wrong."""
+    return fault.dismissible, not fault.id.startswith("setup:")
 
 
 class TroubleStrip(QFrame):

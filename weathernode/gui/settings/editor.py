@@ -8,9 +8,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from weathernode.gui.dialogs import Dialog
 from weathernode.gui.settings.form import Form
-from weathernode.gui.widgets import Label, order_tabs
-
-__all__ = ["Confirmation", "Editor", "order_tabs"]
+from weathernode.gui.widgets import Label
 
 # Room for a window's border and title.
 _FRAME = QSize(10, 40)
