@@ -188,6 +188,13 @@ def test_a_warning_overtakes_a_large_file_that_is_under_way(rig):
     assert len(rig.view.alerts) == 1501
 
 
+def test_a_warning_does_not_wait_for_a_long_file_that_came_with_it(rig):
+    padding = "Nothing to add. " * 70_000
+    files = [File("LONG.TXT", warning(words=padding).encode()), File("A.TXT", warning().encode())]
+    rig.station.intake.put(files, rig.source)
+    assert rig.station.intake.take(0).files == (files[1],)
+
+
 def test_my_warning_goes_first_from_the_end_of_a_large_file(rig):
     counts = []
     rig.station.subscribe(lambda notices, view: notices and counts.append(len(view.alerts)))

@@ -82,8 +82,8 @@ class Tracker:
             if len(changed) > 100:
                 yield
 
-    def settle(self, now: datetime, enough: Callable[[], bool] = lambda: False) -> list[Notice]:
-        """Takes the worst event first, and leaves the rest for next time once `enough` says so."""
+    def settle(self, now: datetime, enough: Callable[[], bool] | None = None) -> list[Notice]:
+        """Worst first. Given `enough`, it stops when that says so, or has an alarm to tell."""
         if self._settled_at and now < self._settled_at - _CLOCK_JITTER:
             self.reconsider()
         self._settled_at = now
@@ -93,7 +93,7 @@ class Tracker:
             number, key = self._agenda.take()
             if key in self._records:
                 told[number] = self._settle(key, now)
-            if enough():
+            if enough and (enough() or any(notice.alarm for notice in told.get(number, ()))):
                 break
         if len(self._records) > MOST_EVENTS and not self._agenda:
             self._shed()

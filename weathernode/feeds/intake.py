@@ -78,8 +78,12 @@ def _is_web_alert(data: bytes) -> bool:
     return _WEB_ALERT.search(data, 0, _WEB_ALERT_WITHIN) is not None
 
 
+def _is_long(data: bytes) -> bool:
+    return len(data) > _LONG_FILE_BYTES
+
+
 def _looks_urgent(data: bytes) -> bool:
-    if len(data) > _LONG_FILE_BYTES or _URGENT_HEADING.search(data, 0, 200):
+    if _URGENT_HEADING.search(data, 0, 200):
         return True
     if _is_from_radio(data):
         return True
@@ -116,14 +120,16 @@ class Intake:
 
     def put(self, files: Iterable[File], source: FeedHealth) -> None:
         lanes = [(self._lane(file.data), file) for file in files]
-        mine = [(_looks_urgent(file.data), file) for lane, file in lanes if lane == MINE]
+        # A long file has a parcel of its own, so that a warning beside it need not wait.
+        apart = [(lane, file) for lane, file in lanes if lane != MINE or _is_long(file.data)]
+        short = (file for lane, file in lanes if lane == MINE and not _is_long(file.data))
+        mine = [(_looks_urgent(file.data), file) for file in short]
         for urgent in (True, False):
             if together := tuple(file for each, file in mine if each == urgent):
                 FOR_ALARMS.claim()
                 self._put(Parcel(together, MINE, source, urgent))
-        for lane, file in lanes:
-            if lane != MINE:
-                self._put(Parcel((file,), lane, source))
+        for lane, file in apart:
+            self._put(Parcel((file,), lane, source))
 
     def command(self, command: Command) -> None:
         with self._changed:
@@ -163,7 +169,7 @@ class Intake:
             return ROUTINE
         # Civil alerts from the web service may name their counties only by number, as radio does.
         by_number = _is_from_radio(data) or (_is_web_alert(data) and not _LISTS_UGC.search(data))
-        unsearchable = len(data) > _LONG_FILE_BYTES or wide_encoding(data)
+        unsearchable = _is_long(data) or wide_encoding(data)
         return MINE if by_number or unsearchable or self.names_my_states(data) else HAZARD
 
     def _put(self, parcel: Parcel) -> None:
