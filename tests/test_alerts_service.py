@@ -328,3 +328,9 @@ def test_a_quiet_poll_is_three_requests_all_answered_unchanged(unhurried, desk, 
     four_polls = service.requests[before : before + 13]
     assert {request[3] for request in four_polls} == {304}
     assert sum("area=IA" in request[0] for request in four_polls) == 4
+
+
+def test_at_a_start_cancellations_do_not_wait_for_the_civil_queries(unhurried, desk, service):
+    service.publish(cancel(T0), listed=False)
+    desk().until(lambda: service.count("event="))
+    assert next(path for path in service.asked if "/active" in path).endswith("?area=IA")

@@ -70,3 +70,21 @@ def test_the_log_hides_raw_passwords(tmp_path):
         logging.getLogger("weathernode").info("tried 'x://a:q/r?s@one' and x://b:t#u@v@two, too")
     logged = (tmp_path / "weathernode.log").read_text()
     assert "tried 'x://a:***@one' and x://b:***@two, too" in logged
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "mqtts://first.last:2024/SECRET@broker.test:8883/room",
+        "tgftp+https://first.last:123?SEC=SECRET@mirror.test/OPS/",
+        "--url=https://me:SECRET word@host.test/x",
+        "redis://:SECRET word@host.test",
+    ],
+)
+def test_a_password_that_looks_like_a_port_or_has_a_space_is_found(typed):
+    assert "SECRET" not in mask_passwords(typed) + remove_password(typed)
+
+
+def test_an_address_in_a_webhooks_path_is_left_for_the_server():
+    url = "https://hooks.county.test:8443/notify/ops@county.test"
+    assert escape_password(url) == url

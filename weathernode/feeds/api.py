@@ -50,6 +50,9 @@ class ApiSource(WebSource):
         self._plan()
         try:
             for query in self._queries.all:
+                # At a start, other feeds are waiting for the endings, which wait for this list.
+                if self._endings and self._polls == 1:
+                    break
                 if query.due and not query.slow:
                     self._ask_quickly(client, query, shift)
             good_for_s = self._ask_active(client, shift)
@@ -136,6 +139,8 @@ class ApiSource(WebSource):
             else:
                 query.slow = query.due or time.monotonic() - started_s > _QUICK_S / 2
             self._pass_on_in_force()
+            if query is self._queries.cancellations and self._endings:
+                self._ask_active(client, shift)
         # Its three days are never worth waiting for.
         self._queries.older_cancellations.slow = True
         return bool(self._endings)

@@ -10,12 +10,16 @@ _WELL_FORMED = re.compile(
         host=r"(?:localhost|[\w-]+(?:\.[\w-]+)+|\[[\da-fA-F:.]+\])(?::\d+)?"
     )
 )
+# Alone, or as the value of a program's option.
+_ALL_ONE_URL = re.compile(r"\s*(?:[\w-]+=)?[\w+.-]+://[^\s/:]*:(?!\d+\b)")
+# first.last:2024/x@host.example starts like a host and port, but a real host follows.
+_LOGIN_LIKE_A_HOST = re.compile(r"[\w.-]+:\d+[/?][^@]*@[\w-]+(?:\.[\w-]+)+(?:[:/?]|$)")
 # The options whose values can hold an @.
 _OPTION_WITH_AT = re.compile(r"[?&](?:email|contact|room|ca|from|to)=[^&]*", re.I)
 
 
 def remove_password(url: str) -> str:
-    if span := _password_span(url):
+    if span := _password_span(url, hiding=True):
         return url[: span.start - 1] + url[span.stop :]
     return url
 
@@ -36,20 +40,21 @@ def password_in(url: str) -> str:
 def mask_passwords(text: str) -> str:
     """Every URL in the text gets *** for its password."""
     # A text that is all one URL may have spaces in its password.
-    if re.match(r"\s*[\w+.-]+://[^\s/:]+:(?!\d+\b)", text) and "\n" not in text:
+    if _ALL_ONE_URL.match(text) and "\n" not in text:
         text = _mask(text)
     return _URL_IN_TEXT.sub(lambda url: _mask(url[0]), text)
 
 
 def _mask(url: str) -> str:
-    if span := _password_span(url):
+    if span := _password_span(url, hiding=True):
         return f"{url[: span.start]}***{url[span.stop :]}"
     return url
 
 
-def _password_span(url: str) -> slice | None:
+def _password_span(url: str, hiding: bool = False) -> slice | None:
+    """In doubt, a URL to be used is read as the standard says, and one to be shown is hidden."""
     scheme, _, rest = url.partition("://")
-    login = _login(scheme.strip().lower(), rest)
+    login = _login(scheme.strip().lower(), rest, hiding)
     user, colon, _ = login.partition(":")
     if not colon or re.search(r"[/?\[\\]", user) or scheme.lower() in ("folder", "serial"):
         return None
@@ -57,9 +62,10 @@ def _password_span(url: str) -> slice | None:
     return slice(start + len(user) + 1, start + len(login))
 
 
-def _login(scheme: str, rest: str) -> str:
-    # An NWWS-OI address has no path, so there a slash is always the password's.
-    if scheme != "nwws" and (usual := _WELL_FORMED.match(rest)):
-        return usual["login"] or ""
+def _login(scheme: str, rest: str, hiding: bool) -> str:
     without_options = _OPTION_WITH_AT.sub(lambda option: " " * len(option[0]), rest)
+    # An NWWS-OI address has no path, so there a slash is always the password's.
+    in_doubt = scheme == "nwws" or (hiding and _LOGIN_LIKE_A_HOST.match(without_options))
+    if not in_doubt and (usual := _WELL_FORMED.match(rest)):
+        return usual["login"] or ""
     return rest[: max(without_options.rfind("@"), 0)]
