@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from tests.simulator.knowledge import Knowledge
-from tests.simulator.truth import Danger
+from tests.simulator.truth import COUNTIES, Danger
 
 SILENCE = timedelta(minutes=10)
 _LEVELS = {"advisory": 0, "watch": 1, "warning": 2, "critical": 3}
@@ -39,6 +39,7 @@ class Checker:
         # By happening and place: the dangers sounded since the place was last watched anew.
         self._sounded = defaultdict(set)
         self._news = defaultdict(list)
+        self._worsened = set()
         self._was_in_pieces = set()
         self._last_fresh = now
         self._deafness_told = False
@@ -49,7 +50,11 @@ class Checker:
             self._was_in_pieces.add(copy.happening)
         if copy.data not in [known.data for known in knowledge.copies]:
             self._news[copy.happening].append((copy, list(knowledge.copies)))
+        before = {county: knowledge.danger_in(county) for county in COUNTIES}
         knowledge.hear(copy, now)
+        for county, danger in before.items():
+            if danger and knowledge.danger_in(county).exceeds(danger):
+                self._worsened.add((copy.happening, county))
         if not knowledge.is_in_one_piece:
             self._was_in_pieces.add(copy.happening)
 
@@ -74,6 +79,7 @@ class Checker:
                     self._check_place(now, knowledge, place, own)
         self._before = shown
         self._news.clear()
+        self._worsened.clear()
 
     def check_hearing(self, now, view):
         deaf = now - self._last_fresh > SILENCE + timedelta(seconds=2)
@@ -114,7 +120,8 @@ class Checker:
         if not words:
             return False
         before = self._shown_before(knowledge.happening, place)
-        if not before:
+        # An alert shows its worst county, which can hide a rise in another.
+        if not before or (knowledge.happening, place.county) in self._worsened:
             return True
         if all(alert.danger.exceeds(old.danger) for old in before):
             return any(not alert.danger.exceeds(word.danger) for word in words)

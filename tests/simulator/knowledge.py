@@ -27,6 +27,10 @@ class Knowledge:
         self.last_end = max(word.until for each in self.copies for word in each.issue.words)
         self._latest = {county: self._find_latest(county) for county in COUNTIES}
 
+    def danger_in(self, county):
+        word, _ = self._latest[county]
+        return word.danger if word else None
+
     def must_warn(self, place, now):
         """The word under which the place has to be shown as warned, if there is one."""
         word, number = self._latest[place.county]

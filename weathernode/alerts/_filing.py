@@ -77,7 +77,10 @@ class Filing:
         if bare is None:
             return record
         event = replace(taken_over(bare.event, record.event, self._coverage), key=record.event.key)
-        record = replace(record, event=event)
+        is_told = record.standing is not None and not record.standing.ended
+        record = replace(
+            record, event=event, standing=record.standing if is_told else bare.standing
+        )
         self._keep(replace(bare, event=_emptied(bare.event)))
         self._keep(record)
         return record
