@@ -38,8 +38,11 @@ class Knowledge:
             return self._on_radio_alone(place, now)
         if word is None or not word.covers(place) or now >= word.until:
             return None
+        known_since = min(arrived for copy, arrived in self._heard.values() if word in copy.words)
         for copy, arrived in self._heard.values():
-            if copy.issue.number > number and self._may_release(copy, place, arrived, now):
+            if copy.issue.number > number and self._may_release(
+                copy, place, arrived, known_since, now
+            ):
                 return None
         return word
 
@@ -120,12 +123,14 @@ class Knowledge:
             return False
         return copy.form != "cut" and all(self._has_whole(copy.issue, word) for word in rest)
 
-    def _may_release(self, copy, place, arrived, now):
+    def _may_release(self, copy, place, arrived, known_since, now):
         if not any(word.cancels and place.county in word.counties for word in copy.words):
             return False
         if copy.form == "cut":
             # Only if the codes of the continuing segment arrived, and leave this county out.
             return place.county not in copy.broken.counties
+        if arrived <= known_since:
+            return True  # A warning that comes after its cancellation waits for the rest of that.
         continued = any(not w.cancels and place.county in w.counties for w in copy.issue.words)
         return not continued or now - arrived > _SHORTEST_DOUBT[copy.form]
 
