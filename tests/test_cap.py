@@ -319,3 +319,28 @@ def test_real_messages_replay_to_sensible_histories(corpus, capsys, county, hist
     notices = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
     told = [n.get("reason") or n["change"] + "!" * n["alarm"] for n in notices]
     assert " ".join(told) == history
+
+
+@pytest.mark.parametrize(
+    "typed", ["Depth <five feet", "Go <see map>.", "<https://x.example/a>", "The <area> </b> <!"]
+)
+def test_what_looks_like_a_tag_in_a_field_is_kept_as_words(typed):
+    xml = cap(info(description="WORDS")).replace("WORDS", f"{typed}<br>Go north.")
+    assert typed in words(xml) and "<br>" not in words(xml)
+    assert story(xml) == "new! expired"
+
+
+@pytest.mark.parametrize(
+    "tail", ["<Signature>abc", "<ds:Signature xmlns:ds='ht", "<Signature><a></alert>"]
+)
+def test_a_broken_signature_costs_nothing(tail):
+    xml = cap().rpartition("</info>")[0] + "</info>" + tail
+    assert decode(xml).fingerprint == decode(cap()).fingerprint
+
+
+def test_replay_names_an_unreadable_alert_among_whole_ones(tmp_path, capsys):
+    path = tmp_path / "alerts.xml"
+    path.write_text(envelope(cap(name="a").replace("</area>", ""), cap()))
+    main(["replay", str(path), "--area", "IAC169", "--json"])
+    printed = capsys.readouterr()
+    assert "alert 1: malformed XML" in printed.err and '"new"' in printed.out

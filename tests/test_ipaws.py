@@ -111,6 +111,15 @@ def test_whole_alerts_beside_a_broken_one_are_used(rigs, clock, fema):
     polled(rig, fema)
     assert (rig.feed.state, rig.feed.losses) == ("receiving", 1)
     assert "mismatched tag" in rig.feed.last_error
+    assert next(each for each in rig.view.faults if "could not be read" in each.message).dismissible
+
+
+def test_whole_alerts_before_a_cut_are_used(rigs, clock, fema):
+    fema.failing = envelope(cap(), cap(name="b")).encode()[:-200]
+    rig = rigs(clock=clock, feeds=(fema.url,))
+    rig.until(lambda: rig.alarms)
+    rig.until_cause("cut off")
+    assert not rig.fault("could not be read")
 
 
 def test_a_fast_clock_does_not_ask_for_the_future(rigs, fema):

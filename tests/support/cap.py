@@ -89,6 +89,8 @@ class Ipaws(WebServer):
         dated = {"Date": format_datetime(now, usegmt=True) if self.tells_the_time else ""}
         if self.failing == "cut":
             return 200, envelope().encode()[:90], dated | {"Content-Length": 9000}
+        if isinstance(self.failing, bytes):
+            return 200, self.failing, dated | {"Content-Length": len(self.failing) + 200}
         if self.failing:
             return (*self.failing, dated)
         folder, _, asked = path.rpartition("/")

@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from weathernode import limits
+from weathernode.products._cap import is_unreadable_cap
 from weathernode.products.decode import decode_file
 from weathernode.products.model import Product
 from weathernode.products.record import product_record
@@ -32,7 +33,10 @@ class Reader:
             problems: list[str] = []
             for file in self._open(Path(name), problems):
                 try:
-                    yield from ((name, product) for product in decode_file(file, received=self.now))
+                    for product in decode_file(file, received=self.now):
+                        if is_unreadable_cap(product):
+                            problems += product.problems
+                        yield name, product
                 except ValueError as error:
                     is_member = file.name != Path(name).name
                     problems.append(f"{file.name}: {error}" if is_member else str(error))

@@ -1,5 +1,6 @@
 """FEMA's IPAWS: every public alert of the last half hour, for the whole country, as CAP."""
 
+import contextlib
 import json
 from datetime import UTC, datetime, timedelta
 
@@ -11,7 +12,7 @@ from weathernode.feeds.source import FeedError, Surroundings
 from weathernode.feeds.url import FeedUrl
 from weathernode.feeds.web import WebSource
 from weathernode.products._cap import cap_feature
-from weathernode.products._cap_xml import each_alert, is_envelope, is_whole_envelope
+from weathernode.products._cap_xml import each_alert, ends_like_cap, is_envelope, is_whole_envelope
 from weathernode.products.text import read_text
 from weathernode.runtime.recent import Recent
 from weathernode.runtime.workers import Shift
@@ -55,7 +56,15 @@ class IpawsSource(WebSource):
 
     def _fetch_since(self, since: datetime, client: httpx.Client, shift: Shift) -> bytes:
         address = f"{self.url.path}/public/recent/{since.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
-        return self.fetch(client, address, shift, "application/xml, */*").body or b""
+        received = bytearray()
+        try:
+            reply = self.fetch(client, address, shift, "application/xml, */*", received=received)
+        except FeedError:
+            # The alerts before a cut are whole, and the next answer may be no better.
+            with contextlib.suppress(FeedError):
+                self._take(read_text(bytes(received)), shift)
+            raise
+        return reply.body or b""
 
     def _take(self, text: str, shift: Shift) -> None:
         malformed = f"the reply from {self.url.host} is malformed"
@@ -65,22 +74,34 @@ class IpawsSource(WebSource):
             alerts = list(each_alert(text))
         except ValueError as error:
             raise FeedError(f"{malformed}: {error}") from None
-        files = [file for xml in alerts if (file := self._file_if_new(xml))]
+        is_whole = is_whole_envelope(text)
+        files = [file for xml in alerts if (file := self._file_if_new(xml, is_whole))]
         if files:
             # The NWS does not send every cancellation here.
             self.surroundings.catch_up.wait(shift)
             self.pass_on(files)
-        if not is_whole_envelope(text):
+        if not is_whole:
             raise FeedError(f"{malformed}: it is cut short")
 
-    def _file_if_new(self, xml: str) -> File | None:
+    def _file_if_new(self, xml: str, in_whole_answer: bool) -> File | None:
         if not self._seen.add(xml):
             return None
         try:
             return File("IPAWS.JSN", json.dumps(cap_feature(xml)).encode())
         except ValueError as error:
-            self.health.loss(f"an alert could not be read: {error}")
+            # One that the download cut is asked for again, and the cut is reported by itself.
+            if in_whole_answer or ends_like_cap(xml):
+                self._report_unreadable(error)
             return None
+
+    def _report_unreadable(self, error: ValueError) -> None:
+        self.health.loss(f"an alert could not be read: {error}")
+        now = self.surroundings.time.now()
+        message = (
+            f"An IPAWS alert received at {clock_time(now, now)} could not be read: {error}. "
+            "It may be for your area; check with your local agencies."
+        )
+        self.surroundings.faults.report("ipaws:unreadable", message, dismissible=True)
 
 
 class _Outage:

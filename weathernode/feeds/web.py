@@ -97,8 +97,14 @@ class WebSource(Source):
         *,
         deadline_s: float | None = None,
         meanwhile: Callable[[], None] = lambda: None,
+        received: bytearray | None = None,
     ) -> Reply:
-        """`deadline_s` is by time.monotonic. `meanwhile` is called as the pieces arrive."""
+        """`deadline_s` is by time.monotonic. `meanwhile` is called as the pieces arrive.
+
+        They are gathered in `received`, where the caller still has them if the download fails.
+        """
+        if received is None:
+            received = bytearray()
         headers = {"Accept": accept, **self._validators.get(address, {})}
         if deadline_s is None:
             deadline_s = time.monotonic() + _LONGEST_DOWNLOAD_S
@@ -108,7 +114,7 @@ class WebSource(Source):
                 date = _http_time(response.headers.get("Date"))
                 if date and self.knows_the_time:
                     self.surroundings.time.saw_server_date(self.url.text, date)
-                body = self._download(response, shift, deadline_s, meanwhile)
+                body = self._download(response, shift, deadline_s, meanwhile, received)
         except httpx.TimeoutException:
             raise TooSlow(f"{self.url.host} was silent: it did not answer in time") from None
         except httpx.RemoteProtocolError as error:
@@ -156,8 +162,8 @@ class WebSource(Source):
         shift: Shift,
         deadline_s: float,
         meanwhile: Callable[[], None],
+        body: bytearray,
     ) -> bytes:
-        body = bytearray()
         for chunk in response.iter_bytes():
             body += chunk
             self.health.traffic(len(chunk))

@@ -48,6 +48,11 @@ def unreadable_cap(xml: str, name: str, sha256: str, problem: str) -> Product:
     return Product(name, "other", sha256, fingerprint, data, problems=(problem,))
 
 
+def is_unreadable_cap(product: Product) -> bool:
+    """One of the alerts in a file, which `cap_readers` could not read."""
+    return product.kind == "other" and any(each.startswith("alert ") for each in product.problems)
+
+
 def cap_feature(xml: str) -> dict[str, Any]:
     """One alert. Raises ValueError if it is broken or past a limit."""
     alert = parse_alert(xml)

@@ -4,6 +4,7 @@ Parsing starts at an alert's own tag, so no document type, entity or outside fil
 Namespaces are ignored, because an envelope may hold the declarations for the alerts in it.
 """
 
+import contextlib
 import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -37,6 +38,16 @@ _STRAY_BRACKET = re.compile(r"<(?![A-Za-z_/!?])")
 _CONTROL = re.compile(
     r"&#0*(?:[0-8]|1[124-9]|2\d|3[01]);|&#x0*(?:[0-8BCEF]|1[\dA-F]);|[\x00-\x08\ufffe\uffff]", re.I
 )
+# The fields that people type into. CAP allows only text in them.
+_TYPED_FIELD = re.compile(
+    rf"<({_PREFIX}(?:source|restriction|addresses|note|incidents|event|audience|senderName|headline"
+    r"|description|instruction|web|contact|valueName|value|resourceDesc|uri|areaDesc))\s*>"
+)
+_CDATA = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.S)
+_LINE_BREAK = re.compile(r"</?br ?/?>", re.I)
+_INFO_TAG = re.compile(rf"</?{_PREFIX}info\s*>")
+_INFO_ENDING = re.compile(rf"</{_PREFIX}info\s*>")
+_SIGNATURE = re.compile(rf"<{_PREFIX}Signature\b")
 
 
 def is_cap(text: str) -> bool:
@@ -106,16 +117,40 @@ def parse_alert(xml: str) -> Element:
         return _Tree().build(xml)
     except expat.ExpatError as error:
         cause = f"malformed XML ({error})"
-    try:
-        return _Tree().build(_mended(xml))
-    except expat.ExpatError:
-        raise ValueError(cause) from None
+    if len(xml) <= _MOST_CHARACTERS:
+        for mend in (_with_strays_escaped, _with_fields_as_text, _without_signature):
+            xml = mend(xml)
+            with contextlib.suppress(expat.ExpatError):
+                return _Tree().build(xml)
+    raise ValueError(cause)
 
 
-def _mended(xml: str) -> str:
-    if len(xml) > _MOST_CHARACTERS:
-        return xml
+def _with_strays_escaped(xml: str) -> str:
     return _STRAY_BRACKET.sub("&lt;", _STRAY_AMPERSAND.sub("&amp;", _CONTROL.sub("", xml)))
+
+
+def _with_fields_as_text(xml: str) -> str:
+    """What looks like a tag in a typed field, such as <see map>, is the sender's words."""
+    pieces = []
+    position = 0
+    while opening := _TYPED_FIELD.search(xml, position):
+        end = xml.find(f"</{opening[1]}>", opening.end())
+        # A field that is never closed must not swallow the block's area.
+        if end < 0 or _INFO_ENDING.search(xml, opening.end(), end):
+            break
+        words = _LINE_BREAK.sub("\n", _CDATA.sub(r"\1", xml[opening.end() : end]))
+        pieces += [xml[position : opening.end()], words.replace("<", "&lt;").replace(">", "&gt;")]
+        position = end
+    return "".join(pieces) + xml[position:]
+
+
+def _without_signature(xml: str) -> str:
+    """It comes last and is never checked, so all that matters is whole once it has begun."""
+    signature = _SIGNATURE.search(xml)
+    if signature is None or _INFO_TAG.search(xml, signature.end()):
+        return xml
+    root = xml[1:].partition(">")[0].split()[0]
+    return f"{xml[: signature.start()]}</{root}>"
 
 
 class _Tree:
