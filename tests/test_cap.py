@@ -73,7 +73,7 @@ def test_a_notice_that_quotes_cap_is_only_a_notice():
     [
         (cap()[:400], "malformed XML"),
         (cap().replace("</area>", ""), "mismatched tag"),
-        (cap().replace("<description>", "<description><![CDATA["), "malformed XML"),
+        (cap().replace("<info>", "<info><![CDATA["), "malformed XML"),
         (cap().replace("<info>", "<!-- <info>"), "malformed XML"),
         (cap().replace("<info>", "<info>" + "<a>" * 60), "50 levels"),
         (cap().replace("<info>", "<info>" + "<a/>" * 20_000), "20,000 XML elements"),
@@ -338,9 +338,36 @@ def test_a_broken_signature_costs_nothing(tail):
     assert decode(xml).fingerprint == decode(cap()).fingerprint
 
 
+def test_a_section_left_open_in_a_field_costs_nothing():
+    xml = cap().replace("<description>", "<description><![CDATA[")
+    assert decode(xml).fingerprint == decode(cap()).fingerprint
+
+
 def test_replay_names_an_unreadable_alert_among_whole_ones(tmp_path, capsys):
     path = tmp_path / "alerts.xml"
     path.write_text(envelope(cap(name="a").replace("</area>", ""), cap()))
     main(["replay", str(path), "--area", "IAC169", "--json"])
     printed = capsys.readouterr()
     assert "alert 1: malformed XML" in printed.err and '"new"' in printed.out
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "sounds"),
+    [
+        ("Prepare", "Evacuate", True),
+        ("Prepare", "Shelter", True),
+        ("Shelter", "Evacuate", True),
+        ("Prepare", "Avoid", True),
+        ("Prepare", "Prepare", False),
+        ("Evacuate", "Prepare", False),
+    ],
+)
+def test_an_update_sounds_where_its_block_asks_for_more(first, then, sounds):
+    def blocks(asks):
+        return info(responseType="Evacuate"), info(area(rings=[OVER_NEVADA]), responseType=asks)
+
+    update = cap(*blocks(then), name="b", at=T0 + minutes(5), kind="Update", follows="order-1")
+    texts = (cap(*blocks(first)), update)
+    expected = "new! escalated! expired" if sounds else "new! expired"
+    assert story(*texts, areas=(), sites=(NEVADA,)) == expected
+    assert story(*texts, areas=(), sites=(AMES,)) == "new! expired"

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from weathernode.alerts.severity import RANK, Severity, worst_of
 from weathernode.alerts.shapes import Ring
-from weathernode.products.model import Extent, MessageId, Motion
+from weathernode.products.model import Block, Extent, MessageId, Motion
 
 Ending = Literal["cancelled", "expired", "upgraded", "unwatched"]
 # The place of a statement that names no county or zone.
@@ -90,6 +90,8 @@ class Statement:
     sender: str = ""
     own_title: str = ""
     spanish: str = ""
+    # Empty unless they ask for different things. Their circles are among their polygons.
+    blocks: tuple[Block, ...] = ()
 
     @property
     def form(self) -> Literal["text", "web", "radio"]:

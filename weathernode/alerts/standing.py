@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from weathernode.alerts._statement import Order
+from weathernode.alerts._statement import Order, Statement
 from weathernode.alerts._words import digest_of_words
 from weathernode.alerts.assessment import Hit
 from weathernode.alerts.coverage import Whereabouts
@@ -12,6 +12,7 @@ from weathernode.alerts.events import OPENING_ACTIONS, Ending, Event
 from weathernode.alerts.notices import Alarm, Change
 from weathernode.alerts.severity import Severity, worst_of
 from weathernode.alerts.shapes import Ring, ground_beyond
+from weathernode.products.model import Block
 
 # An extension that arrives this soon after the old end time is only a new end time.
 _LATE_EXTENSION = timedelta(hours=1)
@@ -47,6 +48,8 @@ class Standing:
     asks: str = ""
     words: int = 0
     unread: bool = False
+    # Empty unless its parts ask for different things.
+    blocks: tuple[Block, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,10 +100,45 @@ def _has_worsened(key: str, hit: Hit, told: Standing) -> bool:
 
 def _asks_for_more(key: str, hit: Hit, told: Standing) -> bool:
     """Or for something else as drastic: to stay indoors, after being told to leave."""
-    if not _is_update(hit, told) or hit.statement.asks == told.asks:
+    if not _is_update(hit, told):
         return False
-    demand = _DEMANDS.get(hit.statement.asks, 0)
-    return demand > _DEMANDS.get(told.asks, 0) or demand == max(_DEMANDS.values())
+    return _is_more(hit.statement.asks, told.asks)
+
+
+def _is_more(asks: str, asked: str) -> bool:
+    demand = _DEMANDS.get(asks, 0)
+    return asks != asked and (demand > _DEMANDS.get(asked, 0) or demand == max(_DEMANDS.values()))
+
+
+def _asks_for_more_here(key: str, hit: Hit, told: Standing) -> bool:
+    """One block rises, though another may have asked as much elsewhere all along."""
+    if not (told.blocks or hit.statement.blocks) or not _is_update(hit, told):
+        return False
+    if key not in told.covered:
+        return False
+    before = told.blocks or (Block(told.asks, told.codes, told.ground),)
+    return any(_rises(block, before, hit) for block in _blocks_of(hit.statement))
+
+
+def _rises(block: Block, before: tuple[Block, ...], hit: Hit) -> bool:
+    if block.asks not in _DEMANDS or not _may_reach(block, hit):
+        return False
+    as_much = [old for old in before if _may_reach(old, hit) and not _is_more(block.asks, old.asks)]
+    if not all(old.polygons for old in as_much):
+        return False
+    shape = hit.target.shape if hit.target else None
+    if shape is None:
+        return not as_much
+    ground = tuple(ring for old in as_much for ring in old.polygons)
+    return ground_beyond(ground, block.polygons, shape)
+
+
+def _may_reach(block: Block, hit: Hit) -> bool:
+    return bool(block.polygons) or not block.codes or hit.code in block.codes
+
+
+def _blocks_of(statement: Statement) -> tuple[Block, ...]:
+    return statement.blocks or (Block(statement.asks, statement.codes, statement.rings),)
 
 
 def _takes_in_new_ground(key: str, hit: Hit, told: Standing) -> bool:
@@ -124,6 +162,7 @@ def _is_update(hit: Hit, told: Standing) -> bool:
 _CAUSES: tuple[tuple[Callable[[str, Hit, Standing], bool], Change], ...] = (
     (_has_worsened, "escalated"),
     (_asks_for_more, "escalated"),
+    (_asks_for_more_here, "escalated"),
     (_is_newly_reached, "expanded"),
     (_takes_in_new_ground, "expanded"),
 )
@@ -212,6 +251,9 @@ def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
     versions = tuple(sorted({statement.version for statement in statements}))
     all_drawn = all(statement.rings for statement in statements)
     words = digest_of_words(newest)
+    blocks: tuple[Block, ...] = ()
+    if any(statement.blocks for statement in statements):
+        blocks = tuple(block for statement in statements for block in _blocks_of(statement))
     unread = False
     if before and before.versions:
         unread = before.unread or (versions != before.versions and words != before.words)
@@ -222,6 +264,7 @@ def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
         asks=newest.asks,
         words=words,
         unread=unread,
+        blocks=blocks,
     )
 
 

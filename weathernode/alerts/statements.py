@@ -20,7 +20,7 @@ from weathernode.alerts.severity import Severity, default_severity
 from weathernode.alerts.shapes import Ring, circle, conventional
 from weathernode.products.hazards import KNOWN, NON_WEATHER, TEST_CATEGORIES, WARNING_CATEGORIES
 from weathernode.products.heading import NOTICE_CATEGORIES
-from weathernode.products.model import Circle, Product, Segment, Vtec
+from weathernode.products.model import Block, Circle, Product, Segment, Vtec
 
 Said = tuple[Statement, tuple[str, ...]]
 
@@ -143,8 +143,14 @@ def _statement(
         sender=product.sender or product.masthead.issuer or "",
         own_title=product.own_title,
         spanish=product.spanish[:_LONGEST_TEXT],
+        blocks=tuple(_drawn(block, hazard) for block in segment.blocks),
     )
     return replace(statement, order=order_of(statement))
+
+
+def _drawn(block: Block, hazard: str) -> Block:
+    asks = block.asks or _IMPLIED_RESPONSES.get(hazard, "")
+    return Block(asks, block.codes, block.polygons + tuple(map(_ring_around, block.circles)))
 
 
 def _as_message(statement: Statement, product: Product, places: tuple[str, ...]) -> Statement:

@@ -64,10 +64,7 @@ def cap_feature(xml: str) -> dict[str, Any]:
     infos = english or spanish or every_info
     worst = infos[0] if infos else Element("info")
     areas = _areas(infos) or _areas(every_info)
-    shaped = [area for area in areas if _has_shape(area)]
-    # An area given only by its codes is covered whole, which the others' shapes would hide.
-    if _geocodes([area for area in areas if not _has_shape(area)]):
-        shaped = []
+    shaped = _shaped(areas)
     properties = {
         FROM_CAP: True,
         "id": _text(alert, "identifier"),
@@ -90,7 +87,28 @@ def cap_feature(xml: str) -> dict[str, Any]:
         "geocode": _geocodes(areas),
         "circles": _texts(shaped, "circle"),
     }
+    if len({tuple(_responses([info])[:1]) for info in infos}) > 1:
+        properties["blocks"] = [_block(info) for info in infos]
     return {"type": "Feature", "geometry": _geometry(shaped), "properties": properties}
+
+
+def _block(info: Element) -> dict[str, Any]:
+    """What one block asks, and where."""
+    areas = _areas([info])
+    shaped = _shaped(areas)
+    return {
+        "response": _responses([info]),
+        "geocode": _geocodes(areas),
+        "geometry": _geometry(shaped),
+        "circles": _texts(shaped, "circle"),
+    }
+
+
+def _shaped(areas: list[Element]) -> list[Element]:
+    """An area given only by its codes is covered whole, which the others' shapes would hide."""
+    if _geocodes([area for area in areas if not _has_shape(area)]):
+        return []
+    return [area for area in areas if _has_shape(area)]
 
 
 def _language(info: Element) -> str:

@@ -76,6 +76,16 @@ class MessageId:
 
 
 @dataclass(frozen=True, slots=True)
+class Block:
+    """What one part of a CAP message asks of people, and where. With no shape, in all its codes."""
+
+    asks: str
+    codes: tuple[str, ...]
+    polygons: tuple[tuple[Point, ...], ...] = ()
+    circles: tuple[Circle, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class Segment:
     ugc: tuple[str, ...]
     purge: datetime | None
@@ -89,6 +99,8 @@ class Segment:
     circles: tuple[Circle, ...] = ()
     # It runs to its closing $$.
     closed: bool = True
+    # Empty unless they ask for different things.
+    blocks: tuple[Block, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -24,7 +24,7 @@ from weathernode.products.hazards import (
     hazard,
 )
 from weathernode.products.heading import read_heading
-from weathernode.products.model import Masthead, MessageId, Motion, Product, Segment
+from weathernode.products.model import Block, Masthead, MessageId, Motion, Product, Segment
 from weathernode.products.states import ugc_for_same
 from weathernode.products.text import read_text
 from weathernode.products.times import nearest_day_time
@@ -124,6 +124,7 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
         text=body,
         polygons=() if one_ring else rings,
         circles=circles,
+        blocks=_blocks(alert),
     )
     sender = _text(alert.get("senderName"))
     category = (awips_id or "")[:3]
@@ -163,6 +164,15 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
         own_title=_own_title(alert, parameters, category) if is_civil else "",
         spanish=_text(alert.get("spanish")),
     )
+
+
+def _blocks(alert: dict[str, Any]) -> tuple[Block, ...]:
+    blocks = []
+    for block in map(_table, _list(alert.get("blocks"))[: limits.SHAPES_PER_ALERT]):
+        # A fault in a shape is already among the problems of the whole alert.
+        rings, circles = read_shape(block.get("geometry"), block.get("circles"), [])
+        blocks.append(Block(_first(block, "response"), _codes(block), rings, circles))
+    return tuple(blocks)
 
 
 def _is_civil(alert: dict[str, Any], parameters: dict[str, Any]) -> bool:
