@@ -3,7 +3,9 @@ from PySide6.QtCore import Qt
 
 from tests.support.outbreak import PLACES, SHELTER, outbreak, storm
 from tests.support.products import EMERGENCY, T0, minutes, routine, warning, zone_event
+from tests.support.rig import FakeClock
 from weathernode.alerts.rules import Rule
+from weathernode.gui._kiosk_turns import Turns
 from weathernode.store.secrets import hash_pin
 from weathernode.store.settings import KioskSettings, SoundSettings
 
@@ -136,3 +138,14 @@ def test_it_tells_of_a_hidden_warning_and_quiet_hours(wall):
     for _ in range(4):
         kiosk.turn_page()
         assert "No alerts" not in words(kiosk) and "Quiet hours until" in words(kiosk)
+
+
+def test_old_unanswered_alarms_do_not_queue_ahead_of_a_new_one(rigs):
+    rig, turns = rigs(clock=FakeClock(), **PLACES), Turns()
+    rig.receive(*outbreak())
+    rig.advance(120)
+    turns.follow(rig.view)
+    rig.advance(6)
+    rig.receive(storm("TO.W", 71, "IAC015", 9405, 4199, "TORNADO...RADAR INDICATED"))
+    turns.follow(rig.view)
+    assert turns.slide.alert.statement.etn == 71

@@ -286,6 +286,7 @@ def test_the_situation_report_for_now_and_for_a_past_period(officer, tmp_path, m
     assert "Saved" in save()
     for expected in ("In force now: 7 alerts", "42 s", "<b>Sirens</b>", "MISSED", "Feed outages"):
         assert expected in words()
+    assert "Nothing is logged before" in words()
     dialog.period.setCurrentText("Another period")
     dialog.start.setDateTime(QDateTime.fromSecsSinceEpoch(int((T0 + minutes(34)).timestamp())))
     dialog.end.setDateTime(dialog.start.dateTime().addSecs(-120))
@@ -337,3 +338,23 @@ def test_tab_goes_through_the_window_in_reading_order(officer):
     ]
     assert [widget for widget in dict.fromkeys(visited) if widget in expected] == expected
     assert not officer.rig.changes("acknowledged")
+
+
+def test_the_banner_returns_to_the_worst_and_keeps_one_note_dialog(officer):
+    banner = officer.main.banner
+    worst, *_, least = officer.rig.view.alarms
+    banner.show_alarm(least)
+    assert banner.alert.key == least.key
+    officer.rig.advance(21)
+    banner.follow(officer.rig.view)
+    assert banner.alert.key == worst.key
+    for _ in range(2):
+        banner.acknowledge_with_note()
+    (dialog,) = officer.main.findChildren(AnswerDialog)
+    dialog.reject()
+
+
+def test_with_no_places_it_gives_no_all_clear(users, tmp_path):
+    user = users(areas=(), sites=())
+    hear(user, tmp_path)
+    user.sees(lambda: "No places are chosen" in user.main.in_force.lead.text())

@@ -15,6 +15,8 @@ def doubt(view: StationView) -> str:
     """Why there may be a warning that is not listed. Empty when there can be none."""
     if not view.hearing:
         return deafness(view)
+    if any(fault.id == "setup:places" for fault in view.faults):
+        return "No places are chosen"
     return hidden_words(view)
 
 

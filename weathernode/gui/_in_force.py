@@ -78,7 +78,10 @@ class InForceStrip(QFrame):
             self.lead.say(f"⚠ {doubt(view)}", "bad")
         else:
             self.lead.say("✔ No alerts for your places", "good")
-        asides = [hidden_words(view) if groups else "", quiet and f"☾ {quiet}"]
+        # Briefly, since the room is needed for what is in force.
+        hidden = f"{len(view.hidden)} hidden by your rules" if groups and view.hidden else ""
+        asides = [hidden, quiet and f"☾ {quiet}"]
+        self.aside.setToolTip(plain_tip(hidden_words(view)))
         self.aside.say("   ".join(filter(None, asides)), "caution")
         missed = counted(len(view.missed), "missed alarm")
         self.missed.say(missed, theme.panel, theme.bad, theme.bad)

@@ -12,6 +12,7 @@ from weathernode.view import StationView
 
 # An alarm that has just taken the screen keeps it for this long against any that is no worse.
 _LEAST_SHOWING = timedelta(seconds=5)
+_STILL_NEW = timedelta(seconds=30)
 # As much as can be read from across a room. Longer words go on over several pages.
 _LONGEST_PASSAGE = 300
 _MOST_PAGES_IN_A_ROW = 3
@@ -45,11 +46,13 @@ class Turns:
         self._shown: dict[str, int] = {}
         self._reached: dict[str, int] = {}
         self._in_a_row = 0
+        self._came_up: datetime | None = None
         # When the alarm on the screen came up, if this is its first showing.
         self._first_shown: datetime | None = None
 
     def follow(self, view: StationView) -> None:
         """A watch gives way to deafness."""
+        self._came_up = min(self._came_up or view.time, view.time)
         self._alerts = [
             alert
             for alert in view.mine
@@ -92,8 +95,13 @@ class Turns:
         self._set_slide(alert)
 
     def _new(self) -> list[Alert]:
-        """Those acknowledged before this display came up only take their turn."""
-        return [a for a in self._alerts if a.alarm_id not in self._shown and a.unacknowledged]
+        """Those acknowledged or raised well before this display came up only take their turn."""
+        return [
+            alert
+            for alert in self._alerts
+            if alert.alarm_id not in self._shown and alert.unacknowledged
+            if alert.alarm and self._came_up and alert.alarm.raised >= self._came_up - _STILL_NEW
+        ]
 
     def _next(self) -> Alert | None:
         """Critical alerts have every other turn. Among warnings, a watch has only one."""

@@ -54,6 +54,11 @@ def situation_report(
         paper.words(f"Now watching {wording.listing(labels, 12) or 'no places'}.", ink=LIGHT.muted)
         if view and doubt(view):
             paper.words(f"{doubt(view)}. This report may leave out warnings.", 13, True, LIGHT.bad)
+        first = station.journal.first_time()
+        if first is None or first > start:
+            until = _full(min(first or end, end))
+            unknown = f"Nothing is logged before {until}: this desk may not have been watching."
+            paper.words(unknown, ink=LIGHT.bad)
         _write_figures(paper, found)
         _draw_map(paper, station, found, view)
         if view:
@@ -155,14 +160,14 @@ def _write_responses(paper: Paper, found: Situation) -> None:
     rows = [
         (
             _short(call.raised),
-            call.line.event,
+            f"{call.line.event}: {_places(call.line, 2)}" if call.line.places else call.line.event,
             sound_words(call.line),
             _outcome(call),
             _answer(call),
         )
         for call in found.calls
     ]
-    columns = {"Raised": 15, "Alarm": 22, "Sounded": 23, "Response": 15, "Who, and note": 25}
+    columns = {"Raised": 15, "Alarm": 31, "Sounded": 19, "Response": 15, "Who, and note": 20}
     _write_table(paper, columns, rows, "No alarm was raised.")
 
 
@@ -221,12 +226,14 @@ def _answer(call: Call) -> str:
 
 def _particulars(line: LogLine) -> str:
     if line.what in ("acknowledged", "seen", "note"):
-        return ": ".join(filter(None, (who(line), line.note)))
-    return wording.capitalised(line.detail) or _places(line)
+        said = ": ".join(filter(None, (who(line), line.note)))
+    else:
+        said = wording.capitalised(line.detail)
+    return " — ".join(filter(None, (said, _places(line, 2 if said else 6))))
 
 
-def _places(line: LogLine) -> str:
-    return wording.listing(line.places.split("; "), 6)
+def _places(line: LogLine, most: int = 6) -> str:
+    return wording.listing(line.places.split("; "), most)
 
 
 def _period(alert: Alert, now: datetime) -> str:

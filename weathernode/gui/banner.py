@@ -1,6 +1,7 @@
 """The alarm banner: what, where, until when and what to do."""
 
 import time
+from datetime import timedelta
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QAccessible, QAccessibleEvent, QPainter, QPaintEvent
@@ -19,6 +20,7 @@ from weathernode.view import StationView
 ACKNOWLEDGE_KEY = "F9"
 # A press this soon after a worse alarm took the banner was meant for the one before.
 _READING_S = 0.5
+_LOOK = timedelta(seconds=20)
 _LONGEST_ADVICE = 280
 _STYLE = """
 #banner {{ background: {ground}; }}
@@ -60,7 +62,8 @@ class Banner(QFrame):
         self._desk = desk
         self._displaced_s = 0.0
         self._waiting: set[str] = set()
-        self._chosen = ""
+        self._chosen, self._chosen_at = "", desk.view.time
+        self._note_dialog: AnswerDialog | None = None
         self.alert: Alert | None = None
         self.symbol = Symbol(54)
         self.what = Label(scale=1.9, wrap=False)
@@ -89,7 +92,7 @@ class Banner(QFrame):
     def follow(self, view: StationView) -> None:
         alarms, before = view.alarms, self.alert
         waiting = {alarm.alarm_id for alarm in alarms}
-        if waiting - self._waiting:
+        if waiting - self._waiting or not self._chosen_at <= view.time < self._chosen_at + _LOOK:
             self._chosen = ""
         self._waiting = waiting
         chosen = [alarm for alarm in alarms if alarm.alarm_id == self._chosen]
@@ -113,9 +116,9 @@ class Banner(QFrame):
                 self.moved_on.emit(alert)
 
     def show_alarm(self, alert: Alert) -> None:
-        """One that the operator has opened, until it is answered or any new alarm comes."""
+        """One that the operator has opened, for a short look. Then the worst comes back."""
         if alert.alarm_id in self._waiting:
-            self._chosen = alert.alarm_id
+            self._chosen, self._chosen_at = alert.alarm_id, self._desk.view.time
             self.follow(self._desk.view)
 
     def acknowledge(self) -> None:
@@ -123,8 +126,16 @@ class Banner(QFrame):
             self._desk.acknowledge(self.alert)
 
     def acknowledge_with_note(self) -> None:
-        if self.alert:
-            AnswerDialog(self.window(), self._desk, [self.alert]).show()
+        if self.alert is None:
+            return
+        if self._note_dialog is None:
+            self._note_dialog = AnswerDialog(self.window(), self._desk, [self.alert])
+            self._note_dialog.finished.connect(self._forget_note_dialog)
+        self._note_dialog.show()
+        self._note_dialog.raise_()
+
+    def _forget_note_dialog(self) -> None:
+        self._note_dialog = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self.alert and self.alert.key == DEAF:

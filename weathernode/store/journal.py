@@ -190,6 +190,12 @@ class Journal:
             sql = f"SELECT * FROM log WHERE {where} ORDER BY id DESC LIMIT ?"
             return [LogLine(*row[1:]) for row in connection.execute(sql, (most,))]
 
+    def first_time(self) -> datetime | None:
+        """Of the oldest line in the log."""
+        with self.database.reading() as connection:
+            row = connection.execute("SELECT time FROM log ORDER BY id LIMIT 1").fetchone()
+        return datetime.fromisoformat(row[0]) if row else None
+
     def read_period(self, start: datetime, end: datetime) -> list[LogLine]:
         """Oldest first, without deliveries. It begins with the past of what was open at `start`."""
         sql = """
