@@ -54,7 +54,9 @@ def second_storm(minute=20, action="NEW", **details):
     )
 
 
-@pytest.mark.parametrize("copies", itertools.permutations([IN_PART, on_web("CAN"), on_web("CON")]))
+@pytest.mark.parametrize(
+    "copies", list(itertools.permutations([IN_PART, on_web("CAN"), on_web("CON")]))
+)
 def test_a_county_cancelled_in_part_stays_warned_whichever_copy_comes_first(copies):
     assert story(warning(), *copies) == "new! expired"
 

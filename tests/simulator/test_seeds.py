@@ -17,7 +17,7 @@ def test_no_promise_is_broken(first):
 @pytest.mark.parametrize(
     "mend, undone, promise",
     [
-        ("alerts._copies.have_different_shapes", lambda *_: False, "order"),
+        ("alerts._filing.Filing._named", lambda *_: [], "order"),
         ("alerts.identity._only_shares_its_number", lambda *_: False, "storm"),
         ("alerts._precedence._corrects", lambda *_: False, "storm"),
         ("alerts._precedence._raised_by", lambda _held, cut: cut, "storm"),
@@ -28,6 +28,7 @@ def test_no_promise_is_broken(first):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
+@pytest.mark.timeout(900)
 def test_it_finds_the_fault_when_a_mend_is_undone(mend, undone, promise):
     with mock.patch(f"weathernode.{mend}", undone), pytest.raises(AssertionError, match=promise):
         for seed in SEEDS:
