@@ -50,11 +50,13 @@ def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
         if is_copy or _is_correction(held, new):
             strength = (
                 is_copy,
+                _is_copy(held, new),
                 _same_shape(held, new),
                 _same_end(held, new),
                 shared_words(held, new),
+                -abs(held.issued - new.issued),
             )
-            matches.append(Match(held, is_copy, (*strength, -abs(held.issued - new.issued))))
+            matches.append(Match(held, is_copy, strength))
     return max(matches, key=lambda match: match.strength, default=None)
 
 
