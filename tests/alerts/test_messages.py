@@ -152,6 +152,10 @@ STORIES = {
     "heard only as text, then cancelled": ([relayed_order(), cancel()], "new! cancelled"),
     "cut, then whole": ([cut(relayed_order()), relayed_order()], "new! expired"),
     "whole, then cut": ([relayed_order(), cut(relayed_order())], "new! expired"),
+    "a cut copy with its own end is not another order's relay": (
+        [cut(relayed_order(0, end=90)), order()],
+        "new! new! expired expired",
+    ),
     "a cut copy does not hide another order": (
         [order(), GAS[: GAS.index("Gas")], GAS],
         "new! new! expired expired",

@@ -164,6 +164,8 @@ def _is_relay(held: Statement, new: Statement) -> bool:
     if have_different_shapes(held, new) or not _could_share_ground(held, new):
         return False
     shared, same_end = shared_words(held, new), _same_end(held, new)
+    if (held.partial or new.partial) and not same_end:
+        return False  # A few words are too little to go by.
     if held.is_ending or new.is_ending:
         # A new order for the same streets must never be taken for the lifting of the last.
         return shared == 1 and delay <= _USUAL_RELAY

@@ -49,7 +49,8 @@ def event_key(statement: Statement, codes: tuple[str, ...], series: Mapping[str,
         return max(rivals, key=lambda event: _likeness(event, statement, codes)).key
     key = this_year + _test_mark(statement)
     if any(_year_of(event) == statement.issued.year for event in series.values()):
-        return f"{this_year}.{statement.issued:%m%dT%H%M}{_test_mark(statement)}"
+        times = f"{statement.issued:%m%dT%H%M}-{statement.until:%H%M}"
+        return f"{this_year}.{times}{_test_mark(statement)}"
     return key
 
 
