@@ -56,7 +56,8 @@ def _ask_pulseaudio(speaker_id: str) -> str:
     from pulsectl import Pulse
 
     with Pulse("WeatherNode", connect=False) as server:
-        server.connect(timeout=2)
+        # Given a timeout, pulsectl waits all of it, and a tone would wait behind that.
+        server.connect()
         sink = server.get_sink_by_name(speaker_id)
     if sink.mute:
         return _MUTED
