@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from tests.feeds.test_nwws import Publisher
 from tests.support.cap import Ipaws, cap, envelope, info, under_a_heading
 from tests.support.products import T0, decode, minutes, now, order, relayed_order, routine
 from tests.support.rig import FakeClock
 from tests.support.servers import free_port, prosody
-from tests.test_nwws import Publisher
 from weathernode.feeds.evidence import why_useless
 from weathernode.feeds.folder_files import looks_finished
 from weathernode.feeds.intake import Intake

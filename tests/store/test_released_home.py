@@ -23,7 +23,7 @@ FIRE = {"event": "Fire Warning", "eventCode": {"SAME": ["FRW"]}}
 @pytest.fixture
 def upgraded(rigs, tmp_path):
     home = Home(tmp_path / "home")
-    shutil.unpack_archive(Path(__file__).parent / "released/home-1.0.zip", home.folder)
+    shutil.unpack_archive(Path(__file__).parents[1] / "released/home-1.0.zip", home.folder)
     settings = load_settings(home, Faults())
     rig = rigs(home.folder, clock=FakeClock(T0 + minutes(2)), start=False, **asdict(settings))
     rig.sent = []

@@ -155,7 +155,7 @@ def test_it_says_yes_only_once_a_speaker_that_can_be_heard_has_played_it(rigs, p
 
 
 def test_a_journal_of_format_1_keeps_every_line_and_can_be_reported_on(tmp_path):
-    shutil.unpack_archive(Path(__file__).parent / "released/home-1.0.zip", tmp_path)
+    shutil.unpack_archive(Path(__file__).parents[1] / "released/home-1.0.zip", tmp_path)
     journal = Journal(Home(tmp_path).journal, Faults())
     with journal.database.reading() as connection:
         assert connection.execute("PRAGMA user_version").fetchone() == (1,)
