@@ -50,6 +50,10 @@ class Home:
     def layers(self) -> Path:
         return self.folder / "layers"
 
+    @property
+    def detail(self) -> Path:
+        return self.folder / "detail"
+
 
 def write_atomically(path: Path, data: bytes, mode: int = 0o644) -> None:
     """After a crash or a full disk, the file is either the old one or the new one."""

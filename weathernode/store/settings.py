@@ -57,6 +57,44 @@ class DisplaySettings(Section, frozen=True):
     storm_reports: Annotated[bool, _ask("Draw storm reports from the last six hours")] = True
 
 
+class MapSettings(Section, frozen=True):
+    """The layers of every map: the desk's, the kiosk's, and those of messages and reports."""
+
+    radar: Annotated[bool, _ask("Radar")] = True
+    motion: Annotated[bool, _ask("Storm motion")] = True
+    discussions: Annotated[bool, _ask("Mesoscale discussions")] = True
+    tropical: Annotated[bool, _ask("Tropical tracks")] = True
+    gauges: Annotated[bool, _ask("Gauges of river warnings")] = True
+    towns: Annotated[bool, _ask("Towns")] = True
+    roads: Annotated[bool, _ask("Roads")] = True
+    rivers: Annotated[bool, _ask("Rivers")] = True
+    counties: Annotated[bool, _ask("Counties")] = True
+    zones: Annotated[bool, _ask("Forecast zones")] = False
+
+
+class RadarSettings(Section, frozen=True):
+    internet: Annotated[bool, _ask("Fetch radar scans from the internet")] = False
+    # Such as KDMX. Empty is the nearest to the user's places.
+    site: Annotated[str, Meta(pattern=r"^([A-Z]{4})?$")] = ""
+    opacity: Annotated[int, _ask("Opacity", editor="%", ge=10, le=100)] = 70
+    loop: Annotated[bool, _ask("Loop the last hour")] = True
+    # For a mirror. Empty is the official address.
+    bucket_address: str = ""
+    nws_address: str = ""
+
+
+class DetailSettings(Section, frozen=True):
+    street_map: Literal["none", "usgs", "file"] = "none"
+    tile_file: str = ""
+    tile_cache_mb: Annotated[
+        int, _ask("Keep street-map tiles up to", editor="MB", ge=10, le=10_000)
+    ] = 200
+    # For a mirror. Empty is the official address.
+    census_address: str = ""
+    gauges_address: str = ""
+    tiles_address: str = ""
+
+
 class KioskSettings(Section, frozen=True):
     enabled: Annotated[bool, _ask("Start as a full-screen kiosk")] = False
     page_s: Annotated[int, _ask("Show each page for", editor="s", ge=5, le=600)] = 20
@@ -165,6 +203,9 @@ class Settings(Section, frozen=True):
     keep_awake: Annotated[
         bool, _ask("Keep this computer from sleeping", "Asleep, it receives no warning.")
     ] = True
+    map: MapSettings = MapSettings()
+    radar: RadarSettings = RadarSettings()
+    detail: DetailSettings = DetailSettings()
 
     def __post_init__(self) -> None:
         for what, names in (
