@@ -215,3 +215,15 @@ def test_after_a_very_long_pause_the_warning_returns_still_acknowledged(rig):
     rig.advance(60)
     write(rig, IN_PART)
     assert (len(rig.alarms), len(rig.view.mine), rig.view.alarms) == (1, 1, [])
+
+
+def named(event, awips="NPWDMX", **changes):
+    return json.dumps(web_alert(event=event, parameters={"AWIPSidentifier": [awips]}, **changes))
+
+
+def test_a_web_warning_without_vtec_and_its_text_with_vtec_alarm_once():
+    web = json.loads(named("Tornado Warning", "TORDMX"))
+    web["properties"]["parameters"]["WMOidentifier"] = [f"WFUS53 KDMX {T0:%d%H%M}"]
+    cancelled = warning(at=T0 + minutes(5), action="CAN")
+    assert story(json.dumps(web), warning(), cancelled) == "new! cancelled"
+    assert story(warning(), json.dumps(web), cancelled) == "new! cancelled"

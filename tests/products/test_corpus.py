@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.wire.test_wire import read
+from tests.support.qbt import read
 from weathernode.cli.main import main
 from weathernode.wire.assembly import Assembler
 from weathernode.wire.byteblaster import invert

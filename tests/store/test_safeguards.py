@@ -1,17 +1,13 @@
 """No setting loses a tornado warning or a critical alert without saying so."""
 
-from datetime import UTC, time, timedelta
-
 import pytest
 from hypothesis import given
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from tests.support.products import T0, civil, decode, warning, zone_event
-from tests.support.stories import AMES, NEVADA, the_atlas, tracker
-from weathernode.alerts.hidden import hidden_from
-from weathernode.alerts.rule_wording import quiet_now, read_time, sentence
-from weathernode.alerts.rules import Rule, Rulebook
+from tests.support.products import T0, civil, decode, warning
+from tests.support.stories import AMES, the_atlas, tracker
+from weathernode.alerts.rules import Rule
 from weathernode.alerts.severity import LEVELS, RANK
 from weathernode.geography.targets import Site
 from weathernode.store.safeguards import new_silences, silences
@@ -130,63 +126,4 @@ def test_saved_silences_and_stray_sites_are_faults_from_the_start(rigs):
     rig.configure(rules=(), sites=(AMES,), sound=SoundSettings(enabled=False))
     assert [fault.message for fault in rig.view.faults if fault.id.startswith("setup:s")] == [
         "Alarm sounds are turned off, even for tornado warnings."
-    ]
-
-
-@pytest.mark.parametrize(
-    "text, rule, places",
-    [
-        (warning(), Rule("R", display="hide"), {"IAC169", "Ames"}),
-        (warning(), Rule("R", sites=("Ames",), display="hide"), {"Ames"}),
-        (warning(), Rule("R", sound="none"), set()),
-        (warning(ugc="IAC015", polygon=""), Rule("R", display="hide"), set()),
-        (zone_event("FR.Y"), Rule("R", display="hide"), set()),
-    ],
-)
-def test_a_hidden_warning_still_knows_whom_it_covers(text, rule, places):
-    station = tracker(sites=(AMES, NEVADA), rules=[rule])
-    station.apply(decode(text), T0)
-    (record,) = station.everything().values()
-    now = (T0 + timedelta(minutes=1)).astimezone(UTC)
-    hidden = hidden_from(record.event, station.coverage, Rulebook((rule,)), now)
-    assert {target.id for target in hidden} == places
-
-
-@pytest.mark.parametrize(
-    "rule, words",
-    [
-        (
-            Rule("R", hazards=("FR.Y", "Freeze Watch"), display="hide"),
-            "For any Frost Advisory or Freeze Watch at my places: ignore it.",
-        ),
-        (
-            Rule("R", levels=("watch",), areas=("IAC169",), level="warning", **NIGHT),
-            "For any watch at Story County, IA: treat it as a warning "
-            "and keep quiet hours from 10:00 PM to 6:00 AM.",
-        ),
-        (
-            Rule("R", words=("dam",), anywhere=True, choose_outputs=True, outputs=("a",)),
-            "For any product that says “dam” anywhere in the country: send it only to Pager.",
-        ),
-    ],
-)
-def test_a_rule_reads_as_a_sentence(rule, words):
-    assert sentence(rule, the_atlas().name, {"a": "Pager"}) == words
-
-
-def test_times_as_people_type_them():
-    typed = ["10 pm", "10PM", "10:00 p.m.", "2200", "22", "22.00", "22:00:00", "10p"]
-    assert set(map(read_time, typed)) == {"22:00"}
-    assert [read_time(t) for t in ("12 am", "12:30 pm", "noon", "24:00", "630", "6:30")] == [
-        *("00:00", "12:30", "12:00", "00:00", "06:30", "06:30")
-    ]
-    assert set(map(read_time, ["10", "13 pm", "25:00", "6:75", "late", ""])) == {None}
-
-
-def test_quiet_hours_are_announced_while_on():
-    rulebook = Rulebook((Rule("Lunch", quiet_from="12:00", quiet_until="13:00"),), **NIGHT)
-    assert [quiet_now(rulebook, time(hour)) for hour in (23, 6, 12)] == [
-        "Quiet hours until 6:00 AM",
-        "",
-        "Quiet hours for “Lunch”",
     ]

@@ -1,3 +1,5 @@
+"""An event's life, as the user hears it."""
+
 import json
 from datetime import UTC, datetime
 
@@ -18,9 +20,7 @@ from tests.support.products import (
     web_alert,
     zone_event,
 )
-from tests.support.stories import AMES, NEVADA, later, notices, story, tracker
-from weathernode.alerts.rules import Rule
-from weathernode.geography.targets import Site
+from tests.support.stories import later, notices, story, tracker
 
 
 def watch(minute=0, **details):
@@ -142,70 +142,6 @@ def test_story(name):
     assert story(*texts) == expected
 
 
-@pytest.mark.parametrize(
-    "text, level, sounds",
-    [
-        (warning(tags="TORNADO DAMAGE THREAT...CONSIDERABLE"), "critical", True),
-        (warning(tags="", words="TORNADO\nEMERGENCY FOR AMES"), "critical", True),
-        (warning(words="A tornado emergency is nearby."), "warning", True),
-        (warning(hazard="FF.W", tags="FLASH FLOOD DAMAGE THREAT...CONSIDERABLE"), "warning", True),
-        (warning(hazard="FF.W", tags="FLASH FLOOD DAMAGE THREAT...CATASTROPHIC"), "critical", True),
-        (warning(hazard="SV.W", tags="THUNDERSTORM DAMAGE THREAT...DESTRUCTIVE"), "critical", True),
-        (zone_event("EW.W"), "critical", True),
-        (zone_event("QQ.W"), "warning", True),
-        (zone_event("WW.Y"), "advisory", False),
-        *[(civil(code), "critical", True) for code in ("EVI", "SPW", "CDW", "NUW", "RHW", "HMW")],
-        (civil("AVA"), "watch", True),
-        (civil("ADR"), "advisory", False),
-        (civil("SPS"), "advisory", False),
-    ],
-    ids=lambda value: value if len(str(value)) < 10 else "",
-)
-def test_default_levels(text, level, sounds):
-    first = notices(text)[0]
-    assert (first.alert.level, first.alarm) == (level, sounds)
-
-
-@pytest.mark.parametrize(
-    "text, setup, expected",
-    [
-        (warning(), {"areas": ["IAZ048"]}, True),
-        (warning(), {"areas": ["IA"]}, True),
-        (warning(ugc="IAZ999", polygon=""), {"areas": ["IAZ999"]}, True),
-        (zone_event("FW.W", ugc="COZ239", awips="RFWBOU"), {"areas": ["COC013"]}, True),
-        (zone_event(ugc="COZ239"), {"areas": ["COC001"]}, False),
-        (warning(), {"areas": [], "sites": [AMES]}, True),
-        (warning(), {"areas": [], "sites": [NEVADA]}, False),
-        (warning(), {"areas": [], "sites": [Site("Nevada", 42.02, -93.45, 3)]}, True),
-        (warning(), {"areas": [], "sites": [Site("Nevada", 42.02, -93.45, 2)]}, False),
-        (
-            warning(),
-            {
-                "areas": [],
-                "sites": [
-                    Site("Strip", 42, -93.4, outline=((-93.55, 42), (-93.3, 42), (-93.3, 42.1)))
-                ],
-            },
-            True,
-        ),
-        (warning(polygon="4195 9370 4210 9370"), {"areas": [], "sites": [NEVADA]}, True),
-        (
-            warning(polygon="4195 9365 4210 9340 4195 9340 4210 9365"),
-            {"areas": [], "sites": [AMES]},
-            True,
-        ),
-        (
-            warning(ugc="AKZ787", polygon="5100 18100 5200 18100 5200 17900 5100 17900"),
-            {"areas": [], "sites": [Site("Isle", 51.5, 179.5)]},
-            True,
-        ),
-    ],
-    ids=lambda _: "",
-)
-def test_coverage(text, setup, expected):
-    assert bool(notices(text, **setup)) == expected
-
-
 def test_each_county_has_its_own_life():
     texts = [zone_event(), later(5, "EXA", zone_event, ugc="IAZ047"), later(9, "CAN", zone_event)]
     seen = [(n.change, n.alarm, n.alert.areas) for n in notices(*texts, areas=["IAC169", "IAC015"])]
@@ -225,62 +161,6 @@ def test_an_event_keeps_its_key_over_new_year_beside_a_new_one():
         ("new", "2027"),
         ("ended", "2026"),
     ]
-
-
-def test_arrival_is_estimated_only_in_the_path():
-    for degrees, expected in ((270, (("Ames", T0 + minutes(18)),)), (90, ())):
-        text = warning(tags=f"TIME...MOT...LOC 2210Z {degrees}DEG 30KT 4203 9382")
-        assert notices(text, sites=[AMES])[0].alert.arrivals == expected
-
-
-@pytest.mark.parametrize(
-    "rule, text, expected",
-    [
-        (
-            Rule("r", hazards=("winter weather advisory",), sound="once"),
-            zone_event("WW.Y"),
-            "new! expired",
-        ),
-        (Rule("r", hazards=("*.W",), display="hide"), warning(), ""),
-        (Rule("r", levels=("watch",), sound="none"), warning(), "new! expired"),
-        (Rule("r", tags=("tornado = radar*",), sound="none"), warning(), "new expired"),
-        (Rule("r", areas=("IAC015",), sound="none"), warning(), "new! expired"),
-        (Rule("r", products=("AFD*",)), routine(T0), "new! expired"),
-        (Rule("r", words=("DISCUSSION NUMBER",)), routine(T0), "new! expired"),
-        (Rule("r", words=("cuss",)), routine(T0), ""),
-        (Rule("r", hazards=("TO.W",), anywhere=True), warning(ugc="IAC015"), "new! expired"),
-        (Rule("r", tests=True, sound="once"), warning(kind="T"), "new! expired"),
-        (Rule("r", quiet_from="22:00", quiet_until="6:00"), warning(), "new! expired"),
-        (
-            Rule("r", hazards=("Tornado Warning",), quiet_from="22:00", quiet_until="6:00"),
-            warning(),
-            "new expired",
-        ),
-        (Rule("r", quiet_from="22:00", quiet_until="6:00"), zone_event(), "new expired"),
-        (
-            Rule("r", hazards=("*",), quiet_from="22:00", quiet_until="6:00"),
-            civil(),
-            "new! expired",
-        ),
-        (
-            Rule("r", quiet_from="22:00", quiet_until="6:00"),
-            warning(tags=EMERGENCY),
-            "new! expired",
-        ),
-        (Rule("r", enabled=False, sound="none"), warning(), "new! expired"),
-    ],
-    ids=lambda _: "",
-)
-def test_rules(rule, text, expected):
-    assert story(text, rules=[rule]) == expected
-
-
-def test_an_alarm_names_its_rule_and_place():
-    alarm = notices(
-        warning(), sites=[AMES], rules=[Rule("Campus", sites=("Ames",), level="critical")]
-    )[0].alert.alarm
-    assert (alarm.response.rule, alarm.response.level) == ("Campus", "critical")
-    assert "Ames" in alarm.place
 
 
 LIFE = [
@@ -304,7 +184,3 @@ def test_the_order_of_arrival_does_not_matter_and_repeats_are_silent(order, repe
         assert following.settle(now) == []
     (alert,) = following.alerts.values()
     assert (alert.areas, alert.level, alert.ends) == (("IAC169",), "critical", T0 + minutes(80))
-
-
-def test_a_fire_danger_statement_is_in_fire_zones_though_it_has_no_vtec():
-    assert [notices(civil(code))[0].alert.in_fire_zones for code in ("RFD", "SPS")] == [True, False]

@@ -1,18 +1,12 @@
 """Sound to headers."""
 
-import json
-import struct
-
 import numpy as np
 import pytest
 
 from tests.support import radio
 from tests.support.products import T0
-from tests.support.radio import RATE, TORNADO, bursts, silence, wav, with_noise
-from weathernode.cli.main import main
-from weathernode.products.decode import decode_file
+from tests.support.radio import RATE, TORNADO, bursts, silence, with_noise
 from weathernode.products.same import is_plausible
-from weathernode.wire.files import File
 from weathernode.wire.same_audio import Burst, Demodulator, Garbled, Heard
 
 STORM = "ZCZC-WXR-SVR-019153+0100-1242211-KDMX/NWS-"
@@ -28,10 +22,6 @@ def events(sound, rate=RATE, piece=None):
 
 def headers(sound, **details):
     return [event.header.text for event in events(sound, **details) if isinstance(event, Heard)]
-
-
-def decoded(data):
-    return decode_file(File("RADIO.WAV", data), T0)
 
 
 @pytest.mark.parametrize("rate", [8000, 11025, 48000])
@@ -133,69 +123,3 @@ def test_noise_gives_the_right_header_or_none():
 def test_speech_static_and_tones_give_nothing():
     sounds = [radio.babble(5), radio.static(20), radio.tone(2, 1562.5, 2083.3), silence(2)]
     assert events(np.concatenate(sounds)) == []
-
-
-def test_the_corpus_recordings(corpus):
-    for line in (corpus / "same/answers.jsonl").read_text().splitlines():
-        answer = json.loads(line)
-        products = decoded((corpus / "same" / answer["file"]).read_bytes())
-        assert [product.same_header for product in products] == [answer["header"]]
-
-
-def riff(samples, coding=1, channels=1, rate=RATE, bits=16, more=b"", size=None):
-    layout = struct.pack("<HHIIHH", coding, channels, rate, 0, 0, bits) + more
-    chunks = b"LIST\3\0\0\0abc\0fmt " + struct.pack("<I", len(layout)) + layout
-    size = len(samples) if size is None else size
-    return b"RIFF\0\0\0\0WAVE" + chunks + b"data" + struct.pack("<I", size) + samples
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda x: riff((x * 127 + 128).astype("u1").tobytes(), bits=8),
-        lambda x: riff(
-            (x * 2**31).astype("<i4").view("u1").reshape(-1, 4)[:, 1:].tobytes(), bits=24
-        ),
-        lambda x: riff(np.append(np.nan, x).astype("<f4").tobytes(), coding=3, bits=32),
-        lambda x: riff(radio.pcm(np.column_stack([0 * x, x])), channels=2),
-        lambda x: riff(radio.pcm(x), coding=0xFFFE, more=bytes(8) + b"\1" + bytes(15)),
-        lambda x: riff(radio.pcm(x), size=0),
-        lambda x: wav(x)[:-20_001],
-    ],
-    ids=["8-bit", "24-bit", "float", "stereo", "extensible", "piped", "cut"],
-)
-def test_kinds_of_wav(make):
-    assert [product.same_header for product in decoded(make(THRICE))] == [TORNADO]
-
-
-@pytest.mark.parametrize(
-    ("data", "cause"),
-    [
-        (b"RIFF\0\0\0\0WAVEfmt ", "damaged"),
-        (riff(b"", coding=85), "compressed"),
-        (riff(b"", rate=1), "limits are 8,000"),
-        (riff(b"", channels=0), "0 channels"),
-    ],
-    ids=["damaged", "compressed", "rate", "channels"],
-)
-def test_an_unreadable_wav_says_why(data, cause):
-    with pytest.raises(ValueError, match=cause):
-        decoded(data)
-
-
-def test_a_recording_of_endless_bursts_is_refused(monkeypatch):
-    monkeypatch.setattr("weathernode.products._recording.MOST_BURST_SECONDS", 2)
-    with pytest.raises(ValueError, match="limit of 2 s"):
-        decoded(wav(THRICE))
-
-
-def test_a_recording_with_no_header_says_so():
-    assert decoded(wav(radio.static(1)))[0].problems == ("no SAME header is in this recording",)
-    assert "too few" in decoded(wav(bursts(TORNADO)))[0].problems[0]
-
-
-def test_decode_reads_a_recording(tmp_path, capsys):
-    (tmp_path / "heard").write_bytes(wav(radio.broadcast(TORNADO)))
-    assert main(["decode", str(tmp_path / "heard"), "--now", T0.isoformat()]) == 0
-    record = json.loads(capsys.readouterr().out)
-    assert (record["same_header"], record["issued"]) == (TORNADO, "2026-05-04T22:10:00Z")

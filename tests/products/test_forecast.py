@@ -1,0 +1,66 @@
+"""Forecasts and airport observations."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.outbreak import observations
+from tests.support.products import (
+    T0,
+)
+from weathernode.products.forecast import matrix_periods, periods
+from weathernode.products.observations import observation
+
+MATRIX = """IAZ048-050900-
+Ames-Story IA
+42.00N  93.62W Elev. 955 ft
+
+Date           05/04/26      Tue 05/05/26
+CDT 3hrly     16 19 22 01 04 07 10 13 16 19
+UTC 3hrly     21 00 03 06 09 12 15 18 21 00
+
+Min/Max                      -2         101
+Wind spd       5  5 10 10 12  8  8 20 25 15
+Clouds        OV OV OV OV SC SC CL CL CL FW
+PoP 12hr                    100           0
+Snow           D  D  L
+
+$$
+"""
+
+
+@pytest.mark.parametrize(
+    "words, temperature, chance",
+    [
+        ("Rain. Highs in the mid 50s. Chance of rain 90 percent.", "High: mid 50s", 90),
+        (
+            "LOWS 5 BELOW TO 10 BELOW ZERO. A 20 PERCENT CHANCE OF SNOW.",
+            "Low: 5 below to 10 below zero",
+            20,
+        ),
+        ("Lows in the upper 20s to lower 30s.", "Low: upper 20s to lower 30s", None),
+        ("Low clouds. High near 84. Chance of rain near 100 percent.", "High: near 84", 100),
+        ("NE winds 30 kt. Seas 10 ft.", "", None),
+    ],
+)
+def test_forecast_periods(words, temperature, chance):
+    first, second = periods(
+        f"...A WATCH...\n\n.REST OF TODAY...{words}\n.SAT NIGHT...Calm\nlater.\n\n$$"
+    )
+    assert (first.name, first.temperature, first.chance) == ("Rest of Today", temperature, chance)
+    assert (second.name, second.words, second.is_night) == ("Sat Night", "Calm later.", True)
+
+
+def test_a_matrix_is_read_by_column():
+    assert [(p.name, p.temperature, p.chance, p.words) for p in matrix_periods(MATRIX, T0)] == [
+        ("Monday Night", "Low: -2", 100, "Cloudy. Snow likely. Wind up to 12 mph."),
+        ("Tuesday", "High: 101", 0, "Clear. Wind up to 25 mph."),
+    ]
+
+
+@given(st.integers(0, len(MATRIX)), st.text("0123456789/ \nZAKT-M=", max_size=12))
+def test_damage_costs_at_most_the_forecast_or_observation(at, noise):
+    assert len(matrix_periods(MATRIX[:at] + noise + MATRIX[at:], T0)) <= 8
+    text = observations()
+    seen = observation(text[: at % len(text)] + noise + text[at % len(text) :], "KAMW", T0)
+    assert seen is None or seen.station == "KAMW"

@@ -1,0 +1,56 @@
+"""Frames to whole files."""
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.products import T0, frames, minutes
+from tests.support.qbt import BLOCK, assemble, read
+from weathernode.wire.assembly import Assembler, LostFile
+from weathernode.wire.files import File
+from weathernode.wire.frames import Frame
+
+
+def blocks(data, stamp=T0):
+    return read(frames(data, "A.TXT", stamp), 5000)
+
+
+@given(st.lists(st.sampled_from([0, 1, 2]), min_size=2, max_size=6))
+def test_two_damaged_broadcasts_make_one_whole_file(lost_from):
+    data = b"".join(bytes([65 + n]) * 1024 for n in range(len(lost_from)))
+    sent = [
+        b
+        for copy in (1, 2)
+        for b, lost in zip(blocks(data), lost_from, strict=True)
+        if lost != copy
+    ]
+    assert set(assemble(sent)) == {data}
+
+
+def test_an_interrupted_file_resumes():
+    long = blocks(BLOCK * 3)
+    assert assemble([long[0], *blocks(b"urgent"), *long[1:]]) == [b"urgent", BLOCK * 3]
+
+
+def test_files_sharing_name_and_stamp_are_never_mixed():
+    first, second = blocks(b"a" * 2048), blocks(b"b" * 2048)
+    assert assemble([first[0], *second]) == assemble([first[1], *second]) == [b"b" * 2048]
+
+
+def test_a_second_broadcast_with_a_new_stamp_mends_the_first():
+    data = b"a" * 1024 + b"b" * 1024 + b"c"
+    assert assemble(blocks(data)[:2] + blocks(data, T0 + minutes(1))[1:]) == [data]
+
+
+def test_the_start_of_a_broken_file_is_salvaged_and_then_counted_lost():
+    assembler = Assembler()
+    assembler.add(blocks(BLOCK * 2)[0], 0)
+    assert assembler.tick(10) == []
+    assert assembler.tick(21) == [File("A.TXT", BLOCK, T0, partial=True)]
+    assert assembler.tick(2000) == [LostFile("A.TXT never arrived whole (1 of 2 blocks)")]
+
+
+def test_assembly_is_bounded():
+    assembler = Assembler()
+    lost = [r for n in range(1005) for r in assembler.add(Frame(f"F{n}.TXT", 1, 2, T0, BLOCK))]
+    assert len(lost) == 5
+    assert "32 MB" in assembler.add(Frame("BIG.TXT", 1, 999_999, T0, BLOCK))[0].cause

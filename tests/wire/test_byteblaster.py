@@ -1,0 +1,17 @@
+"""What ByteBlaster adds to the frames."""
+
+import pytest
+
+from weathernode.wire.byteblaster import ServerListReader, invert, logon
+
+
+@pytest.mark.parametrize("ending", [rb"|\ServerList\/SatServers/sat:1+\SatServers\ ", b""])
+def test_server_lists(ending):
+    reader = ServerListReader()
+    for byte in b"/ServerList/a.example:2211|bad|b.example:99999|c.example:1000" + ending:
+        reader.add(bytes([byte]))
+    assert reader.take() == [("a.example", 2211), ("c.example", 1000)]
+
+
+def test_logon():
+    assert invert(logon("a@example.org")) == b"ByteBlast Client|NM-a@example.org|V2"
