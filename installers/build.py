@@ -44,13 +44,26 @@ def run(*command: object) -> str:
     return subprocess.check_output([str(word) for word in command], text=True)
 
 
-def dependencies(name: str, found: dict[str, metadata.Distribution]) -> dict:
-    for requirement in map(Requirement, metadata.requires(name) or ()):
-        if not requirement.marker or requirement.marker.evaluate({"extra": ""}):
-            package = metadata.distribution(requirement.name)
-            if found.setdefault(package.name, package) is package:
-                dependencies(package.name, found)
+def dependencies() -> dict[str, metadata.Distribution]:
+    """Ours, and theirs in turn, by name."""
+    found = {}
+    waiting = [Requirement("weathernode")]
+    seen = set(waiting)
+    while waiting:
+        wanted = waiting.pop()
+        for requirement in map(Requirement, metadata.requires(wanted.name) or ()):
+            if requirement not in seen and applies(requirement, wanted.extras):
+                seen.add(requirement)
+                waiting.append(requirement)
+                package = metadata.distribution(requirement.name)
+                found[package.name] = package
     return found
+
+
+def applies(requirement: Requirement, extras: set[str]) -> bool:
+    if requirement.marker is None:
+        return True
+    return any(requirement.marker.evaluate({"extra": extra}) for extra in ("", *extras))
 
 
 def write_notices() -> None:
@@ -60,7 +73,7 @@ def write_notices() -> None:
     ]
     texts += Path("/usr/share/common-licenses").glob("*GPL-[23]*")
     sections = [PREAMBLE, *(path.read_text("utf-8", "replace") for path in texts if path.exists())]
-    for name, package in sorted(dependencies("weathernode", {}).items()):
+    for name, package in sorted(dependencies().items()):
         licence = package.metadata.get("License-Expression") or package.metadata.get("License", "")
         files = [f for f in package.files or () if re.match(r"LICEN[CS]E|COPYING|NOTICE", f.name)]
         bodies = (Path(file.locate()).read_text("utf-8", "replace") for file in files)

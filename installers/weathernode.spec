@@ -7,53 +7,109 @@ from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy
 
 from weathernode import __version__
 
-root = Path(SPECPATH).parent
-build = root / "build"
+ROOT = Path(SPECPATH).parent
+BUILD = ROOT / "build"
 # Qt's hooks bring every plugin, and with them these parts that nothing here uses.
 UNUSED = re.compile(
     r"Qt6?(Quick|Qml|Pdf|VirtualKeyboard|EglFS|EglFs|WlShell)|translations/|opengl32sw"
-    r"|plugins/(egldevice|generic|tls|networkinformation|platformthemes/libqgtk|platforminputcontexts/libqtvirtual)"
+    r"|plugins/(egldevice|generic|tls|networkinformation)"
+    r"|plugins/(platformthemes/libqgtk|platforminputcontexts/libqtvirtual)"
     r"|platforms/(lib)?q(eglfs|linuxfb|minimal|vnc|vkkhr|direct2d)"
     r"|imageformats/(lib)?q(?!gif|jpeg)|lib(gtk|gdk|atk|atspi|cairo|pango|epoxy)"
 )
-# Libraries import these only when they are needed, some of them by name.
-LATE_IMPORTS = ["socks", "socksio", "urllib3.contrib.socks", *collect_submodules("watchdog.observers")]
+LEFT_OUT = [
+    "tkinter", "pytest", "hypothesis", "mypy", "setuptools", "pygments",
+    "PySide6.QtQml", "PySide6.QtQuick",
+]
+SYSTEM_FOLDERS = ("/lib", "/usr/lib/x86_64", "/usr/lib/aarch64")
+ICONS = {"win32": str(BUILD / "weathernode.ico"), "darwin": str(BUILD / "weathernode.icns")}
 MAC_PROPERTIES = {
     "NSAppSleepDisabled": True,
     "NSMicrophoneUsageDescription": "WeatherNode listens to a Weather Radio on a sound input.",
 }
 
-analysis = Analysis(
-    [str(root / "weathernode/__main__.py")],
-    pathex=[str(root)],
-    datas=[
-        *((str(root / "resources" / name), f"weathernode/resources/{name}") for name in ("drill", "icons", "map", "tones")),
+
+def data_files():
+    files = [
+        (str(ROOT / "docs"), "weathernode/resources/manual"),
+        (str(BUILD / "THIRD-PARTY-NOTICES.txt"), "."),
         *collect_data_files("apprise", include_py_files=True),
         *collect_data_files("airportsdata", includes=["airports.csv"]),
-        (str(root / "docs"), "weathernode/resources/manual"),
         *copy_metadata("keyring"),
-        (str(build / "THIRD-PARTY-NOTICES.txt"), "."),
-    ],
-    # These load their parts by name.
-    hiddenimports=[name for package in ("apprise", "slixmpp", "keyring.backends") for name in collect_submodules(package)] + LATE_IMPORTS,
-    excludes=["tkinter", "pytest", "hypothesis", "mypy", "setuptools", "pygments", "PySide6.QtQml", "PySide6.QtQuick"],
-)
-binaries, datas = (
-    [entry for entry in table if not UNUSED.search(entry[0].replace("\\", "/"))]
-    for table in (analysis.binaries, analysis.datas)
-)
-if sys.platform == "linux":
-    # The system's own libraries stay the system's; the .deb depends on them.
-    binaries = [entry for entry in binaries if "python" in entry[0] or not entry[1].startswith(("/lib", "/usr/lib/x86_64", "/usr/lib/aarch64"))]
-    names = {entry[0] for entry in binaries}
-    datas = [entry for entry in datas if entry[2] != "SYMLINK" or entry[1] in names or (Path(entry[0]).parent / entry[1]).as_posix() in names]
+    ]
+    for folder in (ROOT / "resources").iterdir():
+        if folder.is_dir() and folder.name != "__pycache__":
+            files.append((str(folder), f"weathernode/resources/{folder.name}"))
+    return files
 
+
+def modules_loaded_by_name():
+    """PyInstaller finds every import statement by itself, however late it runs."""
+    modules = ["socks", "socksio", "urllib3.contrib.socks"]
+    for package in ("apprise", "slixmpp", "keyring.backends", "watchdog.observers"):
+        modules += collect_submodules(package)
+    return modules
+
+
+def without_unused(table):
+    return [
+        (name, source, kind)
+        for name, source, kind in table
+        if not UNUSED.search(name.replace("\\", "/"))
+    ]
+
+
+def without_system_libraries(table):
+    """They stay the system's, and the .deb depends on them."""
+    return [
+        (name, source, kind)
+        for name, source, kind in table
+        if "python" in name or not source.startswith(SYSTEM_FOLDERS)
+    ]
+
+
+def without_broken_links(table, binaries):
+    kept = {name for name, _source, _kind in binaries}
+    return [
+        (name, target, kind)
+        for name, target, kind in table
+        if kind != "SYMLINK" or target in kept or (Path(name).parent / target).as_posix() in kept
+    ]
+
+
+analysis = Analysis(
+    [str(ROOT / "weathernode/__main__.py")],
+    pathex=[str(ROOT)],
+    datas=data_files(),
+    hiddenimports=modules_loaded_by_name(),
+    excludes=LEFT_OUT,
+)
+binaries = without_unused(analysis.binaries)
+datas = without_unused(analysis.datas)
+if sys.platform == "linux":
+    binaries = without_system_libraries(binaries)
+    datas = without_broken_links(datas, binaries)
 archive = PYZ(analysis.pure)
-icon = {"win32": str(build / "weathernode.ico"), "darwin": str(build / "weathernode.icns")}.get(sys.platform)
-programs = [EXE(archive, analysis.scripts, exclude_binaries=True, name="weathernode", icon=icon, console=sys.platform != "darwin")]
+icon = ICONS.get(sys.platform)
+
+
+def program(name, console):
+    return EXE(
+        archive, analysis.scripts, exclude_binaries=True, name=name, icon=icon, console=console
+    )
+
+
+programs = [program("weathernode", console=sys.platform != "darwin")]
 if sys.platform == "win32":
-    # One for terminals, and one for shortcuts that opens no console.
-    programs.append(EXE(archive, analysis.scripts, exclude_binaries=True, name="weathernodew", icon=icon, console=False))
+    # For shortcuts, which must open no console.
+    programs.append(program("weathernodew", console=False))
 folder = COLLECT(*programs, binaries, datas, name="weathernode")
 if sys.platform == "darwin":
-    BUNDLE(folder, name="WeatherNode.app", icon=icon, version=__version__, bundle_identifier="org.weathernode.desk", info_plist=MAC_PROPERTIES)
+    BUNDLE(
+        folder,
+        name="WeatherNode.app",
+        icon=icon,
+        version=__version__,
+        bundle_identifier="org.weathernode.desk",
+        info_plist=MAC_PROPERTIES,
+    )
