@@ -57,7 +57,7 @@ def alarm(options):
             tones.append((heard - sent) * 1000)
             ask_running_station(options.scratch, "acknowledge")
             until(lambda: ear.quiet_for(0.2))
-    report("Warning to alarm, 99th percentile", percentile(delays, 0.99), "ms", at_most=50)
+    report("Warning to alarm, 99th percentile", percentile(delays, 0.99), "ms", at_most=20)
     report("Warning to audible tone, 99th percentile", percentile(tones, 0.99), "ms", at_most=150)
 
 

@@ -18,6 +18,7 @@ from weathernode.outputs.speaker import BadSoundFile, Speaker, SpeakerError
 from weathernode.outputs.speech import synthesise
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.processes import ProgramError
+from weathernode.runtime.right_of_way import FOR_ALARMS
 from weathernode.runtime.workers import Shift
 from weathernode.store.settings import SoundSettings
 
@@ -220,6 +221,8 @@ class Sounder:
         self._silenced, self._unconfirmed = silenced, set()
 
     def _record(self, words: str) -> Path | None:
+        # Starting a program stops every thread for a moment, and the alarm is still being told.
+        FOR_ALARMS.give_way()
         path = None
         try:
             with tempfile.NamedTemporaryFile(

@@ -79,7 +79,7 @@ class Query:
 
 class Archive:
     def __init__(self, path: Path, faults: Faults) -> None:
-        self.database = Database(path, "archive", _MIGRATIONS, faults)
+        self.database = Database(path, "archive", _MIGRATIONS, faults, gives_way=True)
         self.most_bytes = 2000 * limits.MEGABYTE
         self._bytes_since_check = 0
 

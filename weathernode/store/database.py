@@ -6,10 +6,12 @@ import sqlite3
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 from weathernode import limits
 from weathernode.runtime.faults import Faults
+from weathernode.runtime.right_of_way import FOR_ALARMS
 from weathernode.runtime.workers import Shift
 from weathernode.store.home import set_aside
 
@@ -18,6 +20,10 @@ Job = Callable[[sqlite3.Connection], object]
 _QUEUE_BYTES = 64 * limits.MEGABYTE
 _JOBS_PER_COMMIT = 200
 _RETRY_S = 5.0
+# At 4 MB, SQLite would empty its log in the middle of a commit, which might be an alarm's.
+_LONG_LOG_BYTES = 2 * limits.MEGABYTE
+_LULL_S = 0.1
+_IDLE_S = 5.0
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
@@ -30,9 +36,21 @@ class _Unusable(sqlite3.DatabaseError):
 
 
 class Database:
-    def __init__(self, path: Path, title: str, migrations: Sequence[str], faults: Faults) -> None:
-        """`migrations[n]` takes the format from version n to n + 1."""
+    def __init__(
+        self,
+        path: Path,
+        title: str,
+        migrations: Sequence[str],
+        faults: Faults,
+        gives_way: bool = False,
+    ) -> None:
+        """`migrations[n]` takes the format from version n to n + 1.
+
+        A database that no alarm waits for `gives_way` to one.
+        """
         self.path, self._title, self._migrations, self._faults = path, title, migrations, faults
+        self._gives_way = gives_way
+        self._log = Path(f"{path}-wal")
         self._changed = threading.Condition()
         self._jobs: deque[tuple[Job, int]] = deque()
         self._queued_bytes = 0
@@ -92,13 +110,20 @@ class Database:
 
     def write(self, shift: Shift) -> None:
         connection = None
+        log_is_long = False
         while shift.active():
             with self._changed:
-                self._changed.wait_for(lambda: self._jobs or not shift.active(), 5)
-                batch = [self._jobs[n] for n in range(min(len(self._jobs), _JOBS_PER_COMMIT))]
+                wait_s = _LULL_S if log_is_long else _IDLE_S
+                self._changed.wait_for(lambda: self._jobs or not shift.active(), wait_s)
+                batch = list(islice(self._jobs, _JOBS_PER_COMMIT))
                 sync = self._sync_wanted
             if not batch:
+                if connection and log_is_long:
+                    self._empty_log(connection)
+                log_is_long = False
                 continue
+            if self._gives_way:
+                FOR_ALARMS.give_way()
             try:
                 connection = connection or self._open()
                 with connection:
@@ -109,6 +134,7 @@ class Database:
                     self._sync_wanted = False
                     self._start_sync()
                 self._faults.clear(self._title)
+                log_is_long = self._log_bytes() > _LONG_LOG_BYTES
             except (sqlite3.Error, OSError) as error:
                 if connection:
                     connection.close()
@@ -121,6 +147,19 @@ class Database:
         if connection:
             connection.close()
 
+    def _log_bytes(self) -> int:
+        try:
+            return self._log.stat().st_size
+        except OSError:
+            return 0
+
+    def _empty_log(self, connection: sqlite3.Connection) -> None:
+        """Does the slow part of writing while nothing waits. The next commit reports any fault."""
+        with contextlib.suppress(sqlite3.Error):
+            connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            # The first write after that waits for the disk too, so it is one that changes nothing.
+            connection.execute(f"PRAGMA user_version = {len(self._migrations)}")
+
     def _start_sync(self) -> None:
         """On another thread, so that the next alarm's commit does not wait behind the disk."""
         with self._changed:
@@ -131,7 +170,7 @@ class Database:
     def _sync(self) -> None:
         while owed := self._syncs_owed:
             # Commits are in the write-ahead log, which SQLite does not lock, so we may open it.
-            with contextlib.suppress(OSError), Path(f"{self.path}-wal").open("r+b") as log:
+            with contextlib.suppress(OSError), self._log.open("r+b") as log:
                 os.fsync(log.fileno())
             with self._changed:
                 self._syncs_owed -= owed
