@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass
 
 from weathernode.alerts.notices import Alert
+from weathernode.alerts.wording import capitalised
 from weathernode.products import body
-from weathernode.products.hazards import NON_WEATHER
+from weathernode.products._discussions import paragraphs
+from weathernode.products.hazards import DISCUSSIONS, NON_WEATHER
 
 _NUMBER = re.compile(r"\d*\.?\d+")
 # The tag's first word, in the words that are shown.
@@ -31,23 +33,29 @@ class Briefing:
 
     what: str
     # As the product has them, beside the user's own places and times.
-    where: str
-    when: str
-    source: str
-    impact: str
-    action: str
+    where: str = ""
+    when: str = ""
+    source: str = ""
+    impact: str = ""
+    action: str = ""
 
 
 def is_civil(alert: Alert) -> bool:
     return alert.hazard in NON_WEATHER
 
 
+def is_discussion(alert: Alert) -> bool:
+    return alert.hazard in DISCUSSIONS
+
+
 def briefing(alert: Alert) -> Briefing:
     text = alert.statement.text
+    if is_discussion(alert):
+        return _discussion_briefing(text)
     parts, action = body.labelled(text), body.instruction(text)
     if is_civil(alert):
         # Codes mislead, so nothing that the sender wrote is left out.
-        return Briefing(body.description(text), "", "", "", "", action)
+        return Briefing(what=body.description(text), action=action)
     what = " ".join(filter(None, (parts.get("HAZARD"), parts.get("WHAT"), body.situation(text))))
     if not what:
         opening = body.passages(body.description(text), _LONGEST_OPENING)
@@ -62,6 +70,13 @@ def briefing(alert: Alert) -> Briefing:
     )
 
 
+def _discussion_briefing(text: str) -> Briefing:
+    said = paragraphs(text)
+    subject = f"Concerning: {said.concerning.replace('...', '; ')}." if said.concerning else ""
+    what = f"{said.summary} {subject}".strip()
+    return Briefing(what=what, where=capitalised(said.areas))
+
+
 def message(alert: Alert) -> str:
     """What a banner or a wall must say: what to do, and all that a civil sender wrote."""
     told = briefing(alert)
@@ -74,7 +89,20 @@ def message(alert: Alert) -> str:
 
 def facts(alert: Alert) -> list[str]:
     """What stands beside the title."""
+    if is_discussion(alert):
+        return list(filter(None, (expectation(alert), "Not a watch or warning")))
     return list(filter(None, (_attribution(alert), *threats(alert))))
+
+
+def expectation(discussion: Alert) -> str:
+    """ "80% chance of a watch", "Flash flooding possible", or nothing."""
+    tags = discussion.statement.tags
+    if percent := tags.get("WATCH PROBABILITY"):
+        return f"{percent}% chance of a watch"
+    for name in ("WATCH", "FLASH FLOODING"):
+        if name in tags:
+            return f"{name} {tags[name]}".capitalize()
+    return ""
 
 
 def _attribution(alert: Alert) -> str:

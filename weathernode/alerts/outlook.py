@@ -12,7 +12,13 @@ from weathernode.alerts._statement import Statement
 from weathernode.alerts.coverage import Target
 from weathernode.alerts.rules import Response, Rule, Rulebook, time_of_day
 from weathernode.alerts.severity import RANK, TAGGED_HAZARDS, default_severity, title
-from weathernode.products.hazards import KNOWN, TEST_CATEGORIES, hazard
+from weathernode.products.hazards import (
+    DISCUSSION_PRODUCTS,
+    DISCUSSIONS,
+    KNOWN,
+    TEST_CATEGORIES,
+    hazard,
+)
 
 _RADAR = {"TORNADO": "RADAR INDICATED"}
 _SEEN = {"TORNADO": "OBSERVED"}
@@ -35,6 +41,7 @@ _SETTLED_TAGS = frozenset(
     {"CONSIDERABLE", "DESTRUCTIVE", "CATASTROPHIC", "TORNADO DAMAGE THREAT"}
     | {"THUNDERSTORM DAMAGE THREAT", "FLASH FLOOD DAMAGE THREAT"}
 )
+_DISCUSSION_TAGS = ("WATCH", "FLASH FLOODING", "MOST PROBABLE", "LIKELY", "UNLIKELY", "POSSIBLE")
 # The products that open and follow up each warning that can be critical.
 _CATEGORIES = {
     "TO.W": ("TOR", "SVS"),
@@ -165,6 +172,9 @@ def _fit(rule: Rule, statement: Statement) -> str:
     if not (rule.words or rule.products or rule.tags):
         return "always" if rule.fits(statement) else "never"
     without_text = msgspec.structs.replace(rule, words=(), products=())
+    if statement.hazard in DISCUSSIONS and not rule.hazards:
+        # Its words, identifiers or tags have asked for discussions, as naming them would.
+        without_text = msgspec.structs.replace(without_text, hazards=(statement.hazard,))
     if rule.products and not any(_may_carry(p, statement.hazard) for p in rule.products):
         return "never"
     if without_text.fits(statement):
@@ -177,6 +187,11 @@ def _fit(rule: Rule, statement: Statement) -> str:
 
 def _may_carry(pattern: str, code: str) -> bool:
     """Whether a product with such an identifier could carry this hazard."""
+    if code in DISCUSSIONS:
+        return any(
+            carried == code and fnmatchcase(awips_id, pattern.strip().upper())
+            for awips_id, carried in DISCUSSION_PRODUCTS.items()
+        )
     if "." in code and code not in _CATEGORIES:
         # Only a rule that names no category can be assumed to.
         return pattern.strip().startswith(("*", "???"))
@@ -188,6 +203,8 @@ def _may_carry(pattern: str, code: str) -> bool:
 
 def _may_have(pattern: str, statement: Statement) -> bool:
     name = pattern.upper().replace("...", "=").partition("=")[0].strip()
+    if statement.hazard in DISCUSSIONS:
+        return name.startswith(_DISCUSSION_TAGS)
     settled = name in _SETTLED_TAGS or name in statement.tags
     return statement.hazard in TAGGED_HAZARDS and not settled
 

@@ -13,7 +13,7 @@ from weathernode.alerts._statement import ALL_CLEAR
 from weathernode.alerts.coverage import Target
 from weathernode.alerts.events import Statement
 from weathernode.alerts.severity import Level
-from weathernode.products.hazards import NON_WEATHER, hazard
+from weathernode.products.hazards import DISCUSSIONS, NON_WEATHER, hazard
 
 Sound = Literal["repeat", "once", "none"]
 Display = Literal["banner", "list", "hide"]
@@ -64,12 +64,18 @@ class Rule(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     def has_quiet_hours(self) -> bool:
         return bool(self.quiet_from and self.quiet_until)
 
+    @property
+    def _takes_discussions(self) -> bool:
+        """A rule for every alert at a place must not wake people for what is only a forecast."""
+        return bool(self.hazards or self.tags or self.raises_products or self.display == "hide")
+
     def fits(self, statement: Statement) -> bool:
         """All the conditions but those on place."""
         names = (statement.hazard, statement.name or hazard(statement.hazard).name)
         return (
             self.enabled
             and self.tests == statement.test
+            and (statement.hazard not in DISCUSSIONS or self._takes_discussions)
             and (not self.levels or statement.severity.level in self.levels)
             and _any_pattern(self.hazards, *names)
             and _any_pattern(self.products, statement.awips_id)
@@ -119,14 +125,18 @@ class Rulebook:
     def respond(
         self, statement: Statement, rule: Rule | None, local_time: time, plain_product: bool = False
     ) -> Response:
+        level, is_discussion = statement.severity.level, statement.hazard in DISCUSSIONS
         # Someone who writes a rule for a product wants to hear of it.
-        level: Level = "watch" if plain_product else statement.severity.level
+        if plain_product or (is_discussion and rule and rule.raises_products):
+            level = "watch"
         if statement.asks == ALL_CLEAR:
             return Response("Default for all-clears", "advisory", "none", "list")
         if rule is None:
             response = _DEFAULTS[level]
             if statement.test:
                 return Response("Default for tests", level, "none", "list", outputs=())
+            if is_discussion:
+                return Response("Default for discussions", level, "none", "list", outputs=())
         else:
             response = _DEFAULTS[level if rule.level == "default" else rule.level]
             response = replace(

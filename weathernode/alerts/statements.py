@@ -18,6 +18,7 @@ from weathernode.alerts._statement import (
 )
 from weathernode.alerts.severity import Severity, default_severity
 from weathernode.alerts.shapes import Ring, circle, conventional
+from weathernode.products._discussions import Discussion, read_discussion
 from weathernode.products.hazards import KNOWN, NON_WEATHER, TEST_CATEGORIES, WARNING_CATEGORIES
 from weathernode.products.heading import NOTICE_CATEGORIES
 from weathernode.products.model import Block, Circle, Product, Segment, Vtec
@@ -40,6 +41,8 @@ _MILES_PER_KILOMETRE = 0.621371
 def statements_in(product: Product, now: datetime) -> list[Said]:
     if product.category in NOTICE_CATEGORIES or product.message_type in ("Ack", "Error"):
         return []
+    if discussion := read_discussion(product):
+        return _in_discussion(product, discussion, now)
     return [item for segment in product.segments for item in _in_segment(product, segment, now)]
 
 
@@ -56,6 +59,32 @@ def product_statements(product: Product, now: datetime) -> list[Said]:
         )
         for segment in segments
     ]
+
+
+def _in_discussion(product: Product, discussion: Discussion, now: datetime) -> list[Said]:
+    """It lists whole states, so only its outline says whom it covers.
+
+    It has no VTEC, but its number and times do the same work, and tie a correction to it.
+    """
+    if discussion.outline is None:
+        return []
+    original = next(segment for segment in product.segments if segment.polygon)
+    issued = product.issued or now
+    segment = replace(
+        original,
+        purge=discussion.end,
+        tags={**original.tags, **discussion.tags},
+        closed=discussion.closed,
+    )
+    statement = replace(
+        _statement(product, segment, discussion.hazard, None, now),
+        action="COR" if discussion.corrected else "NEW",
+        begin=discussion.begin or issued,
+        etn=discussion.number or 0,
+        corrected=discussion.corrected,
+        correction=int(discussion.corrected),
+    )
+    return [(replace(statement, order=order_of(statement)), (NOWHERE,))]
 
 
 def _in_segment(product: Product, segment: Segment, now: datetime) -> Iterator[Said]:

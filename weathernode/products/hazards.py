@@ -9,6 +9,9 @@ NON_WEATHER = frozenset(
 )
 # Always tests, whatever they say.
 TEST_CATEGORIES = frozenset({"RWT", "RMT", "DMO", "NPT", "TST"})
+# Mesoscale discussions share their categories with other products, so they have codes of ours.
+DISCUSSION_PRODUCTS = {"SWOMCD": "MCD", "FFGMPD": "MPD"}
+DISCUSSIONS = frozenset(DISCUSSION_PRODUCTS.values())
 # The text products that carry one kind of warning, and so name it even with no VTEC.
 WARNING_CATEGORIES = {
     "TOR": "TO.W", "SVR": "SV.W", "FFW": "FF.W", "SMW": "MA.W", "EWW": "EW.W", "SQW": "SQ.W",
@@ -139,6 +142,8 @@ _MAP = (
     ("MEP", "Missing and Endangered Person", "FFFFFF"),
     ("AWW", "Airport Weather Warning", "FFE4B5"),
     ("EQR", "Earthquake Report", "D2B48C"),
+    ("MCD", "Mesoscale Discussion", "5B7FDB"),
+    ("MPD", "Mesoscale Rainfall Discussion", "2A9D8F"),
     ("RWT", "Required Weekly Test", "F0FFFF"),
     ("RMT", "Required Monthly Test", "F0FFFF"),
     ("NPT", "Nationwide Test", "F0FFFF"),
