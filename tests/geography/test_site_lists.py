@@ -79,6 +79,14 @@ def gist(sites):
         "Name,Lat,Min,Sec,Lon,Min,Sec\nA,42,1,4.8E+01,(93),37,12",
         "Name,Lat,Lon\nA,420148N,0933712W",
         "Name,Lat Deg,Lat Min (N),Lon Deg,Lon Min (W)\nA,42,1.8,-93,37.2",
+        "Name,Latitude (N),Longitude (W)\nA,42.03,93.62",
+        "Name,Latitude (N),Longitude (W)\nA,42.03,-93.62",
+        "Name,Lat °N,Long °W\nA,42.03,93.62",
+        "Name,North Latitude,West Longitude\nA,42 01 48,93 37 12",
+        "Name,LAT_N,LON_W\nA,42.03,93.62",
+        "Name,Lat Deg,Lat Min (N),Lon Deg,Lon Min (W)\nA,42,1.8,93,37.2",
+        'Name,Lat (N) / Long (W)\nA,"42.03, 93.62"',
+        "Name,Lat,Lon,Rad Officer,Buffer Notes\nA,42.03,-93.62,Pat,none",
         "Name,Lat,Lon,Meters\nA,42.03,-93.62,300",
         "Name,Lat,Lon\nA,42d01m48s,-93d37m12s",
         "Name,Lat,Lon\nA,93.62 W,42.03 N",
@@ -91,6 +99,20 @@ def gist(sites):
 )
 def test_headings_and_notations(saved, text):
     assert gist(read_sites(saved(text))) == [("A", 42.03, -93.62, 0)]
+
+
+def test_a_heading_gives_the_side_only_where_the_cell_does_not(saved):
+    text = "Name,Latitude (S),Longitude (W)\nPago Pago,14.28,170.7\nGuam,13.47 N,144.75 E"
+    expected = [("Pago Pago", -14.28, -170.7, 0), ("Guam", 13.47, 144.75, 0)]
+    assert gist(read_sites(saved(text))) == expected
+
+
+@pytest.mark.parametrize(
+    "heading", ["Buffer (blocks)", "Radius (blocks)", "Alert distance (blocks)", "Buffer Units"]
+)
+def test_a_radius_that_is_not_understood_is_asked_about(saved, heading):
+    with pytest.raises(MapFileError, match="the radius, and in what unit"):
+        read_sites(saved(f"Name,Lat,Lon,{heading}\nA,42.03,-93.62,3"))
 
 
 @pytest.mark.parametrize(

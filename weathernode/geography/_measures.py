@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Unit = Literal["miles", "kilometres", "metres", "feet", "yards", "nautical miles"]
 MILES_IN: dict[Unit, float] = {
@@ -57,7 +57,17 @@ _BETWEEN = tuple(map(re.compile, (";", "/", ", ", ",", r"(?<=[NS]) (?=.*[EW]$)",
 _LONGEST = 320
 
 
-def read_position(latitude: str, longitude: str) -> tuple[float, float]:
+class Sides(NamedTuple):
+    """Where a number with no compass letter lies, if a column's heading says."""
+
+    south: bool = False
+    west: bool = False
+
+
+_UNSAID = Sides()
+
+
+def read_position(latitude: str, longitude: str, sides: Sides = _UNSAID) -> tuple[float, float]:
     """Latitude and longitude, not yet held to any range."""
     north, north_side = _angle(latitude, "latitude")
     east, east_side = _angle(longitude, "longitude")
@@ -65,10 +75,14 @@ def read_position(latitude: str, longitude: str) -> tuple[float, float]:
         return east, north
     if north_side in ("E", "W") or east_side in ("N", "S"):
         raise ValueError(f"the compass letters of {quoted(f'{latitude}, {longitude}')} disagree")
+    if sides.south and not north_side:
+        north = -abs(north)
+    if sides.west and not east_side:
+        east = -abs(east)
     return north, east
 
 
-def read_pair(text: str) -> tuple[float, float]:
+def read_pair(text: str, sides: Sides = _UNSAID) -> tuple[float, float]:
     """Latitude and longitude written together."""
     plain = _plain(text)
     if point := _WKT_POINT.fullmatch(plain):
@@ -77,7 +91,7 @@ def read_pair(text: str) -> tuple[float, float]:
         halves = between.split(plain.strip("()[] "))
         if len(halves) == 2:
             try:
-                return read_position(*halves)
+                return read_position(halves[0], halves[1], sides)
             except ValueError:
                 continue
     raise ValueError(f"position {quoted(text)} is not like 42.03, -93.62")

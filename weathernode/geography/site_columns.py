@@ -30,7 +30,8 @@ _PLACES = _words(
     "institution plant store office camp"
 )
 # Words that say how a position is written, and not whose it is.
-_NOTATION = _DEGREES | _PAIR | _words("dd dec decimal dms ddm in and wgs nad 83 84 n w north west")
+_NOTATION = _DEGREES | _PAIR | _words("dd dec decimal dms ddm in and wgs nad 83 84")
+_NOTATION |= _words("n w north south west")
 _NAME = _words("name nam nm")
 # A name of something else, or something else about the place.
 _NOT_THE_PLACE = _words(
@@ -41,7 +42,8 @@ _NOT_THE_PLACE = _words(
 _IDENTIFIER = _words("id code number num no")
 _RADIUS = _words("radius buffer rad")
 _ALERTING = _words("alert alarm warning watch notification")
-_ABOUT_RADIUS = _ALERTING | _words("site in of distance dist range statute")
+_DISTANCE = _words("distance dist range")
+_ABOUT_RADIUS = _ALERTING | _DISTANCE | _words("site in of statute")
 _UNIT = _words("unit units uom")
 _VOCABULARY = _LATITUDE.union(
     _LONGITUDE, _PLACES, _NOTATION, _NAME, _NOT_THE_PLACE, _RADIUS, UNIT_WORDS, *_PARTS.values()
@@ -100,6 +102,18 @@ def county_column(headings: Cells) -> int | None:
         if heading_words(heading) - _NAME in ({"county"}, {"parish"}):
             return number
     return None
+
+
+def counts_west(headings: Cells, longitude: Axis) -> bool:
+    """Whether a heading such as "Longitude (W)" gives the side that its numbers leave out."""
+    numbers = (longitude.degrees, longitude.minutes, longitude.seconds)
+    words = heading_words(" ".join(cell(headings, number) for number in numbers))
+    return bool(words & {"w", "west"}) and not words & {"e", "east", "negative", "neg", "minus"}
+
+
+def counts_south(headings: Cells, latitude: Axis) -> bool:
+    words = heading_words(cell(headings, latitude.degrees))
+    return bool(words & {"s", "south"}) and not words & {"n", "north", "m", "negative", "minus"}
 
 
 def is_subheading(cells: Cells) -> bool:
@@ -183,7 +197,10 @@ class _Guesser:
         rest = self._words[number] - _LATITUDE - _LONGITUDE - {"dec", "decimal"}
         if rest in ({"n", "s"}, {"e", "w"}):
             return "side"
-        rest -= {"n", "w", "north", "west"}
+        rest -= {"n", "w", "north", "south", "west"}
+        if rest == {"s"} and sum(bool(words & _LATITUDE) for words in self._words) == 1:
+            # The only latitude cannot be seconds alone, so "Latitude (S)" is south.
+            return "" if self._words[number] & _LATITUDE else "seconds"
         return next((part for part, words in _PARTS.items() if rest and rest <= words), "")
 
     def _check_for_unread_minutes(self, *axes: Axis) -> None:
@@ -207,10 +224,19 @@ class _Guesser:
         for number, words in enumerate(self._words):
             if _is_radius(words):
                 ranks[number] = (bool(words & _RADIUS), bool(self._values(number)))
-            elif "radius" in words and not words & _UNIT:
+            elif self._may_be_radius(number):
                 self._doubts.append(f"Is {self._title(number)} the radius, and in what unit?")
         radius = self._best("radius", ranks)
         return radius, "miles" if radius is None else self._unit(radius)
+
+    def _may_be_radius(self, number: int) -> bool:
+        """Such as "Buffer (blocks)". Dropping it in silence would leave its ground unwatched."""
+        words = self._words[number]
+        if words & _UNIT and not self._holds(number, float):
+            return False
+        named = words & _RADIUS or (words & _ALERTING and words & _DISTANCE)
+        has_numbers = any(value[0].isdigit() for value in self._values(number))
+        return "radius" in words or (bool(named) and has_numbers)
 
     def _unit(self, radius: int) -> Unit:
         """From its heading, or else from a column of units."""
@@ -272,7 +298,7 @@ def _is_radius(words: frozenset[str]) -> bool:
     """A bare "Miles" is, but "Distance (miles)" could be from anything."""
     if words - _RADIUS - UNIT_WORDS.keys() - _ABOUT_RADIUS:
         return False
-    if words & _ALERTING and words & {"distance", "range", *UNIT_WORDS}:
+    if words & _ALERTING and words & (_DISTANCE | UNIT_WORDS.keys()):
         return True
     return bool(words & _RADIUS) or words in ({"miles"}, {"mi"}, {"km"})
 

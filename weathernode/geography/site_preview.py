@@ -10,13 +10,20 @@ from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
 from weathernode.alerts.shapes import ring_shape, western
-from weathernode.geography._measures import read_miles, read_pair, read_position
+from weathernode.geography._measures import Sides, read_miles, read_pair, read_position
 from weathernode.geography._projections import to_degrees
 from weathernode.geography._sites import LONGEST_NAME, Roll, drawn_site, point_site, tidy_name
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.pack import RegionKind
 from weathernode.geography.places import search_key
-from weathernode.geography.site_columns import Axis, Columns, cell, county_column
+from weathernode.geography.site_columns import (
+    Axis,
+    Columns,
+    cell,
+    counts_south,
+    counts_west,
+    county_column,
+)
 from weathernode.geography.site_sheets import Row, Sheet
 from weathernode.geography.targets import Site
 
@@ -109,6 +116,11 @@ class _RowReader:
     def __init__(self, sheet: Sheet, columns: Columns, atlas: Atlas, correct: bool) -> None:
         self._sheet, self._columns, self._atlas, self._correct = sheet, columns, atlas, correct
         self._county = county_column(sheet.headings)
+        # In a projection, a number's sign is not a side of the globe.
+        self._sides = Sides(
+            south=not columns.system and counts_south(sheet.headings, columns.latitude),
+            west=not columns.system and counts_west(sheet.headings, columns.longitude),
+        )
 
     def read(self, row: Row) -> Entry:
         written = cell(row.cells, self._columns.name)
@@ -136,17 +148,13 @@ class _RowReader:
         columns = self._columns
         if row.fault:
             raise ValueError(row.fault)
-        if columns.paired:
-            latitude, longitude = read_pair(cell(row.cells, columns.latitude.degrees))
-        elif columns.has_position:
-            latitude, longitude = read_position(
-                _angle_text(row, columns.latitude), _angle_text(row, columns.longitude)
-            )
-        elif row.shape is None:
+        if columns.has_position:
+            latitude, longitude = self._position(row)
+            shape: BaseGeometry = shapely.Point(longitude, latitude)
+        elif row.shape is not None:
+            shape = row.shape
+        else:
             raise ValueError("it has no position")
-        shape = row.shape
-        if columns.has_position or shape is None:
-            shape = shapely.Point(longitude, latitude)
         shape = to_degrees(shape, columns.system)
         if not all(map(math.isfinite, shape.bounds)):
             raise ValueError("its position is not a place on the Earth")
@@ -155,6 +163,12 @@ class _RowReader:
                 "its position is not in degrees: give its coordinate system, or export it as WGS 84"
             )
         return shape
+
+    def _position(self, row: Row) -> tuple[float, float]:
+        latitude, longitude = self._columns.latitude, self._columns.longitude
+        if self._columns.paired:
+            return read_pair(cell(row.cells, latitude.degrees), self._sides)
+        return read_position(_angle_text(row, latitude), _angle_text(row, longitude), self._sides)
 
     def _point(self, entry: Entry, latitude: float, longitude: float, miles: float) -> Entry:
         found = locate(self._atlas, latitude, longitude)
