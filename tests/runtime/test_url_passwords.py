@@ -10,7 +10,7 @@ from weathernode.store.settings_file import export_settings, read_settings
 
 PASSWORDS = [
     "ab/cd", "ab?cd", "ab#cd", "ab@cd", "12/cd", "12?a=b", "12#cd", "/ab", "a@b/c?d#e:f", "a b/c",
-    "ab[cd", "a://b",
+    "ab[cd", "a://b", "12?email=x", "12?to=x", "12?ca=x", "12?contact=x",
 ]  # fmt: skip
 URLS = [
     "nwws://me{}@host",
@@ -78,6 +78,9 @@ def test_the_log_hides_raw_passwords(tmp_path):
         "mqtts://first.last:2024/SECRET@broker.test:8883/room",
         "tgftp+https://first.last:123?SEC=SECRET@mirror.test/OPS/",
         "--url=https://me:SECRET word@host.test/x",
+        "nwws://me:12?room=SECRET@host.test",
+        "mqtts://first.last:12?email=SECRET@broker:8883/room",
+        "api+https://me:12?contact=SECRET@mirror.test:8443/",
         "redis://:SECRET word@host.test",
     ],
 )

@@ -13,9 +13,19 @@ _WELL_FORMED = re.compile(
 # Alone, or as the value of a program's option.
 _ALL_ONE_URL = re.compile(r"\s*(?:[\w-]+=)?[\w+.-]+://[^\s/:]*:(?!\d+\b)")
 # first.last:2024/x@host.example starts like a host and port, but a real host follows.
-_LOGIN_LIKE_A_HOST = re.compile(r"[\w.-]+:\d+[/?][^@]*@[\w-]+(?:\.[\w-]+)+(?:[:/?]|$)")
-# The options whose values can hold an @.
-_OPTION_WITH_AT = re.compile(r"[?&](?:email|contact|room|ca|from|to)=[^&]*", re.I)
+_LOGIN_LIKE_A_HOST = re.compile(r"[\w.-]+:\d+(?:\?[^@]*@|/[^@]*@[\w-]+(?:\.[\w-]+)+(?:[:/?]|$))")
+# The options whose values can hold an @, by the kinds of URL that have them. Anywhere else,
+# me:12?email=x@host is a login.
+_MAILBOX = r"[^&@]*@[^&@/:?]*"
+_CERTIFICATE = r"ca=[^&?]*\.(?:pem|crt|cer)"
+_OPTIONS_WITH_AT = {
+    "api": rf"contact={_MAILBOX}|{_CERTIFICATE}",
+    "ipaws": rf"contact={_MAILBOX}|{_CERTIFICATE}",
+    "byteblaster": r"email=[^&]*",
+    "nwws": rf"room={_MAILBOX}|{_CERTIFICATE}",
+    "mailto": r"(?:from|to)=[^&]*",
+    "mailtos": r"(?:from|to)=[^&]*",
+}
 
 
 def remove_password(url: str) -> str:
@@ -63,9 +73,23 @@ def _password_span(url: str, hiding: bool = False) -> slice | None:
 
 
 def _login(scheme: str, rest: str, hiding: bool) -> str:
-    without_options = _OPTION_WITH_AT.sub(lambda option: " " * len(option[0]), rest)
+    without_options = _blank_options(scheme, rest, hiding)
     # An NWWS-OI address has no path, so there a slash is always the password's.
     in_doubt = scheme == "nwws" or (hiding and _LOGIN_LIKE_A_HOST.match(without_options))
     if not in_doubt and (usual := _WELL_FORMED.match(rest)):
         return usual["login"] or ""
     return rest[: max(without_options.rfind("@"), 0)]
+
+
+def _blank_options(scheme: str, rest: str, hiding: bool) -> str:
+    """With spaces in place of the options that hold an @, so that any left ends a login."""
+    kind = scheme.partition("+")[0]
+    options = _OPTIONS_WITH_AT.get(kind, _CERTIFICATE)
+    if kind in ("http", "https") and not hiding:
+        # A webhook's options are its server's own business.
+        options = r"(?:email|contact|room|ca|from|to)=[^&]*"
+    blanked = re.sub(
+        rf"[?&](?:{options})(?=&|$)", lambda found: " " * len(found[0]), rest, flags=re.I
+    )
+    # NWWS-OI always has a login, so its only @ is never an option's.
+    return rest if kind == "nwws" and "@" not in blanked else blanked
