@@ -1,6 +1,7 @@
 """Messages against services that refuse what the real ones refuse."""
 
 import io
+import ssl
 import threading
 from dataclasses import replace
 
@@ -304,6 +305,22 @@ def test_a_webhook_is_trusted_as_a_feed_is(own, post, tmp_path, monkeypatch):
     monkeypatch.setenv("SSL_CERT_FILE", str(authority))
     post(f"jsons://localhost:{web.port}/hook")
     assert len(web.answered(200)) == 1
+
+
+@pytest.mark.parametrize("mode, setting", [("starttls", "tls_context"), ("ssl", "ssl_context")])
+def test_a_mail_server_is_trusted_as_a_feed_is(own, post, tmp_path, monkeypatch, mode, setting):
+    authority = servers.certificates(tmp_path)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "server.pem", tmp_path / "server.key")
+    mail = own(services.MailServer(**{setting: context}))
+    url = f"mailtos://localhost:{mail.port}?from=desk@example.org&to=duty@example.org&mode={mode}"
+    with pytest.raises(DeliveryError):
+        post(url)
+    post(f"{url}&verify=no")
+    # Python's default trust knows nothing of this variable.
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(authority))
+    post(url)
+    assert len(mail.got) == 2
 
 
 def test_a_webhooks_raw_password_is_sent_whole(web, post):

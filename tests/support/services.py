@@ -33,10 +33,10 @@ class Service:
 
 
 class MailServer(Service):
-    def __init__(self, largest=1_000_000):
+    def __init__(self, largest=1_000_000, **tls):
         super().__init__()
         self.port = free_port()
-        self._server = Controller(self, "127.0.0.1", self.port, data_size_limit=largest)
+        self._server = Controller(self, "127.0.0.1", self.port, data_size_limit=largest, **tls)
         self._server.start()
 
     async def handle_RCPT(self, _server, _session, envelope, address, _options):

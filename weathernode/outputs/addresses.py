@@ -11,7 +11,7 @@ from typing import Any
 from weathernode.outputs.delivery import DeliveryError
 from weathernode.outputs.phones import with_country_code
 from weathernode.runtime.logs import hide, redact
-from weathernode.runtime.network import route_requests
+from weathernode.runtime.network import route_requests, trust_for_mail
 from weathernode.runtime.url_passwords import password_in
 
 # To find a service, Apprise loads all that it has, which takes half a second and 30 MB.
@@ -44,6 +44,8 @@ def service_for(url: str) -> Any:
     with _loading, _warnings():
         route_requests()
         service = _instantiate(url)
+        if hasattr(service, "smtp_host"):
+            trust_for_mail()
     if service is None:
         scheme = re.match(r"\w{1,12}(?=://)", url)
         kind = f"{scheme[0]} address" if scheme else "address"

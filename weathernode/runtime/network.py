@@ -5,6 +5,7 @@ import functools
 import os
 import socket
 import ssl
+import types
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
@@ -75,6 +76,15 @@ def route_requests() -> None:
     from weathernode.runtime.requests_adapter import install
 
     install(tls_context)
+
+
+@functools.cache
+def trust_for_mail() -> None:
+    """From now on Apprise's mail has the same trust as `web_client`."""
+    from apprise.plugins.email import smtp
+
+    # It takes no context, and asks its own `ssl` for Python's default one.
+    vars(smtp)["ssl"] = types.SimpleNamespace(**vars(ssl) | {"create_default_context": tls_context})
 
 
 def explain(error: BaseException, place: str) -> str:
