@@ -103,7 +103,7 @@ def test_a_new_emergency_is_read_before_a_lesser_alarm_displaces_it(wall):
     user.rig.receive(warning(etn=13))
     user.sees(lambda: "and 1 more" in words(kiosk))
     assert "TORNADO EMERGENCY" in words(kiosk)
-    user.rig.advance(5)
+    user.rig.advance(20)
     user.sees(lambda: "TORNADO WARNING" in words(kiosk))
     # F9 answers only what is on the screen.
     for answered in ([13], [13], [13, 12]):
@@ -149,3 +149,18 @@ def test_old_unanswered_alarms_do_not_queue_ahead_of_a_new_one(rigs):
     rig.receive(storm("TO.W", 71, "IAC015", 9405, 4199, "TORNADO...RADAR INDICATED"))
     turns.follow(rig.view)
     assert turns.slide.alert.statement.etn == 71
+
+
+def test_each_of_a_burst_of_alarms_has_time_to_be_read(rigs):
+    rig, turns = rigs(clock=FakeClock()), Turns()
+    turns.follow(rig.view)
+    rig.receive(warning(etn=12), warning(etn=13))
+    shown = []
+    for second in range(62):
+        if second == 2:
+            rig.receive(warning(etn=14, tags=EMERGENCY))
+        turns.follow(rig.view)
+        shown.append(turns.slide.alert.statement.etn)
+        rig.advance(1)
+    first, other = shown[0], 25 - shown[0]
+    assert shown == [first] * 2 + [14] * 20 + [first] * 20 + [other] * 20

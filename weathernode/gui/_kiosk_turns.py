@@ -10,8 +10,8 @@ from weathernode.alerts.severity import RANK
 from weathernode.products.body import passages
 from weathernode.view import StationView
 
-# An alarm that has just taken the screen keeps it for this long against any that is no worse.
-_LEAST_SHOWING = timedelta(seconds=5)
+# A new alarm keeps the screen against any that is no worse: to the end of its page, or this long.
+_TIME_TO_READ = timedelta(seconds=20)
 _STILL_NEW = timedelta(seconds=30)
 # As much as can be read from across a room. Longer words go on over several pages.
 _LONGEST_PASSAGE = 300
@@ -47,7 +47,7 @@ class Turns:
         self._reached: dict[str, int] = {}
         self._in_a_row = 0
         self._came_up: datetime | None = None
-        # When the alarm on the screen came up, if this is its first showing.
+        # When the alarm on the screen came up, if it came up as a new one.
         self._first_shown: datetime | None = None
 
     def follow(self, view: StationView) -> None:
@@ -66,6 +66,9 @@ class Turns:
         if current is None:
             self.show(self._next(), view.time)
         elif new and self._displaces(new[0], current, view.time):
+            if self._is_being_read(view.time):
+                # Cut short by a worse one, so it is owed its first showing again.
+                del self._shown[current.alarm_id]
             self.show(new[0], view.time)
         elif self.slide and current is not self.slide.alert:
             if briefing.message(current) != briefing.message(self.slide.alert):
@@ -88,7 +91,8 @@ class Turns:
         if alert is None:
             self.slide = None
             return
-        self._first_shown = None if alert.alarm_id in self._shown else now
+        is_new = any(new.alarm_id == alert.alarm_id for new in self._new())
+        self._first_shown = now if is_new else None
         self.takings += 1
         self._shown[alert.alarm_id] = self.takings
         self._in_a_row = 0
@@ -120,7 +124,10 @@ class Turns:
             return True
         if _is_warning(current) and not _is_warning(new):
             return False
-        return abs(now - self._first_shown) >= _LEAST_SHOWING
+        return not self._is_being_read(now)
+
+    def _is_being_read(self, now: datetime) -> bool:
+        return self._first_shown is not None and abs(now - self._first_shown) < _TIME_TO_READ
 
     def _set_slide(self, alert: Alert) -> None:
         slides = slides_of(alert)
