@@ -30,13 +30,13 @@ def said(*rules, **more):
     [
         (
             Rule("R", display="hide"),
-            "“R” will hide a Tornado Warning, Tornado Emergency or 11 more",
+            "will hide a Tornado Warning, a Tornado Emergency or 11 other kinds of urgent alert.",
         ),
         (Rule("R", hazards=("TO.*",), sound="none"), "will silence a Tornado Warning or"),
         (Rule("R", hazards=("EVI",), level="advisory"), "will silence an Evacuation Immediate."),
         (Rule("R", levels=("warning",), level="watch"), "treat a Tornado Warning as a watch."),
         (Rule("R", hazards=TORNADO, **NIGHT), "Tornado Warning from 10:00 PM to 6:00 AM."),
-        (Rule("R", sites=("Ames",), display="hide"), "more at Ames."),
+        (Rule("R", sites=("Ames",), display="hide"), "urgent alert for Ames."),
         (Rule("R", words=("frost",), display="hide"), "can hide a Tornado Warning"),
         (Rule("R", products=("SVS*",), sound="none"), "can silence a Tornado Warning"),
         (Rule("R", tags=("MAX HAIL SIZE=0.*",), sound="none"), "can silence a Tornado Warning"),

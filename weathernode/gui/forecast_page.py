@@ -15,7 +15,7 @@ from weathernode.store.conditions import FORECASTS, Conditions, conditions_at, l
 __all__ = ["FORECASTS", "ForecastPage", "latest_for"]
 
 _OUTLOOKS = ("HWO",)
-_MISSING = "None has arrived for this place yet. The alerts service carries no forecasts."
+_MISSING = "None has arrived for this place yet."
 
 
 class ForecastPage(QWidget):

@@ -10,6 +10,7 @@ from weathernode.geography.atlas import Atlas
 from weathernode.store.settings import Settings
 
 SOUND_IS_OFF = "Alarm sounds are turned off, even for tornado warnings."
+_MOST_NAMED = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,10 +69,12 @@ def _silence(rule: str, harm: str, where: str, harmed: list[Outcome]) -> Silence
     if "Tornado Warning" in titles:
         others = [t for t in titles if not t.startswith(("Tornado Warning", "Particularly"))]
         titles = ["Tornado Warning", *others]
-    article = "an" if titles[0][0] in "AEIOU" else "a"
-    what = f"{article} {in_words(titles, 'or', most=3)}"
+    kinds = [f"an {title}" if title[0] in "AEIOU" else f"a {title}" for title in titles]
+    if len(kinds) > _MOST_NAMED + 1:
+        kinds[_MOST_NAMED:] = [f"{len(kinds) - _MOST_NAMED} other kinds of urgent alert"]
+    what = in_words(kinds, "or")
     if where:
-        what += f" at {where}"
+        what += f" for {where}"
     certainty = "will" if all(outcome.certain for outcome in harmed) else "can"
     return Silence(
         words=f"The rule “{rule}” {certainty} {harm.format(what)}.",
