@@ -5,8 +5,8 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QDateTime, Qt, QUrl
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QDateTime, QPoint, QRect, Qt, QUrl
+from PySide6.QtWidgets import QApplication, QTabWidget
 
 from tests.support.outbreak import PLACES, SHELTER, forecast, observations, outbreak
 from tests.support.products import EMERGENCY, T0, minutes, order, routine, warning, zone_event
@@ -123,6 +123,17 @@ def test_an_alarm_is_in_sight_above_settings(officer):
     assert "TORNADO EMERGENCY" in officer.windows.notice.what.text()
     dialog.reject()
     officer.sees(lambda: officer.main.activateWindow() or not officer.windows.notice.isVisible())
+
+
+@pytest.mark.parametrize("below_top", [0, 24, 120])
+def test_the_notice_leaves_a_dialogs_controls_clear(officer, below_top):
+    dialog, notice = officer.opens_settings("Places"), officer.windows.notice
+    screen = dialog.screen().availableGeometry()
+    dialog.setGeometry(screen.left(), screen.top() + below_top, 900, 620)
+    officer.sees(lambda: officer.windows.desk.refresh() or notice.isVisible())
+    assert "TORNADO EMERGENCY" in notice.brief.text() and notice.brief.isVisible()
+    assert not notice.geometry().intersects(QRect(dialog.mapToGlobal(QPoint()), dialog.size()))
+    assert screen.contains(notice.geometry())
 
 
 def test_notes_and_acknowledging_what_is_listed_leave_the_strip_standing(officer):
@@ -338,6 +349,21 @@ def test_tab_goes_through_the_window_in_reading_order(officer):
     ]
     assert [widget for widget in dict.fromkeys(visited) if widget in expected] == expected
     assert not officer.rig.changes("acknowledged")
+
+
+@pytest.mark.parametrize("number", range(6))
+def test_tab_stops_at_a_row_of_tabs_only_once(officer, number):
+    main = officer.main
+    main.pages.setCurrentIndex(number)
+    officer.sees(lambda: main.activateWindow() or main.isActiveWindow())
+    main.banner.button.setFocus()
+    visited = []
+    while not visited or QApplication.focusWidget() is not main.banner.button:
+        assert QApplication.focusWidget() not in visited
+        visited.append(QApplication.focusWidget())
+        main.focusNextChild()
+    bars = [tabs.tabBar() for tabs in main.findChildren(QTabWidget) if tabs.isVisible()]
+    assert set(bars) <= set(visited)
 
 
 def test_the_banner_returns_to_the_worst_and_keeps_one_note_dialog(officer):

@@ -1,24 +1,35 @@
 """A small notice above all other programs, for an alarm that the window cannot show.
 
 Windows does not let a program in the background bring its window to the front, and a dialog of
-our own may be lying over the banner.
+our own may be lying over the banner. While one is open the notice is a strip at the screen's edge,
+clear of the dialog's controls.
 """
 
 import time
 
-from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QApplication, QDialog, QFrame
+from PySide6.QtWidgets import QApplication, QBoxLayout, QDialog, QFrame
 
 from weathernode.alerts import wording
+from weathernode.alerts.notices import Alert
 from weathernode.gui.banner import colours_of, short_advice, where_and_when
 from weathernode.gui.desk import Desk
 from weathernode.gui.main_window import MainWindow
 from weathernode.gui.widgets import Label, button, column, row
 
-_WIDTH, _MARGIN = 440, 16
+_WIDTH = 440
+_MARGIN = 16
+# No taller than a dialog's title bar and margin, so that it fits above even a maximised one.
+_STRIP = QSize(860, 34)
 # A click this soon was meant for whatever the notice has just covered.
 _READING_S = 0.5
+_STYLE = """
+#notice {{ background: {ground}; border: 2px solid {ink}; }}
+QLabel {{ color: {ink}; }}
+QPushButton {{ background: white; color: black; font-weight: bold; padding: {padding}px 16px;
+    border: 2px solid black; }}
+"""
 
 
 class AlarmNotice(QFrame):
@@ -39,8 +50,10 @@ class AlarmNotice(QFrame):
         self._main = main
         self._desk = desk
         self._shown_s = 0.0
-        self._colours = ("", "")
         self.what = Label(scale=1.5)
+        self.brief = Label(scale=1, wrap=False)
+        # Long names are cut short, and leave the buttons their room.
+        self.brief.setMinimumWidth(200)
         self.where = Label()
         self.advice = Label()
         self.others = Label(wrap=False)
@@ -50,7 +63,7 @@ class AlarmNotice(QFrame):
             button("Show", main.surface),
             button("Acknowledge", self._acknowledge),
         )
-        column(self.what, self.where, self.advice, buttons, on=self, margin=14)
+        self._layout = column(self.what, self.brief, self.where, self.advice, buttons, on=self)
         desk.changed.connect(self._follow)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
@@ -73,30 +86,62 @@ class AlarmNotice(QFrame):
         self.advice.setText(short_advice(alert))
         waiting = len(view.alarms) - 1
         self.others.setText(f"{waiting} more waiting" if waiting > 0 else "WeatherNode")
-        self._colour(*colours_of(alert))
-        self.setFixedSize(_WIDTH, self.heightForWidth(_WIDTH))
+        self.brief.setText(f"{self.what.text()}   {where_and_when(alert, view, 1)}")
         # The system's own notifications take the right-hand corners.
         screen = main.screen().availableGeometry()
-        self.move(QPoint(screen.center().x() - _WIDTH // 2, screen.top() + _MARGIN))
+        as_strip = bool(_dialogs())
+        self._arrange(alert, as_strip)
+        if as_strip:
+            place = _place_for_strip(screen)
+        else:
+            left, top = screen.center().x() - _WIDTH // 2, screen.top() + _MARGIN
+            place = QRect(left, top, _WIDTH, self.heightForWidth(_WIDTH))
+        if place.topLeft() != self.pos():
+            self._shown_s = time.monotonic()
+        self.setFixedSize(place.size())
+        self.move(place.topLeft())
         self.show()
         self.raise_()
 
     def _banner_is_covered(self) -> bool:
         banner = self._main.banner
         area = QRect(banner.mapToGlobal(QPoint()), banner.size())
-        dialogs = (w for w in QApplication.topLevelWidgets() if isinstance(w, QDialog))
-        return any(d.isVisible() and d.frameGeometry().intersects(area) for d in dialogs)
+        return any(dialog.frameGeometry().intersects(area) for dialog in _dialogs())
 
-    def _colour(self, ground: str, ink: str) -> None:
-        if (ground, ink) != self._colours:
-            self._colours = (ground, ink)
-            self.setStyleSheet(
-                f"#notice {{ background: {ground}; border: 2px solid {ink}; }}"
-                f"QLabel {{ color: {ink}; }}"
-                "QPushButton { background: white; color: black; font-weight: bold;"
-                " padding: 8px 16px; border: 2px solid black; }"
-            )
+    def _arrange(self, alert: Alert, as_strip: bool) -> None:
+        ground, ink = colours_of(alert)
+        style = _STYLE.format(ground=ground, ink=ink, padding=2 if as_strip else 8)
+        if style == self.styleSheet():
+            return
+        self.setStyleSheet(style)
+        for label in (self.what, self.where, self.advice):
+            label.setVisible(not as_strip)
+        self.brief.setVisible(as_strip)
+        if as_strip:
+            self._layout.setDirection(QBoxLayout.Direction.LeftToRight)
+            self._layout.setContentsMargins(10, 2, 4, 2)
+        else:
+            self._layout.setDirection(QBoxLayout.Direction.TopToBottom)
+            self._layout.setContentsMargins(14, 14, 14, 14)
 
     def _acknowledge(self) -> None:
         if time.monotonic() - self._shown_s > _READING_S:
-            self._main.banner.acknowledge()
+            self._main.banner.acknowledge_alarm()
+
+
+def _dialogs() -> list[QDialog]:
+    windows = QApplication.topLevelWidgets()
+    return [window for window in windows if isinstance(window, QDialog) and window.isVisible()]
+
+
+def _place_for_strip(screen: QRect) -> QRect:
+    """The top of the screen, or the bottom if less of a dialog lies there."""
+    top = QRect(screen.topLeft(), _STRIP.boundedTo(screen.size()))
+    top.moveLeft(screen.left() + (screen.width() - top.width()) // 2)
+    bottom = QRect(top)
+    bottom.moveBottom(screen.bottom())
+
+    def rows_covered(place: QRect) -> int:
+        return sum(dialog.geometry().intersected(place).height() for dialog in _dialogs())
+
+    return min(top, bottom, key=rows_covered)

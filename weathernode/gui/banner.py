@@ -18,7 +18,9 @@ from weathernode.products.body import passages
 from weathernode.view import StationView
 
 ACKNOWLEDGE_KEY = "F9"
-# A press this soon after a worse alarm took the banner was meant for the one before.
+_ACKNOWLEDGE = f"Acknowledge ({ACKNOWLEDGE_KEY})"
+_GO_BACK = f"Back to the alarm ({ACKNOWLEDGE_KEY})"
+# A press this soon after an alarm took the banner was meant for what it showed before.
 _READING_S = 0.5
 _LOOK = timedelta(seconds=20)
 _LONGEST_ADVICE = 280
@@ -62,9 +64,14 @@ class Banner(QFrame):
         self._desk = desk
         self._displaced_s = 0.0
         self._waiting: set[str] = set()
-        self._chosen, self._chosen_at = "", desk.view.time
+        self._opened: Alert | None = None
+        self._opened_at = desk.view.time
         self._note_dialog: AnswerDialog | None = None
+        # The alarm that is next to be answered.
         self.alert: Alert | None = None
+        # That alarm, unless the operator has opened an alert that needs no answer.
+        self.shown: Alert | None = None
+        self.takes_notes = True
         self.symbol = Symbol(54)
         self.what = Label(scale=1.9, wrap=False)
         self.facts = Label(scale=1)
@@ -73,7 +80,7 @@ class Banner(QFrame):
         self.others = Label(scale=1, wrap=False)
         # A long title must not hold the window wider than the screen.
         self.what.setMinimumWidth(200)
-        self.button = button(f"Acknowledge ({ACKNOWLEDGE_KEY})", self.acknowledge)
+        self.button = button(_ACKNOWLEDGE, self.acknowledge)
         self.button.setObjectName("acknowledge")
         self.with_note = button("With a note…", self.acknowledge_with_note)
         self.others.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -90,42 +97,51 @@ class Banner(QFrame):
         desk.changed.connect(self.follow)
 
     def follow(self, view: StationView) -> None:
-        alarms, before = view.alarms, self.alert
+        alarms, before = view.alarms, self.shown
         waiting = {alarm.alarm_id for alarm in alarms}
-        if waiting - self._waiting or not self._chosen_at <= view.time < self._chosen_at + _LOOK:
-            self._chosen = ""
-        self._waiting = waiting
-        chosen = [alarm for alarm in alarms if alarm.alarm_id == self._chosen]
-        alert = self.alert = next(iter(chosen + alarms), None)
-        self.setVisible(alert is not None)
-        if alert is None:
+        self._opened = None if waiting - self._waiting else self._still_opened(view)
+        was_waiting, self._waiting = self._waiting, waiting
+        self.setVisible(bool(alarms))
+        if not alarms:
+            self.alert = self.shown = None
             return
-        if alert is not before:
-            self.what.setText(wording.heading(alert).upper())
-            self.advice.setText(short_advice(alert))
-        facts = ("  ·  ".join(briefing.facts(alert)), wording.arrivals(alert, view.time, 2))
-        self.facts.setText("\n".join(filter(None, facts)))
-        self.where.setText(where_and_when(alert, view))
-        others = len(alarms) - 1
-        self.others.setText(f"{others} more waiting" if others else alert.level.upper())
-        if before is None or before.alarm_id != alert.alarm_id:
-            if before and not chosen and any(other.key == before.key for other in alarms):
-                self._displaced_s = time.monotonic()
-            self._restyle(alert)
-            if not chosen:
-                self.moved_on.emit(alert)
+        shown = self.shown = self._opened or alarms[0]
+        self.alert = shown if shown.alarm_id in waiting else alarms[0]
+        if shown is not before:
+            self.what.setText(wording.heading(shown).upper())
+            self.advice.setText(short_advice(shown))
+        self._write(shown, view)
+        if before and (before.key, before.alarm_id) == (shown.key, shown.alarm_id):
+            return
+        self._restyle(shown)
+        if self._opened:
+            return
+        if before and (
+            before.alarm_id not in was_waiting or any(other.key == before.key for other in alarms)
+        ):
+            self._displaced_s = time.monotonic()
+        self.moved_on.emit(shown)
 
     def show_alarm(self, alert: Alert) -> None:
-        """One that the operator has opened, for a short look. Then the worst comes back."""
-        if alert.alarm_id in self._waiting:
-            self._chosen, self._chosen_at = alert.alarm_id, self._desk.view.time
-            self.follow(self._desk.view)
+        """Any alert that the operator has opened, for a short look. Then the worst comes back."""
+        self._opened, self._opened_at = alert, self._desk.view.time
+        self.follow(self._desk.view)
 
     def acknowledge(self) -> None:
+        """Only what is shown. An alarm that is not is first brought back."""
+        if self.shown is self.alert:
+            self.acknowledge_alarm()
+        else:
+            self._go_back()
+
+    def acknowledge_alarm(self) -> None:
+        """For whatever else shows `alert`."""
         if self.alert and time.monotonic() - self._displaced_s > _READING_S:
             self._desk.acknowledge(self.alert)
 
     def acknowledge_with_note(self) -> None:
+        if self.shown is not self.alert:
+            self._go_back()
         if self.alert is None:
             return
         if self._note_dialog is None:
@@ -138,15 +154,51 @@ class Banner(QFrame):
         self._note_dialog = None
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self.alert and self.alert.key == DEAF:
+        if self.shown and self.shown.key == DEAF:
             with QPainter(self) as painter:
                 for top in (0, self.height() - 6):
                     paint_tape(painter, QRectF(0, top, self.width(), 6), 14)
+
+    def _still_opened(self, view: StationView) -> Alert | None:
+        """The opened alert as it now stands, until it is answered, ends or has had its time."""
+        opened = self._opened
+        if opened is None or not self._opened_at <= view.time < self._opened_at + _LOOK:
+            return None
+        for alert in (*view.alarms, *view.alerts, *(missed.alert for missed in view.missed)):
+            if (alert.key, alert.alarm_id) == (opened.key, opened.alarm_id):
+                waits = any(alarm is alert for alarm in view.alarms)
+                return None if opened.alarm_id in self._waiting and not waits else alert
+        return None
+
+    def _go_back(self) -> None:
+        self._opened = None
+        self.follow(self._desk.view)
+
+    def _write(self, alert: Alert, view: StationView) -> None:
+        missed = next((missed for missed in view.missed if missed.alert is alert), None)
+        if missed:
+            self.facts.setText("MISSED")
+            ending = f"{missed.reason} at {wording.clock_time(missed.ended, view.time)}"
+            self.where.setText(" — ".join(filter(None, (wording.listing(alert.places), ending))))
+        else:
+            facts = ("  ·  ".join(briefing.facts(alert)), wording.arrivals(alert, view.time, 2))
+            self.facts.setText("\n".join(filter(None, facts)))
+            self.where.setText(where_and_when(alert, view))
+        needs_answer = alert is self.alert
+        self.button.setText(_ACKNOWLEDGE if needs_answer else _GO_BACK)
+        self.with_note.setVisible(needs_answer and self.takes_notes)
+        if not needs_answer:
+            self.others.setText(f"{len(view.alarms)} waiting")
+        elif len(view.alarms) > 1:
+            self.others.setText(f"{len(view.alarms) - 1} more waiting")
+        else:
+            self.others.setText(alert.level.upper())
 
     def _restyle(self, alert: Alert) -> None:
         look = look_of(alert)
         if look != self.symbol.look:
             self.symbol.show_look(look)
             self.setStyleSheet(_STYLE.format(ground=look.ground, ink=look.ink))
-        self.setAccessibleName(f"Alarm: {wording.heading(alert)}, {self.where.text()}")
+        kind = "Alarm" if alert is self.alert else "Alert"
+        self.setAccessibleName(f"{kind}: {wording.heading(alert)}, {self.where.text()}")
         QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))

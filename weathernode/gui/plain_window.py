@@ -37,7 +37,7 @@ class PlainWindow(QWidget):
         self.listing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.pin = line_edit("PIN", "Type the PIN first", secret=True)
         # It would be a way round the PIN.
-        self.banner.with_note.hide()
+        self.banner.takes_notes = False
         self.banner.button.clicked.disconnect()
         self.banner.button.clicked.connect(self._acknowledge)
         key = QShortcut(QKeySequence(ACKNOWLEDGE_KEY), self)

@@ -143,6 +143,10 @@ def holder(layout: QLayout) -> QWidget:
 
 def order_tabs(window: QWidget) -> None:
     """Has Tab follow the layout, whatever order the controls were made in."""
+    for tabs in window.findChildren(QTabWidget):
+        # Or it is a stop of its own, which jumps to its bar and so skips whatever lies between.
+        tabs.setFocusProxy(None)  # type: ignore[arg-type, unused-ignore]
+        tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     controls = [w for w in _in_reading_order(window) if w.focusPolicy() & Qt.FocusPolicy.TabFocus]
     for before, after in pairwise(controls):
         QWidget.setTabOrder(before, after)

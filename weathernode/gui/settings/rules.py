@@ -4,7 +4,6 @@ from collections.abc import Callable
 from itertools import takewhile
 
 from msgspec.structs import replace
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from weathernode.alerts import wording
@@ -109,9 +108,6 @@ class RuleDialog(Editor):
         self.outcome = Label(role="muted")
         self._trying = Job(self, lambda error: self.outcome.say(error, "bad"))
         self.tabs = configured(QTabWidget(), accessibleName="Parts of the rule")
-        # Or it is a second stop for Tab, which jumps to its bar and so never reaches the name.
-        self.tabs.setFocusProxy(None)  # type: ignore[arg-type, unused-ignore]
-        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         hint = Label("Every part that you fill in must match. An empty part matches all.", "muted")
         sides = row((self.what, 1), (self.where, 1))
         sides.setSpacing(20)
