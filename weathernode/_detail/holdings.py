@@ -1,7 +1,6 @@
 """The folder of local detail: one compact file for each thing held."""
 
 import contextlib
-import functools
 import logging
 import os
 import re
@@ -10,41 +9,31 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from weathernode._detail.gauges import Gauge, pack_gauges, unpack_gauges
+from weathernode._detail.parts import GAUGES, Kind, Part, bundled_atlas, ground_of
 from weathernode._detail.population import Population, pack_population, unpack_population
-from weathernode.geography.atlas import Atlas, is_marine
+from weathernode._detail.roads import Roads, pack_roads, unpack_roads
+from weathernode._detail.work import Errand
 from weathernode.store.home import write_atomically
 
 log = logging.getLogger(__name__)
 Content = TypeVar("Content")
-Kind = Literal["roads", "population", "gauges"]
 
 _FILE_NAME = re.compile(r"(roads|population|gauges)-([A-Z]{2}(?:C\d{3})?)\.pack", re.A)
+_UNPACKERS: dict[Kind, Callable[[bytes], object]] = {
+    "roads": unpack_roads,
+    "population": unpack_population,
+    "gauges": unpack_gauges,
+}
 # How soon files that another program has copied in are noticed.
 _LOOK_EVERY_S = 1.0
 # State lines are rounded to 0.01 degree, so a shape that follows one strays across by half that.
 _STRAY_DEGREES = 0.005
-
-
-@dataclass(frozen=True, slots=True, order=True)
-class Part:
-    """One thing that can be fetched and held."""
-
-    kind: Kind
-    # A county (IAC169), a state (IA), or US. A state's roads are its main roads only.
-    place: str
-
-    @property
-    def file_name(self) -> str:
-        return f"{self.kind}-{self.place}.pack"
-
-
-GAUGES = Part("gauges", "US")
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +47,8 @@ class Detail:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # The latest fetch or load.
+        self.errand: Errand | None = None
         self._lock = threading.Lock()
         self._stamps: dict[Part, Stamp] = {}
         # None for a damaged file.
@@ -82,23 +73,44 @@ class Detail:
         if shape.is_empty or not any(part.kind == "population" for part in held):
             return None
         total = 0
-        for state, ground in _states_near(shape):
-            population = self._read(Part("population", state), unpack_population)
-            if population is not None:
-                total += population.inside(shape)
-            elif _reaches(shape, ground):
+        for state in _states_near(shape):
+            population = self.population(state)
+            uncounted = population.gaps if population else (state,)
+            if any(_reaches(shape, place) for place in uncounted):
                 return None
+            total += population.inside(shape) if population else 0
         # A rural shape can fall between the points, and people live there all the same.
         return total or None
 
+    def population(self, state: str) -> Population | None:
+        return self._read(Part("population", state), unpack_population)
+
     def gauge(self, identifier: str) -> Gauge | None:
         return (self._read(GAUGES, unpack_gauges) or {}).get(identifier.upper())
+
+    def roads(self, part: Part) -> Roads | None:
+        """Read afresh each time: they are large, and the map keeps them in its own form."""
+        return self._unpack(part, unpack_roads)
+
+    def is_sound(self, part: Part) -> bool:
+        """Whether it is held and can be read."""
+        return part in self.held() and self._unpack(part, _UNPACKERS[part.kind]) is not None
 
     def keep_population(self, state: str, population: Population) -> None:
         self._keep(Part("population", state), pack_population(population))
 
     def keep_gauges(self, gauges: Iterable[Gauge]) -> None:
-        self._keep(GAUGES, pack_gauges(gauges))
+        """Adds to those held, so that a list of one state's gauges loses none of the others."""
+        held = self._read(GAUGES, unpack_gauges) or {}
+        merged = held | {gauge.identifier: gauge for gauge in gauges}
+        self._keep(GAUGES, pack_gauges(merged.values()))
+
+    def keep_roads(self, place: str, roads: Roads) -> None:
+        self._keep(Part("roads", place), pack_roads(roads))
+
+    def remove(self, part: Part) -> None:
+        (self.folder / part.file_name).unlink(missing_ok=True)
+        self._look()
 
     def _keep(self, part: Part, data: bytes) -> None:
         write_atomically(self.folder / part.file_name, data)
@@ -125,15 +137,18 @@ class Detail:
                 return cast(Content | None, self._contents[part])
             revision = self._revision
         # Outside the lock, so that a question about one file never waits for another.
-        try:
-            content = unpack((self.folder / part.file_name).read_bytes())
-        except Exception as error:  # An extra must not take the station down, whatever the damage.
-            log.warning("%s cannot be read, and is left out: %s", part.file_name, error)
-            content = None
+        content = self._unpack(part, unpack)
         with self._lock:
             if revision == self._revision:
                 self._contents[part] = content
         return content
+
+    def _unpack(self, part: Part, unpack: Callable[[bytes], Content]) -> Content | None:
+        try:
+            return unpack((self.folder / part.file_name).read_bytes())
+        except Exception as error:  # An extra must not take the station down, whatever the damage.
+            log.warning("%s cannot be read, and is left out: %s", part.file_name, error)
+            return None
 
 
 def _list_folder(folder: Path) -> dict[Part, Stamp]:
@@ -148,25 +163,18 @@ def _list_folder(folder: Path) -> dict[Part, Stamp]:
     return stamps
 
 
-@functools.cache
-def bundled_atlas() -> Atlas:
-    """The Census Bureau's files follow states and counties, which the NWS does not redraw."""
-    return Atlas()
-
-
-def _states_near(shape: BaseGeometry) -> list[tuple[str, BaseGeometry]]:
+def _states_near(shape: BaseGeometry) -> list[str]:
     atlas = bundled_atlas()
     west, south, east, north = shape.bounds
     # A point on a beach can lie just outside its state's rounded outline.
     margin = 0.05
     near = atlas.within((west - margin, south - margin, east + margin, north + margin), "state")
-    return [
-        (code, atlas.shape(index))
-        for index, code in zip(near, atlas.codes(near), strict=True)
-        if not is_marine(code)
-    ]
+    return atlas.codes(near)
 
 
-def _reaches(shape: BaseGeometry, ground: BaseGeometry) -> bool:
+def _reaches(shape: BaseGeometry, place: str) -> bool:
+    ground = ground_of(place)
+    if ground is None:
+        return False
     shared = shapely.make_valid(shape).intersection(ground)
     return not shared.buffer(-_STRAY_DEGREES, quad_segs=2).is_empty

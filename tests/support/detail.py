@@ -1,0 +1,63 @@
+"""Made-up files in the forms that the Census Bureau and the NWS publish."""
+
+import io
+
+import shapefile
+
+from tests.support.products import zipped
+
+NAD83 = (
+    'GEOGCS["GCS_North_American_1983",DATUM["D_North_American_1983",'
+    'SPHEROID["GRS_1980",6378137,298.257222101]],PRIMEM["Greenwich",0],'
+    'UNIT["Degree",0.017453292519943295]]'
+)
+# Name, class and points, all in Story County, Iowa.
+STORY_ROADS = [
+    ("I- 35", "S1100", [(-93.57, 41.87), (-93.571, 42.0), (-93.57, 42.2)]),
+    ("US Hwy 30", "S1200", [(-93.69, 42.005), (-93.24, 42.005)]),
+    ("Peña Ave", "S1400", [(-93.62, 42.01), (-93.62, 42.05)]),
+    ("", "S1630", [(-93.575, 42.005), (-93.571, 42.0)]),
+    ("Creek Walk", "S1710", [(-93.63, 42.01), (-93.63, 42.02)]),
+]
+POPULATION = (
+    "\ufeffSTATEFP,COUNTYFP,TRACTCE,BLKGRPCE,POPULATION,LATITUDE,LONGITUDE\r\n"
+    "19,169,000100,1,1200,+42.030000,-093.620000\r\n"
+    "19,169,000100,2,34,+42.000000,-093.600000\r\n"
+    "19,169,990000,0,0,+.,-.\r\n"
+    "19,015,020100,1,800,+42.060000,-093.880000\r\n"
+).encode()
+GAUGES = (
+    b"location name,nws shef id,latitude,longitude,state,action stage,flood stage,"
+    b"moderate flood stage,major flood stage,flood stage unit\n"
+    b'"Mill Creek at Ames, east",MILI4,42.05,-93.61,IA,9,10.5,-9999,-9999,ft\n'
+    b"Talofofo River,TALG8,13.33,144.75,GU,-9999,-9999,-9999,-9999,ft\n"
+    b"Nowhere,NOWI4,0,0,IA,-9999,-9999,-9999,-9999,ft\n"
+)
+
+
+def road_files(roads=STORY_ROADS, name="tl_2024_19169_roads", projection=NAD83):
+    shp, shx, dbf = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    with shapefile.Writer(shp=shp, shx=shx, dbf=dbf, shapeType=shapefile.POLYLINE) as writer:
+        for field, size in (("LINEARID", 22), ("FULLNAME", 100), ("RTTYP", 1), ("MTFCC", 5)):
+            writer.field(field, "C", size)
+        for number, (road, kind, points) in enumerate(roads):
+            writer.line([points])
+            writer.record(str(number), road, "M", kind)
+    return {
+        f"{name}.shp": shp.getvalue(),
+        f"{name}.shx": shx.getvalue(),
+        f"{name}.dbf": dbf.getvalue(),
+        f"{name}.prj": projection.encode(),
+        f"{name}.cpg": b"UTF-8",
+    }
+
+
+def publish(web):
+    """Everything that a watcher of Story County needs."""
+    main_roads = road_files(STORY_ROADS[:2], "tl_2024_19_prisecroads")
+    web.replies |= {
+        "tl_2024_19169_roads.zip": (200, zipped(road_files()), {}),
+        "tl_2024_19_prisecroads.zip": (200, zipped(main_roads), {}),
+        "CenPop2020_Mean_BG19.txt": (200, POPULATION, {}),
+        "nwps_all_gauges_report.csv": (200, GAUGES, {}),
+    }
