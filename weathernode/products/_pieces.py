@@ -11,12 +11,13 @@ from functools import partial
 from weathernode import limits
 from weathernode.products._cap import cap_readers
 from weathernode.products._cap_xml import is_cap
+from weathernode.products._level3 import read_envelope, read_scan_header
 from weathernode.products.bulletin import read_bulletin
 from weathernode.products.graphics import graphic_identifier, is_graphic, read_graphic
 from weathernode.products.hazards import NON_WEATHER, WARNING_CATEGORIES
 from weathernode.products.heading import each_product, read_heading
 from weathernode.products.images import is_image, is_whole_image
-from weathernode.products.model import Product
+from weathernode.products.model import Product, ScanHeader
 from weathernode.products.same import read_header
 from weathernode.products.text import is_text, read_text, tidy, wide_encoding
 from weathernode.products.times import time_in_name
@@ -52,6 +53,9 @@ def pieces_of(
 
         for product in read_recording(file, sha256, received):
             yield None if product is None else Piece(partial(replace, product))
+        return
+    if scan := read_scan_header(data):
+        yield Piece(partial(_read_scan, file, sha256, scan))
         return
     if is_image(data) or is_graphic(data) or not is_text(data):
         unread = Product(file.name, "other", sha256, sha256[:32], data, issued=received)
@@ -163,6 +167,21 @@ def _without_cut_ending(text: str) -> str:
     text = text.rpartition("\n")[0]
     before, found, rest = text.rpartition("LAT...LON")
     return before if found and "..." not in rest and "$$" not in rest else text
+
+
+def _read_scan(file: File, sha256: str, header: ScanHeader) -> Product:
+    envelope = read_envelope(file.data)
+    return Product(
+        file.name,
+        "other",
+        sha256,
+        sha256[:32],
+        file.data,
+        office=envelope.office,
+        awips_id=envelope.awips_id,
+        issued=header.time.replace(second=0),
+        radar=header,
+    )
 
 
 def _read_binary(product: Product) -> Product:

@@ -144,6 +144,18 @@ class Drawing:
 
 
 @dataclass(frozen=True, slots=True)
+class ScanHeader:
+    """What a Level III radar scan says about itself."""
+
+    code: int
+    # The radar's last three letters, or nothing if the file has no heading.
+    site: str
+    point: Point
+    time: datetime
+    tilt_degrees: float
+
+
+@dataclass(frozen=True, slots=True)
 class Product:
     name: str
     kind: Kind
@@ -184,6 +196,8 @@ class Product:
     sender: str = ""
     own_title: str = ""
     spanish: str = ""
+    # The picture stays packed in `data`, as unpacking it would hold up a warning.
+    radar: ScanHeader | None = None
 
     @property
     def category(self) -> str:

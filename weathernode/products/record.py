@@ -11,6 +11,8 @@ from weathernode.products.times import iso
 
 def product_record(product: Product) -> dict[str, Any]:
     masthead, drawing = product.masthead, product.drawing
+    problems = list(product.problems)
+    radar = _radar_record(product, problems)
     return {
         "name": product.name,
         "kind": product.kind,
@@ -36,10 +38,41 @@ def product_record(product: Product) -> dict[str, Any]:
         "sender": product.sender or None,
         "own_title": product.own_title or None,
         "spanish": product.spanish or None,
-        "problems": list(product.problems),
+        "problems": problems,
         "segments": [_segment_record(segment) for segment in product.segments],
         "reports": [_fields(report) for report in product.reports],
         "drawing": drawing and {"lines": len(drawing.lines), "labels": len(drawing.labels)},
+        "radar": radar,
+    }
+
+
+def _radar_record(product: Product, problems: list[str]) -> dict[str, Any] | None:
+    header = product.radar
+    if header is None:
+        return None
+    from weathernode.products._level3_bins import read_scan  # NumPy is slow to import.
+
+    record: dict[str, Any] = {
+        "point": list(header.point),
+        "time": iso(header.time),
+        "site": header.site or None,
+        "code": header.code,
+        "tilt": header.tilt_degrees,
+        **dict.fromkeys(["max_dbz", "max_value", "unit", "radials", "bins", "bin_km"]),
+    }
+    try:
+        scan = read_scan(product.data)
+    except ValueError as error:
+        problems.append(str(error))
+        return record
+    radials, bins = scan.bins.shape
+    return record | {
+        "max_dbz": scan.highest if scan.kind.unit == "dBZ" else None,
+        "max_value": scan.highest,
+        "unit": scan.kind.unit,
+        "radials": radials,
+        "bins": bins,
+        "bin_km": scan.kind.bin_km,
     }
 
 
