@@ -71,7 +71,7 @@ def read_scan(data: bytes) -> Scan:
     packet, first_bin, bins = struct.unpack_from(">HHH", body, 16)
     if packet != _RADIAL_PACKET:
         raise ValueError(f"the radar scan holds packet {packet}, not radials")
-    rows = _radials(body, bins)
+    rows = _radials(body, first_bin, bins)
     _counts, starts, widths = rows[:, :_RADIAL_HEADER_BYTES].copy().view(">u2").T
     lowest, step = struct.unpack_from(">hh", message, 60)
     if step <= 0:
@@ -111,12 +111,12 @@ def _body(message: bytes) -> bytes:
     return body
 
 
-def _radials(body: bytes, bins: int) -> NDArray[np.uint8]:
+def _radials(body: bytes, first_bin: int, bins: int) -> NDArray[np.uint8]:
     """A row each, with its header and any padding byte."""
     radials, row_bytes = struct.unpack_from(">HH", body, _FIRST_RADIAL_AT - 2)
     if radials > MOST_RADIALS:
         raise limits.LimitError(f"the radar scan is past the limit of {MOST_RADIALS} radials")
-    if bins > MOST_BINS:
+    if first_bin + bins > MOST_BINS:
         raise limits.LimitError(f"the radar scan is past the limit of {MOST_BINS:,} bins")
     if not radials or not bins:
         raise ValueError("the radar scan has no bins")

@@ -5,6 +5,7 @@ Colour is not enough. Roads are the red of 58 dBZ, and warnings are outlined in 
 it can be reached from a weak one. What lay under a line is then filled in from either side.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -45,17 +46,18 @@ class Scale(NamedTuple):
     colours: NDArray[np.floating]
 
 
-def find_echoes(indices: NDArray[np.uint8], palette: Values, legend: Scale) -> Values:
+def find_echoes(indices: NDArray[np.uint8], palette: Values, legend: Scale, pause: Callable[[], None]) -> Values:
     """The dBZ of each pixel, or NaN."""
     palette_dbz = _values_of(palette, legend)
     by_colour = palette_dbz[indices]
     clear = _is_near(palette, _LAND_AND_WATER, 10)[indices]
     lines = _lines(indices, palette)
+    pause()
     weak = (by_colour < _STRONG_DBZ) & ~lines
     rain = _spread(weak, into=(by_colour < _EXTREME_DBZ) & ~lines)
     rain |= _spread(rain & ~weak, into=(by_colour >= _EXTREME_DBZ) & ~lines)
     dbz = np.where(rain, by_colour, np.float32("nan"))
-    _fill_in(dbz, clear, by_colour)
+    _fill_in(dbz, clear, by_colour, pause)
     return dbz
 
 
@@ -109,10 +111,11 @@ def _spread(start: Mask, into: Mask) -> Mask:
     return reached
 
 
-def _fill_in(dbz: Values, clear: Mask, by_colour: Values) -> None:
+def _fill_in(dbz: Values, clear: Mask, by_colour: Values, pause: Callable[[], None]) -> None:
     """A pixel at a time from the rain's edge, wherever rain is more likely than not."""
     clear_around = _count(clear)
     for step in range(_CORE_REACH):
+        pause()
         rain = ~np.isnan(dbz)
         rain_around = _count(rain)
         hidden = ~rain & ~clear & (rain_around >= 3) & (rain_around > clear_around)

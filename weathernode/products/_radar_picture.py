@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -14,8 +15,8 @@ from weathernode.products._radar_echoes import Scale, find_echoes
 from weathernode.products.images import is_whole_image
 
 WIDTH, LEAST_HEIGHT, MOST_HEIGHT = 600, 300, 700
-# These cover the top and the bottom of the map.
-BANNER_ROWS, LEGEND_ROWS = 24, 24
+# The banner covers so many at the top of the map, and the legend as many at the bottom.
+COVERED_ROWS = 24
 
 _SCALE_ROW = -20
 _SCALE_START_X, _SCALE_START_DBZ, _PIXELS_PER_DBZ = 36, -30, 2.38
@@ -30,13 +31,18 @@ class RadarPicture:
     time: datetime | None
 
 
-def read_radar_picture(data: bytes) -> RadarPicture:
-    """Raises ValueError, with the cause, for a picture that cannot be used."""
+def read_radar_picture(data: bytes, pause: Callable[[], None] = lambda: None) -> RadarPicture:
+    """Raises ValueError, with the cause, for a picture that cannot be used.
+
+    `pause` is called between the steps, so that more urgent work can go first.
+    """
     indices, palette = _open(data)
     dbz = np.full(indices.shape, np.nan, np.float32)
-    ground = slice(BANNER_ROWS, -LEGEND_ROWS)
-    dbz[ground] = find_echoes(indices[ground], palette, _scale(palette[indices[_SCALE_ROW]]))
-    return RadarPicture(dbz, printed_time(palette[indices[-LEGEND_ROWS:]].mean(axis=2)))
+    ground = slice(COVERED_ROWS, -COVERED_ROWS)
+    scale = _scale(palette[indices[_SCALE_ROW]])
+    dbz[ground] = find_echoes(indices[ground], palette, scale, pause)
+    pause()
+    return RadarPicture(dbz, printed_time(palette[indices[-COVERED_ROWS:]].mean(axis=2)))
 
 
 def _open(data: bytes) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
