@@ -74,6 +74,6 @@ def make_parser() -> argparse.ArgumentParser:
     command("acknowledge", "acknowledge the alarms of the running station")
     command("quit", "stop the running station")
     # For the station and the installer to run.
-    jobs = ("sound", "listen", "render", "installed", "removed")
+    jobs = ("sound", "listen", "render", "installed", "removed", "parts")
     commands.add_parser("helper").add_argument("job", choices=jobs)
     return parser

@@ -113,6 +113,10 @@ def _helper(options: "Namespace") -> int:
         from weathernode.runtime.registration import register
 
         return register(options.job == "installed")
+    if options.job == "parts":
+        from weathernode.cli._parts import check_parts
+
+        return check_parts()
     from weathernode.gui.offscreen import render
 
     return render()
