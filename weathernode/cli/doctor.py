@@ -8,7 +8,7 @@ from itertools import chain
 import msgspec
 
 from weathernode.checkup import Finding, check_up
-from weathernode.cli.main import UsageError
+from weathernode.cli._errors import UsageError
 from weathernode.cli.settings import links_from_flags, places_from_flags, saved_settings
 from weathernode.feeds.health import FeedStatus
 from weathernode.geography.boundaries import load_atlas

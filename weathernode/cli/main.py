@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 
+from weathernode.cli._errors import UsageError
 from weathernode.runtime import lifeline
 
 # The guardian stands between a launch and the window, so it loads neither argparse nor typing.
@@ -13,10 +14,6 @@ if TYPE_CHECKING:
     from argparse import Namespace
 
 _COMMANDS = {"decode", "replay", "areas", "doctor", "acknowledge", "quit", "helper"}
-
-
-class UsageError(Exception):
-    """Something the user typed cannot be used; the message says why."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

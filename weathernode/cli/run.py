@@ -15,7 +15,7 @@ from pathlib import Path
 
 import msgspec
 
-from weathernode.cli.main import UsageError
+from weathernode.cli._errors import UsageError
 from weathernode.cli.printing import Printer
 from weathernode.cli.settings import links_from_flags, places_from_flags, saved_settings
 from weathernode.feeds.drill import load_drill

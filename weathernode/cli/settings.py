@@ -7,7 +7,7 @@ from functools import cache
 
 from msgspec.structs import replace
 
-from weathernode.cli.main import UsageError
+from weathernode.cli._errors import UsageError
 from weathernode.feeds.url import parse_feed
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.search import Search, area_code
