@@ -1,13 +1,16 @@
 """The real program in its own process, fed over loopback."""
 
+import compileall
 import contextlib
 import os
 import selectors
 import socket
 import time
+from pathlib import Path
 
 import psutil
 
+import weathernode
 from tests.benchmarks import traffic
 from tests.benchmarks.report import percentile, report
 from tests.support.audio import Recorder
@@ -74,6 +77,8 @@ def catch_up(options):
 
 
 def idle(options):
+    # As an installer does. Without it, each launch may spend a second compiling.
+    compileall.compile_dir(Path(weathernode.__file__).parent, quiet=1)
     launches = []
     for _ in range(5):
         with desk(options) as (station, _):
@@ -82,7 +87,7 @@ def idle(options):
         "Launch to a drawn map and running feeds, median",
         percentile(launches, 0.5),
         "ms",
-        at_most=1500,
+        at_most=1200,
     )
     with desk(options) as (station, link):
         link.sendall(b"".join(frames(traffic.event(n, now())) for n in range(1000)))
@@ -96,9 +101,9 @@ def idle(options):
         used = sum(sum(process.cpu_times()[:2]) for process in family) - before
         report("Processor on a quiet feed, all our processes", used / 30 * 100, "%", at_most=1)
         memory = sum(process.memory_info().rss for process in family) / 1e6
-        report("Resident memory of all our processes, 1,000 events", memory, "MB")
-        window = family[1].memory_info().rss / 1e6
-        report("Resident memory of the window, 1,000 events", window, "MB", at_most=250)
+        report("Resident memory of all our processes, 1,000 events", memory, "MB", at_most=240)
+        shared_once = sum(process.memory_full_info().pss for process in family) / 1e6
+        report("The same, with shared libraries divided among their users", shared_once, "MB")
 
 
 def relay(options):

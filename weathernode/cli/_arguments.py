@@ -75,5 +75,7 @@ def make_parser() -> argparse.ArgumentParser:
     command("quit", "stop the running station")
     # For the station and the installer to run.
     jobs = ("sound", "listen", "render", "installed", "removed", "parts")
-    commands.add_parser("helper").add_argument("job", choices=jobs)
+    helper = commands.add_parser("helper")
+    helper.add_argument("job", choices=jobs)
+    helper.add_argument("--no-codecs", dest="codecs", action="store_false")
     return parser

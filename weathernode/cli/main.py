@@ -101,7 +101,7 @@ def _helper(options: "Namespace") -> int:
     if options.job == "sound":
         from weathernode.outputs.player import serve
 
-        return serve()
+        return serve(options.codecs)
     if options.job == "listen":
         from weathernode.feeds.radio_helper import listen
 

@@ -21,7 +21,7 @@ from weathernode.cli.settings import links_from_flags, places_from_flags, saved_
 from weathernode.feeds.drill import load_drill
 from weathernode.geography.boundaries import load_atlas
 from weathernode.geography.targets import Site
-from weathernode.runtime import lifeline
+from weathernode.runtime import _memory, lifeline
 from weathernode.runtime.autostart import mend_login_entry
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.instance import AlreadyRunning, Instance, ask_running_station
@@ -41,6 +41,8 @@ _LARGEST_CRASH_LOG = 1_000_000
 def run(options: argparse.Namespace) -> int:
     # A warning should not wait its turn behind a busy thread for the default 5 ms each time.
     sys.setswitchinterval(0.0003)
+    if _memory.uses_glibc():
+        _memory.share_one_heap()
     home = Home.at(options.home)
     if not options.demo:
         return _run_in(home, options)
@@ -105,6 +107,8 @@ def _run_in(home: Home, options: argparse.Namespace, saved: Settings | None = No
             notify_systemd("READY=1")
             vigil.stand_watch()
             mend_login_entry()
+            if _memory.uses_glibc():
+                station.supervisor.start("memory trimmer", _memory.keep_trimming)
 
         if options.headless:
             return _run_headless(station, ready, vigil)

@@ -11,7 +11,6 @@ from weathernode.cli._errors import UsageError
 from weathernode.feeds.url import parse_feed
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.search import Search, area_code
-from weathernode.geography.site_files import merge_sites, parse_site
 from weathernode.runtime.network import split_address
 from weathernode.store.home import Home
 from weathernode.store.secrets import output_secret
@@ -38,6 +37,8 @@ def places_from_flags(
             codes = (area_code(text) or search().resolve(text) for text in options.area)
             settings = replace(settings, areas=tuple(dict.fromkeys(codes)))
         if options.site:
+            from weathernode.geography.site_files import merge_sites, parse_site
+
             sites = merge_sites([], [parse_site(text) for text in options.site])
             settings = replace(settings, sites=tuple(sites))
     except ValueError as error:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from weathernode.alerts.rules import Rule
 from weathernode.alerts.severity import RANK, Level
 from weathernode.bundled import resource
 from weathernode.outputs.speaker import BadSoundFile, Speaker, SpeakerError
@@ -58,8 +59,9 @@ class Outcome:
 
 class Sounder:
     def __init__(self, faults: Faults, speaker: Speaker | None = None) -> None:
-        self._faults, self._speaker = faults, speaker or Speaker()
+        self._faults, self._speaker = faults, speaker or Speaker(codecs=False)
         self._settings = SoundSettings()
+        self._has_own_sounds = False
         self._changed = threading.Event()
         self._calls: dict[str, Call] = {}
         self._trial: Call | None = None
@@ -74,7 +76,9 @@ class Sounder:
         self._silenced = ""
         self._unconfirmed: set[str] = set()
 
-    def configure(self, settings: SoundSettings) -> None:
+    def configure(self, settings: SoundSettings, rules: Iterable[Rule] = ()) -> None:
+        files = [settings.file_for(level) for level in RANK] + [rule.sound_file for rule in rules]
+        self._has_own_sounds = any(files)
         self._settings, self._next_check_s = settings, 0.0
         self.wake()
 
@@ -165,6 +169,8 @@ class Sounder:
             return self._speaker.play(file, settings.device, settings.volume, interrupted, started)
 
         own_file = call.file or ("" if call.tone else settings.file_for(call.level))
+        if own_file:
+            self._speaker.load_codecs()
         # The voice is made while the tone plays.
         speech = voice.submit(self._record, call.words) if settings.speech else None
         try:
@@ -244,6 +250,8 @@ class Sounder:
             for fault_id in ("speaker", "speaker:chosen", "speaker:muted"):
                 self._faults.clear(fault_id)
             return
+        if self._has_own_sounds:
+            self._speaker.load_codecs()
         try:
             self.speakers = self._speaker.speakers()
             silenced = self._speaker.silenced(settings.device)

@@ -25,10 +25,17 @@ class BadSoundFile(SpeakerError):
 class Speaker:
     """For one thread, except `nudge`."""
 
-    def __init__(self) -> None:
+    def __init__(self, codecs: bool = True) -> None:
+        """Without `codecs`, only plain WAV can be played until `load_codecs` is called."""
+        self._codecs = codecs
         self._process: subprocess.Popen[str] | None = None
         self._answers: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._request = 0
+
+    def load_codecs(self) -> None:
+        if not self._codecs:
+            self._codecs = True
+            self.close()
 
     def speakers(self) -> list[str]:
         return list(self._await(self._ask(do="list"), _ANSWER_S, lambda: False)["speakers"])
@@ -85,8 +92,9 @@ class Speaker:
         return self._request
 
     def _start(self) -> "subprocess.Popen[str]":
+        flags = [] if self._codecs else ["--no-codecs"]
         process = subprocess.Popen(
-            own_command("helper", "sound"),
+            own_command("helper", *flags, "sound"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
