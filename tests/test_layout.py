@@ -18,6 +18,7 @@ ORDER = [
     "runtime",
     "geography",
     "store",
+    "_detail",
     "feeds",
     "outputs",
     "view",

@@ -7,6 +7,7 @@ intake queue.
 
 from dataclasses import replace
 
+from weathernode._detail import Detail
 from weathernode.alerts.coverage import Coverage
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.missed import Missed, MissedAlarms
@@ -68,6 +69,7 @@ class Station:
         self.archive = Archive(home.archive, self.faults)
         self.journal = Journal(home.journal, self.faults)
         self.atlas = load_atlas(home.boundaries, self.faults)
+        self.detail = Detail(home.detail)
         self._librarian = Librarian(self.archive, self.journal, self.atlas, self.faults, self.time)
         self.coverage = build_coverage(self.atlas, settings.areas, settings.sites)
         self._tracker = Tracker(self.coverage, settings.rulebook)
