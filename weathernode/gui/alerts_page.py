@@ -55,7 +55,7 @@ class AlertsPage(QSplitter):
             self.addWidget(holder(layout))
         self.addWidget(self.details)
         self.setStretchFactor(1, 1)
-        self.scope.currentChanged.connect(lambda: self.follow(desk.view))
+        self.scope.currentChanged.connect(self._change_scope)
         self.filter.textChanged.connect(lambda: self.follow(desk.view))
         self.list.chosen.connect(self.open)
         self.board.chosen.connect(self.open)
@@ -69,10 +69,10 @@ class AlertsPage(QSplitter):
             self.selected = alert
             self.map.show_alert(alert)
             self.follow(self._desk.view)
-            return
-        self.select(alert, zoom)
-        if alert.unread:
-            self._desk.station.mark_read(alert)
+        else:
+            self.select(alert, zoom)
+            if alert.unread:
+                self._desk.station.mark_read(alert)
         self.opened.emit(alert)
 
     def select(self, alert: Alert, zoom: bool = False) -> None:
@@ -123,6 +123,15 @@ class AlertsPage(QSplitter):
         self.details.setVisible(self.selected is not None)
         self.answer_all.setVisible(any(alert.unacknowledged for alert in self.list.alerts))
 
+    def _change_scope(self) -> None:
+        """Going to or from the missed alarms opens another alert, so the rest must follow."""
+        before = self.selected
+        self.follow(self._desk.view)
+        alert = self.selected
+        if alert and (before is None or before.key != alert.key):
+            self.map.show_alert(alert)
+            self.opened.emit(alert)
+
     def _name_tabs(self, mine: int, everywhere: int, missed: int) -> None:
         names = (f"My places ({mine:,})", f"Everywhere ({everywhere:,})", f"Missed ({missed})")
         for number, name in enumerate(names):
@@ -146,6 +155,6 @@ class AlertsPage(QSplitter):
         current = next(chosen, view.missed[0])
         self.selected = current.alert
         self.details.show_alert(current.alert, current)
-        self.map.select("")
+        self.map.select_past(current.alert)
         self.list.show_missed(view.missed, current.id)
         self.answer_all.setText("Mark all as seen…")

@@ -33,6 +33,7 @@ class AlertMap(MapCanvas):
         targets = tuple(desk.station.coverage.targets.values())
         super().__init__(desk.station.atlas, Scene(desk.theme, targets=targets), controls)
         self._desk, self._selected, self.size_factor = desk, "", 1.0
+        self._past: tuple[Alert, ...] = ()
         self._inputs: tuple[object, ...] = ()
         # Most urgent first, each with its mark and extent.
         self._drawn: dict[str, tuple[Alert, Mark, Bounds | None]] = {}
@@ -42,7 +43,12 @@ class AlertMap(MapCanvas):
         self.drawn.connect(self._update_legend)
 
     def select(self, key: str) -> None:
-        self._selected = key
+        self._selected, self._past = key, ()
+        self.follow(self._desk.view)
+
+    def select_past(self, alert: Alert) -> None:
+        """One that is over, which is drawn only while it is selected."""
+        self._selected, self._past = alert.key, (alert,)
         self.follow(self._desk.view)
 
     def show_alert(self, alert: Alert) -> None:
@@ -58,6 +64,7 @@ class AlertMap(MapCanvas):
         minute = view.time.replace(second=0, microsecond=0)
         inputs = (
             view.alerts,
+            self._past,
             reports,
             self._selected,
             desk.theme,
@@ -69,7 +76,9 @@ class AlertMap(MapCanvas):
         if inputs == self._inputs:
             return
         self._inputs, before, self._drawn = inputs, self._drawn, {}
-        for alert in sorted(view.alerts, key=lambda alert: (alert.statement.test, alert.priority)):
+        # One that is in force again is drawn as it is now.
+        alerts = {alert.key: alert for alert in (*self._past, *view.alerts)}.values()
+        for alert in sorted(alerts, key=lambda alert: (alert.statement.test, alert.priority)):
             mark, known = self._mark(alert), before.get(alert.key)
             bounds = known[2] if known and known[0] is alert else bounds_of(mark, station.atlas)
             self._drawn[alert.key] = (alert, mark, bounds)
