@@ -5,7 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.support.products import T0, bulletin
+from tests.support.products import T0, bulletin, warning
+from tests.support.stories import story
 from weathernode.feeds.health import FeedHealth
 from weathernode.feeds.intake import MINE, Intake
 from weathernode.feeds.url import DRILL
@@ -103,3 +104,10 @@ def test_it_survives_the_archive_and_the_relay(rig):
     (relayed,) = read(product.data.replace(b"\n", b"\r\r\n").decode())
     for copy in (archived, relayed):
         assert (copy.fingerprint, copy.segments) == (product.fingerprint, product.segments)
+
+
+def test_midway_atoll_is_a_place_though_it_has_no_zone():
+    header = "ZCZC-CIV-LAE-074300+0100-1242210-MIDWAY  -"
+    (product,) = read(header)
+    assert (product.segments[0].ugc, product.problems) == (("UMC300",), ())
+    assert story(warning(ugc="TXC001"), header, areas=["UMC300"]) == "new! expired"

@@ -33,6 +33,14 @@ NAMES = {letters: name for letters, (_, name) in (LAND | MARINE).items()}
 # SAME 000000, written as a whole state would be.
 NATION = "USCALL"
 _BY_NUMBER = {number: letters for letters, (number, _) in (LAND | MARINE).items()}
+# Midway, Wake and the other Minor Outlying Islands have civil alerts, but no NWS zones. They are
+# left out of `NAMES`, whose letters are all ones that the alerts service can be asked for.
+_BY_NUMBER[74] = "UM"
+
+
+def is_whole_state(code: str) -> bool:
+    """Its two letters alone, or a UGC that ends in ALL or 000."""
+    return len(code) == 2 or code[3:] in ("ALL", "000")
 
 
 def ugc_for_same(code: str) -> str | None:
@@ -43,6 +51,6 @@ def ugc_for_same(code: str) -> str | None:
         return NATION
     if (letters := _BY_NUMBER.get(int(code[1:3]))) is None:
         return None
-    return (
-        letters + ("Z" if letters in MARINE else "C") + ("ALL" if code[3:] == "000" else code[3:])
-    )
+    kind = "Z" if letters in MARINE else "C"
+    number = "ALL" if code[3:] == "000" else code[3:]
+    return f"{letters}{kind}{number}"
