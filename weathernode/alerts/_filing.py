@@ -11,6 +11,7 @@ from weathernode.alerts._bare import (
     minutes_near,
     taken_over,
 )
+from weathernode.alerts._blocks import demand
 from weathernode.alerts._copies import best_match, relays_referred_to
 from weathernode.alerts._register import (
     Record,
@@ -237,13 +238,21 @@ def _knowing_both(first: Standing | None, second: Standing | None) -> Standing |
     for key, severity in second.covered.items():
         if severity.exceeds(covered[key]):
             covered[key] = severity
+    ground = first.ground + second.ground
+    if not (first.ground and second.ground):
+        ground = ()
+    blocks = first.every_block + second.every_block
+    if not (first.blocks or second.blocks) and first.asks == second.asks:
+        blocks = ()
     return replace(
         first,
         covered=covered,
         codes=tuple(sorted({*first.codes, *second.codes})),
         sites=second.sites | first.sites,
         versions=first.versions + second.versions,
-        ground=first.ground + second.ground if first.ground and second.ground else (),
+        ground=ground,
+        asks=max(first.asks, second.asks, key=demand),
+        blocks=blocks,
     )
 
 

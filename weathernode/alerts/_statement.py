@@ -90,7 +90,8 @@ class Statement:
     sender: str = ""
     own_title: str = ""
     spanish: str = ""
-    # Empty unless they ask for different things. Their circles are among their polygons.
+    # Empty unless they ask for different things, or only some have shapes. Their circles are
+    # among their polygons.
     blocks: tuple[Block, ...] = ()
 
     @property
@@ -107,6 +108,11 @@ class Statement:
     @property
     def rings(self) -> tuple[Ring, ...]:
         return (self.polygon,) if self.polygon else self.polygons
+
+    @property
+    def every_block(self) -> tuple[Block, ...]:
+        """A statement that is the same everywhere is one block."""
+        return self.blocks or (Block(self.asks, self.codes, self.rings),)
 
     @property
     def until(self) -> datetime:
@@ -147,6 +153,13 @@ def order_of(statement: Statement) -> Order:
         broadcast=int(not statement.from_web_alert),
         length=len(statement.text),
     )
+
+
+def blocks_of_all(statements: Sequence[Statement]) -> tuple[Block, ...]:
+    """Empty unless one of them has blocks."""
+    if not any(statement.blocks for statement in statements):
+        return ()
+    return tuple(block for statement in statements for block in statement.every_block)
 
 
 def blend(shown: Statement, others: Sequence[Statement], rings: Sequence[Ring]) -> Statement:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import lru_cache
 
+from weathernode.alerts._blocks import whole_codes
 from weathernode.alerts.arrival import arrival_time
 from weathernode.alerts.coverage import Coverage, Target
 from weathernode.alerts.events import NOWHERE, Event, Presence, Statement
@@ -125,7 +126,12 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
         key=lambda target: (target.is_site, target.id),
     )
     known = hazard(lead.hazard)
-    undrawn = [code for code, place in live.items() if not statements[place.statement].rings]
+    whole = whole_codes(block for each in statements.values() for block in each.blocks)
+    undrawn = [
+        code
+        for code, place in live.items()
+        if code in whole or not statements[place.statement].rings
+    ]
     return Alert(
         key=event.key,
         hazard=lead.hazard,

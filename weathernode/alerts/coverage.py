@@ -12,11 +12,12 @@ from typing import NamedTuple
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from weathernode.alerts._blocks import takes_in, uncoded_rings, whole_codes
 from weathernode.alerts.events import NOWHERE, Event, Statement
-from weathernode.alerts.shapes import rings_shape
+from weathernode.alerts.shapes import Ring, rings_shape
 from weathernode.products.hazards import NON_WEATHER
 from weathernode.products.model import Point
-from weathernode.products.states import MARINE, NATION
+from weathernode.products.states import MARINE, NATION, is_whole_state
 
 # About 500 m: a site moved no further has been put right, and is the same place.
 _SAME_SITE_DEGREES = 0.005
@@ -60,6 +61,21 @@ class Target:
         object.__setattr__(self, "key", f"site:{self.id}" if self.is_site else self.id)
         object.__setattr__(self, "whereabouts", whereabouts)
 
+    def shares_ground_with(self, code: str) -> bool:
+        if code == NATION or code in self.codes or code in self.fire_codes:
+            return True
+        if self.whole_state or is_whole_state(code):
+            return code[:2] in _home_states(self)
+        return False
+
+    def lies_wholly_in(self, codes: Collection[str]) -> bool:
+        if not self.is_site and takes_in(codes, self.id):
+            return True
+        counties = [code for code in self.codes if code[2:3] == "C"]
+        if self.whole_state or not counties:
+            return False
+        return all(takes_in(codes, county) for county in counties)
+
 
 def uses_fire_zones(hazard: str, awips_id: str = "") -> bool:
     return hazard.startswith("FW.") or awips_id.startswith(_FIRE_PRODUCTS)
@@ -98,9 +114,10 @@ class Coverage:
     def sites_at(self, whereabouts: Whereabouts) -> list[Target]:
         x, y, reach = whereabouts.longitude, whereabouts.latitude, _SAME_SITE_DEGREES
         found = self._tree.query(shapely.box(x - reach, y - reach, x + reach, y + reach))
+        nearby = [self._drawn[index] for index in found]
         return [
             target
-            for target in map(self._drawn.__getitem__, found)
+            for target in nearby
             if target.is_site and _distance(whereabouts, target.whereabouts) <= reach
         ]
 
@@ -124,24 +141,35 @@ class Coverage:
         self, event: Event, statement: Statement, codes: list[str], now: datetime
     ) -> Iterator[tuple[Target, str]]:
         fire = uses_fire_zones(statement.hazard, statement.awips_id)
-        inside = None
-        if statement.rings:
-            found = self._tree.query(rings_shape(statement.rings), predicate="intersects")
-            inside = {self._drawn[index].key for index in found}
-            for target in map(self.targets.__getitem__, inside):
-                if codes == [NOWHERE] or _is_covered_by_shape(target, event, statement, now):
-                    yield target, next((code for code in codes if code in target.codes), codes[0])
+        inside = self._keys_touching(statement.rings)
+        # A shape that names no place covers all that it touches.
+        if codes == [NOWHERE]:
+            inside_uncoded = inside
+        else:
+            inside_uncoded = self._keys_touching(uncoded_rings(statement.blocks))
+        for key in inside:
+            target = self.targets[key]
+            if key in inside_uncoded or _is_covered_by_shape(target, event, statement, now):
+                yield target, next((code for code in codes if code in target.codes), codes[0])
+        whole = whole_codes(statement.blocks)
         for code in codes:
+            is_whole = not statement.rings or code in whole
             for target in self._sharing(code, fire):
-                if inside is None or _is_area_within(target, code, inside):
+                if is_whole or _is_area_within(target, code, inside):
                     yield target, code
             for target in self._whole_states.get(code[:2], ()):
                 yield target, code
 
+    def _keys_touching(self, rings: tuple[Ring, ...]) -> set[str]:
+        if not rings:
+            return set()
+        found = self._tree.query(rings_shape(rings), predicate="intersects")
+        return {self._drawn[index].key for index in found}
+
     def _sharing(self, code: str, fire: bool) -> Collection[Target]:
         if code == NATION:
             return self.targets.values()
-        if code[3:] in ("ALL", "000"):
+        if is_whole_state(code):
             return self._in_state.get(code[:2], ())
         return self._by_code.get((code, fire), ())
 

@@ -13,6 +13,7 @@ from weathernode.alerts._statement import (
     Ending,
     Statement,
     blend,
+    blocks_of_all,
 )
 from weathernode.alerts._versions import standing_versions
 from weathernode.alerts.severity import Severity
@@ -246,11 +247,14 @@ def _side_by_side(versions: list[Statement]) -> Statement:
     *older, newest = versions
     if not older:
         return newest
+    rings = [ring for version in versions for ring in version.rings]
     if newest.is_lesser:
-        return blend(older[-1], [*older[:-1], newest], [r for v in versions for r in v.rings])
-    all_drawn = all(version.rings for version in versions)
-    rings = [ring for version in versions for ring in version.rings] if all_drawn else []
-    return blend(newest, older, rings)
+        shown = blend(older[-1], [*older[:-1], newest], rings)
+    elif all(version.rings for version in versions):
+        shown = blend(newest, older, rings)
+    else:
+        shown = blend(newest, older, ())
+    return replace(shown, blocks=blocks_of_all([each for each in versions if not each.is_lesser]))
 
 
 def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> tuple[Step, ...]:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from weathernode.alerts._statement import Order, Statement
+from weathernode.alerts._blocks import demand, is_more, takes_in, whole_codes
+from weathernode.alerts._statement import Order, blocks_of_all
 from weathernode.alerts._words import digest_of_words
 from weathernode.alerts.assessment import Hit
 from weathernode.alerts.coverage import Whereabouts
@@ -17,8 +18,6 @@ from weathernode.products.model import Block
 # An extension that arrives this soon after the old end time is only a new end time.
 _LATE_EXTENSION = timedelta(hours=1)
 _INSISTENCE = {"none": 0, "once": 1, "repeat": 2}
-# How much each CAP response asks of people. The others ask nothing.
-_DEMANDS = {"Prepare": 1, "Avoid": 2, "Execute": 2, "Shelter": 3, "Evacuate": 3}
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +47,12 @@ class Standing:
     asks: str = ""
     words: int = 0
     unread: bool = False
-    # Empty unless its parts ask for different things.
+    # Empty unless its parts ask for different things, or only some have shapes.
     blocks: tuple[Block, ...] = ()
+
+    @property
+    def every_block(self) -> tuple[Block, ...]:
+        return self.blocks or (Block(self.asks, self.codes, self.ground),)
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,31 +102,23 @@ def _has_worsened(key: str, hit: Hit, told: Standing) -> bool:
 
 
 def _asks_for_more(key: str, hit: Hit, told: Standing) -> bool:
-    """Or for something else as drastic: to stay indoors, after being told to leave."""
-    if not _is_update(hit, told):
-        return False
-    return _is_more(hit.statement.asks, told.asks)
-
-
-def _is_more(asks: str, asked: str) -> bool:
-    demand = _DEMANDS.get(asks, 0)
-    return asks != asked and (demand > _DEMANDS.get(asked, 0) or demand == max(_DEMANDS.values()))
+    return _is_update(hit, told) and is_more(hit.statement.asks, told.asks)
 
 
 def _asks_for_more_here(key: str, hit: Hit, told: Standing) -> bool:
     """One block rises, though another may have asked as much elsewhere all along."""
     if not (told.blocks or hit.statement.blocks) or not _is_update(hit, told):
         return False
-    if key not in told.covered:
+    before, after = told.every_block, hit.statement.every_block
+    if key not in told.covered or len({block.asks for block in before + after}) == 1:
         return False
-    before = told.blocks or (Block(told.asks, told.codes, told.ground),)
-    return any(_rises(block, before, hit) for block in _blocks_of(hit.statement))
+    return any(_rises(block, before, hit) for block in after)
 
 
 def _rises(block: Block, before: tuple[Block, ...], hit: Hit) -> bool:
-    if block.asks not in _DEMANDS or not _may_reach(block, hit):
+    if not demand(block.asks) or not _may_reach(block, hit):
         return False
-    as_much = [old for old in before if _may_reach(old, hit) and not _is_more(block.asks, old.asks)]
+    as_much = [old for old in before if _may_reach(old, hit) and not is_more(block.asks, old.asks)]
     if not all(old.polygons for old in as_much):
         return False
     shape = hit.target.shape if hit.target else None
@@ -134,11 +129,14 @@ def _rises(block: Block, before: tuple[Block, ...], hit: Hit) -> bool:
 
 
 def _may_reach(block: Block, hit: Hit) -> bool:
-    return bool(block.polygons) or not block.codes or hit.code in block.codes
+    if block.polygons or not block.codes:
+        return True
+    return takes_in(block.codes, hit.code) and _is_by_its_code(hit)
 
 
-def _blocks_of(statement: Statement) -> tuple[Block, ...]:
-    return statement.blocks or (Block(statement.asks, statement.codes, statement.rings),)
+def _is_by_its_code(hit: Hit) -> bool:
+    """A target that only a shape reaches borrows one of the event's other places."""
+    return hit.target is None or hit.target.shares_ground_with(hit.code)
 
 
 def _takes_in_new_ground(key: str, hit: Hit, told: Standing) -> bool:
@@ -148,8 +146,12 @@ def _takes_in_new_ground(key: str, hit: Hit, told: Standing) -> bool:
         # It had whole counties, so only one more of those is news, as within a watched state.
         kinds = {code[:3] for code in told.codes if code[3:].isdigit()}
         return hit.code not in told.codes and hit.code[:3] in kinds
-    shape = hit.target.shape
-    return shape is not None and ground_beyond(told.ground, hit.statement.rings, shape)
+    shape, had_whole = hit.target.shape, whole_codes(told.blocks)
+    if shape is None or (had_whole and hit.target.lies_wholly_in(had_whole)):
+        return False
+    if hit.code in whole_codes(hit.statement.blocks) - had_whole and _is_by_its_code(hit):
+        return ground_beyond(told.ground, (), shape)
+    return ground_beyond(told.ground, hit.statement.rings, shape)
 
 
 def _is_update(hit: Hit, told: Standing) -> bool:
@@ -251,9 +253,6 @@ def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
     versions = tuple(sorted({statement.version for statement in statements}))
     all_drawn = all(statement.rings for statement in statements)
     words = digest_of_words(newest)
-    blocks: tuple[Block, ...] = ()
-    if any(statement.blocks for statement in statements):
-        blocks = tuple(block for statement in statements for block in _blocks_of(statement))
     unread = False
     if before and before.versions:
         unread = before.unread or (versions != before.versions and words != before.words)
@@ -264,7 +263,7 @@ def _standing(hits: dict[str, list[Hit]], before: Standing | None) -> Standing:
         asks=newest.asks,
         words=words,
         unread=unread,
-        blocks=blocks,
+        blocks=blocks_of_all(statements),
     )
 
 

@@ -16,6 +16,7 @@ from weathernode.products._cap_xml import each_alert, is_whole_envelope, parse_a
 from weathernode.products._senders_words import is_spanish
 from weathernode.products.hazards import KNOWN, SAME_WEATHER, TEST_CATEGORIES, code_for_name, hazard
 from weathernode.products.model import Product
+from weathernode.products.states import ugc_for_same
 from weathernode.products.web_alerts import FROM_CAP, read_alert, read_time
 
 # When a message asks for several things, the first of these counts.
@@ -64,7 +65,6 @@ def cap_feature(xml: str) -> dict[str, Any]:
     infos = english or spanish or every_info
     worst = infos[0] if infos else Element("info")
     areas = _areas(infos) or _areas(every_info)
-    shaped = _shaped(areas)
     properties = {
         FROM_CAP: True,
         "id": _text(alert, "identifier"),
@@ -85,30 +85,41 @@ def cap_feature(xml: str) -> dict[str, Any]:
         "parameters": _values(infos, "parameter"),
         "areaDesc": "; ".join(_texts(areas, "areaDesc")),
         "geocode": _geocodes(areas),
-        "circles": _texts(shaped, "circle"),
+        "circles": _texts(areas, "circle"),
     }
-    if len({tuple(_responses([info])[:1]) for info in infos}) > 1:
-        properties["blocks"] = [_block(info) for info in infos]
-    return {"type": "Feature", "geometry": _geometry(shaped), "properties": properties}
+    blocks = _blocks(infos)
+    if len(blocks) > 1:
+        properties["blocks"] = blocks
+    return {"type": "Feature", "geometry": _geometry(areas), "properties": properties}
 
 
-def _block(info: Element) -> dict[str, Any]:
-    """What one block asks, and where."""
-    areas = _areas([info])
-    shaped = _shaped(areas)
+def _blocks(infos: list[Element]) -> list[dict[str, Any]]:
+    """What is asked, and where.
+
+    An area with only codes is covered whole, and one with only a shape covers whatever it touches.
+    Mixing either with other areas would hide that, so each kind has its own block.
+    """
+    areas_asked: dict[str, list[Element]] = defaultdict(list)
+    for info in infos:
+        areas_asked[_first_response(info)] += info.findall("area")
+    blocks = []
+    for response, areas in areas_asked.items():
+        only_codes = [area for area in areas if _has_codes(area) and not _has_shape(area)]
+        only_shape = [area for area in areas if _has_shape(area) and not _has_codes(area)]
+        both = [area for area in areas if _has_shape(area) and _has_codes(area)]
+        kinds = [kind for kind in (only_codes, only_shape, both) if kind]
+        # What is asked with no area is asked everywhere.
+        blocks += [_block(response, kind) for kind in kinds] or [_block(response, [])]
+    return blocks
+
+
+def _block(response: str, areas: list[Element]) -> dict[str, Any]:
     return {
-        "response": _responses([info]),
+        "response": response,
         "geocode": _geocodes(areas),
-        "geometry": _geometry(shaped),
-        "circles": _texts(shaped, "circle"),
+        "geometry": _geometry(areas),
+        "circles": _texts(areas, "circle"),
     }
-
-
-def _shaped(areas: list[Element]) -> list[Element]:
-    """An area given only by its codes is covered whole, which the others' shapes would hide."""
-    if _geocodes([area for area in areas if not _has_shape(area)]):
-        return []
-    return [area for area in areas if _has_shape(area)]
 
 
 def _language(info: Element) -> str:
@@ -127,9 +138,13 @@ def _worst_first(info: Element) -> tuple[bool, int, int]:
     same = next(iter(_values([info], "eventCode").get("SAME", [])), "").upper()
     code = same if same in KNOWN else SAME_WEATHER.get(same)
     code = code or code_for_name(_text(info, "event")) or "CEM"
-    asked = next(iter(_responses([info])), "")
+    asked = _first_response(info)
     urgency = _RESPONSES.index(asked) if asked in _RESPONSES else _RESPONSES.index("Prepare")
     return code in TEST_CATEGORIES or asked == "AllClear", hazard(code).priority, urgency
+
+
+def _first_response(info: Element) -> str:
+    return next(iter(_responses([info])), "")
 
 
 def _responses(infos: list[Element]) -> list[str]:
@@ -188,6 +203,10 @@ def _areas(infos: list[Element]) -> list[Element]:
     return [area for info in infos for area in info.findall("area")]
 
 
+def _has_codes(area: Element) -> bool:
+    return bool(_values([area], "geocode"))
+
+
 def _has_shape(area: Element) -> bool:
     return bool(_texts([area], "polygon") or _texts([area], "circle"))
 
@@ -204,6 +223,17 @@ def _geometry(areas: list[Element]) -> dict[str, Any] | None:
 
 
 def _geocodes(areas: list[Element]) -> dict[str, list[str]]:
+    codes = _codes_as_given(areas)
+    if "UGC" in codes:
+        # Where there are UGCs only they are read, so an area with none must be given its own.
+        for area in areas:
+            own = _codes_as_given([area])
+            if "UGC" not in own:
+                codes["UGC"] += filter(None, map(ugc_for_same, own.get("SAME", [])))
+    return codes
+
+
+def _codes_as_given(areas: list[Element]) -> dict[str, list[str]]:
     codes: dict[str, list[str]] = defaultdict(list)
     for name, values in _values(areas, "geocode").items():
         # CAP 1.1 called the same numbers FIPS6, and put several in one value.
