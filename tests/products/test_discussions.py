@@ -7,8 +7,11 @@ from tests.support.situation import discussion
 from weathernode.products._discussions import read_discussion
 
 
-def read(text):
-    return read_discussion(decode(text))
+def read(text, expected_problems=()):
+    problems = []
+    found = read_discussion(decode(text), problems)
+    assert tuple(problems) == expected_problems
+    return found
 
 
 def test_a_discussion_gives_its_number_times_outline_and_outlook():
@@ -19,7 +22,7 @@ def test_a_discussion_gives_its_number_times_outline_and_outlook():
     assert found.areas == "the middle of Iowa"
     assert found.summary == "Storms will grow quickly this evening."
     assert found.tags == {"WATCH": "LIKELY", "WATCH PROBABILITY": "80"}
-    assert found.closed and not found.corrected and not found.problems
+    assert found.closed and not found.corrected
 
 
 def test_longitudes_past_100_regain_their_hundred():
@@ -36,9 +39,10 @@ def test_another_product_is_no_discussion():
     "valid", ["soon", "042210Z - 992300Z", "042210Z - 042100Z", "042210Z - 142210Z"]
 )
 def test_impossible_times_cost_only_the_times(valid):
-    found = read(discussion(valid=valid))
+    found = read(
+        discussion(valid=valid), ("the discussion's valid times are missing or impossible",)
+    )
     assert found.outline and found.end == T0 + minutes(120)
-    assert found.problems == ("the discussion's valid times are missing or impossible",)
 
 
 def test_an_outline_that_is_cut_short_is_known_to_be():
@@ -65,4 +69,4 @@ def test_real_discussions(corpus, name, number, end, west, tags):
     assert (found.number, found.end) == (number, datetime(*end, tzinfo=UTC))
     assert min(point[0] for point in found.outline) == west
     assert tags.items() <= found.tags.items() and found.corrected == name.endswith("COR")
-    assert found.areas and found.concerning and not found.problems
+    assert found.areas and found.concerning

@@ -10,6 +10,8 @@ from shapely.geometry.base import BaseGeometry
 from weathernode.alerts.shapes import MILES_PER_DEGREE, miles_from, western
 from weathernode.products.model import Motion, Point
 
+# An arrival is an estimate, so the storm is not taken to have passed the moment that it is due.
+TIME_TO_PASS = timedelta(minutes=5)
 _MILES_PER_KNOT = 1.15078
 # A storm passing this close to either side counts as arriving.
 _PATH_HALF_WIDTH_MILES = 5.0

@@ -41,7 +41,7 @@ _MILES_PER_KILOMETRE = 0.621371
 def statements_in(product: Product, now: datetime) -> list[Said]:
     if product.category in NOTICE_CATEGORIES or product.message_type in ("Ack", "Error"):
         return []
-    if discussion := read_discussion(product):
+    if discussion := read_discussion(product, []):
         return _in_discussion(product, discussion, now)
     return [item for segment in product.segments for item in _in_segment(product, segment, now)]
 

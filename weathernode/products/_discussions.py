@@ -45,15 +45,14 @@ class Discussion:
     summary: str
     # Such as WATCH: LIKELY, WATCH PROBABILITY: 80, or FLASH FLOODING: POSSIBLE.
     tags: dict[str, str]
-    problems: tuple[str, ...]
 
 
-def read_discussion(product: Product) -> Discussion | None:
+def read_discussion(product: Product, problems: list[str]) -> Discussion | None:
     """None for any other product."""
     hazard = DISCUSSION_PRODUCTS.get(product.awips_id or "")
     if hazard is None:
         return None
-    text, problems = product.text, []
+    text = product.text
     number = _NUMBER.search(text)
     if number is None:
         problems.append("the discussion has no number")
@@ -74,7 +73,6 @@ def read_discussion(product: Product) -> Discussion | None:
         concerning=said.concerning,
         summary=said.summary,
         tags=_read_tags(text, said.concerning),
-        problems=tuple(problems),
     )
 
 

@@ -1,0 +1,78 @@
+import pytest
+
+from tests.support.products import T0, minutes, warning, zone_event
+from tests.support.situation import discussion
+from tests.support.stories import notices
+from weathernode.alerts._path import (
+    Stop,
+    WarningPath,
+    path_in_brief,
+    path_lines,
+    people_words,
+    swath_of,
+)
+from weathernode.alerts.wording import clock_time
+
+
+def at(minute):
+    return clock_time(T0 + minutes(minute), T0)
+
+
+PATH = WarningPath(
+    sites=(Stop("School", T0 + minutes(12)), Stop("Depot", None)),
+    towns=(Stop("Ames", T0 + minutes(20)), Stop("Huxley", None), Stop("Slater", T0 + minutes(3))),
+)
+
+
+def test_sites_and_towns_come_in_order_of_arrival_as_estimates():
+    assert path_lines(PATH, T0, 5) == [
+        "Estimated arrival, if the storm holds its course:",
+        f"{at(3)} – Slater",
+        f"{at(12)} – School (your site)",
+        f"{at(20)} – Ames",
+        "Also in the warned area: Depot (your site); Huxley.",
+    ]
+
+
+def test_a_place_is_never_called_clear_once_its_time_has_gone():
+    assert path_lines(PATH, T0 + minutes(14), 5)[1:] == [
+        "now – School (your site)",
+        f"{at(20)} – Ames",
+        "Also in the warned area: Depot (your site); Huxley; Slater.",
+    ]
+    everyone = "In the warned area: School (your site); Depot (your site); Ames; Huxley; Slater"
+    assert path_lines(PATH, T0 + minutes(30), 5) == [f"{everyone}."]
+    assert path_in_brief(PATH, T0 + minutes(30), 5) == everyone
+
+
+def test_thousands_of_sites_do_not_crowd_out_the_largest_town():
+    sites = tuple(Stop(f"Pump {number}", T0 + minutes(5)) for number in range(5000))
+    assert path_in_brief(WarningPath(sites, PATH.towns), T0, 1) == (
+        f"Estimated arrival: Pump 0 (your site) {at(5)}; Ames {at(20)} and 5,000 more"
+    )
+
+
+def test_open_country_has_nothing_to_say():
+    empty = WarningPath((), ())
+    assert (path_lines(empty, T0, 5), path_in_brief(empty, T0, 5)) == ([], "")
+
+
+@pytest.mark.parametrize(
+    ("people", "count"),
+    [(3, "10"), (87, "90"), (1_249, "1,200"), (68_731, "69,000"), (996_000, "1 million")],
+)
+def test_people_are_rounded(people, count):
+    assert (
+        people_words(WarningPath((), (), people))
+        == f"About {count} people live in the warned area."
+    )
+
+
+@pytest.mark.parametrize("people", [None, 0])
+def test_nobody_is_never_said(people):
+    assert people_words(WarningPath((), (), people)) == ""
+
+
+def test_warnings_have_a_path_and_watches_and_discussions_have_none():
+    texts = (warning(), zone_event(), zone_event("TO.A"), discussion())
+    assert [bool(swath_of(notices(text)[0].alert)) for text in texts] == [True, True, False, False]
