@@ -108,7 +108,7 @@ def summary(notice: Notice) -> str:
     alert = notice.alert
     words = [f"{change}: {heading(alert)}", f"for {listing(alert.places)}" if alert.places else ""]
     if notice.desk:
-        words.append(f"at {notice.desk}")
+        words.append(f"on the desk “{notice.desk}”")
     elif notice.change != "ended":
         words.append(period(alert, notice.time))
     return " ".join(filter(None, words))

@@ -94,7 +94,7 @@ def sound_words(line: LogLine) -> str:
 
 
 def who(line: LogLine) -> str:
-    return f"{line.initials} at {line.desk}" if line.initials else line.desk
+    return f"{line.initials} ({line.desk})" if line.initials else line.desk
 
 
 def _spells(lines: Iterable[LogLine]) -> list[Spell]:
