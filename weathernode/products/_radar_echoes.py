@@ -46,7 +46,9 @@ class Scale(NamedTuple):
     colours: NDArray[np.floating]
 
 
-def find_echoes(indices: NDArray[np.uint8], palette: Values, legend: Scale, pause: Callable[[], None]) -> Values:
+def find_echoes(
+    indices: NDArray[np.uint8], palette: Values, legend: Scale, pause: Callable[[], None]
+) -> Values:
     """The dBZ of each pixel, or NaN."""
     palette_dbz = _values_of(palette, legend)
     by_colour = palette_dbz[indices]
@@ -98,7 +100,7 @@ def _lines(indices: NDArray[np.uint8], palette: Values) -> Mask:
 def _thin_and_long(mask: Mask) -> Mask:
     thin = mask & (_count(_count(mask) == 9) == 0)
     middles = thin & (_count(mask, reach=2) >= 5)
-    return thin & (_count(middles, reach=2) > 0)
+    return np.asarray(thin & (_count(middles, reach=2) > 0))
 
 
 def _spread(start: Mask, into: Mask) -> Mask:
