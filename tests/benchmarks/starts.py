@@ -8,7 +8,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from tests.benchmarks import traffic
-from tests.benchmarks.report import percentile, report
+from tests.benchmarks.report import report
 from tests.support.products import frames, minutes, now, warning
 from tests.support.running import Running
 from tests.support.servers import StreamServer
@@ -44,9 +44,10 @@ def _start_fails(home, flags):
     # The guardian would hide a crash, but for these traces of it.
     troubles = [fault["message"] for fault in station.changes("fault")]
     troubles = [words for words in troubles if "restarted" in words or "window failed" in words]
-    if failed := bool(status or crash_log or troubles):
+    if status or crash_log or troubles:
         print(f"{home.name}: status {status} {troubles}\n{crash_log}", file=sys.stderr)
-    return failed
+        return True
+    return False
 
 
 def starts(options):
@@ -65,6 +66,4 @@ def comeback(options):
             station.inner.send_signal(signal.SIGSEGV)
             crashed = time.monotonic()
             delays.append(station.wait_for("resumed")[0]["read_at"] - crashed)
-    report(
-        "Crash to a drawn window with its alarm, worst of 6", percentile(delays, 1), "s", at_most=5
-    )
+    report("Crash to a drawn window with its alarm, worst of 6", max(delays), "s", at_most=5)

@@ -50,7 +50,9 @@ class FolderWatch:
         self._sweep: Iterator[Found] | None = None
         self._sweep_is_called_for = True
         self._told_since_sweep = False
-        self._sweep_cost_s = self._swept_s = self._next_glance_s = 0.0
+        self._sweep_cost_s = 0.0
+        self._swept_s = 0.0
+        self._next_glance_s = 0.0
 
     @property
     def sweeping(self) -> bool:
@@ -65,8 +67,10 @@ class FolderWatch:
         if self._steady_s() >= self._doubted_until_s:
             for parent in {os.path.split(path)[0] for path in changes.files}:
                 self.index.excuse(parent)
-        self._sweep_is_called_for |= changes.needs_sweep
-        self._told_since_sweep |= bool(changes.files)
+        if changes.needs_sweep:
+            self._sweep_is_called_for = True
+        if changes.files:
+            self._told_since_sweep = True
         if self._stock is None and time.monotonic() >= self._next_glance_s:
             started_s = time.thread_time()
             findings.found = self.index.glance()
@@ -99,7 +103,8 @@ class FolderWatch:
         if self._events is None or self._events.ended or identity != self._identity:
             self.close()
             self._identity = identity
-            if (real := str(root.resolve())) != self._root:
+            real = str(root.resolve())
+            if real != self._root:
                 self._root = real
                 self.index = FolderIndex(real, self._on_error)
                 self._stock = {}
@@ -123,7 +128,8 @@ class FolderWatch:
                 return
             self._sweep = self.index.sweep()
             self._sweep_cost_s = 0.0
-            self._sweep_is_called_for = self._told_since_sweep = False
+            self._sweep_is_called_for = False
+            self._told_since_sweep = False
         started_s = time.thread_time()
         found = next(self._sweep, None)
         self._sweep_cost_s += time.thread_time() - started_s

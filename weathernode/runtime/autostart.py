@@ -11,7 +11,8 @@ from pathlib import Path
 from weathernode.runtime.processes import own_command
 
 # Under each user's key in the Windows registry.
-RUN_KEY, RUN_NAME = r"Software\Microsoft\Windows\CurrentVersion\Run", "WeatherNode"
+RUN_KEY = r"Software\Microsoft\Windows\CurrentVersion\Run"
+RUN_NAME = "WeatherNode"
 
 
 def set_start_at_login(enabled: bool, home: Path) -> None:

@@ -25,7 +25,8 @@ _HANG_ROUNDS = 15
 _START_ROUNDS = 60
 _STOP_ROUNDS = 15
 # So many failures in so many seconds bring the plain window, and a pause between starts.
-_TOO_MANY_FAILURES, _TOO_MANY_WITHIN_S = 3, 1800.0
+_TOO_MANY_FAILURES = 3
+_TOO_MANY_WITHIN_S = 1800.0
 _PAUSE_S = 1.0
 # In a row. By then the display has gone, or the installation is broken.
 _MOST_FAILED_STARTS = 10
@@ -106,7 +107,10 @@ class Guardian:
 
     def _note_failure(self, ward: Ward) -> bool:
         """Returns whether to try again."""
-        self._failed_starts = 0 if ward.ready else self._failed_starts + 1
+        if ward.ready:
+            self._failed_starts = 0
+        else:
+            self._failed_starts += 1
         if self._failed_starts >= _MOST_FAILED_STARTS:
             with contextlib.suppress(OSError):
                 print("weathernode: the station cannot be started", file=sys.stderr)
@@ -123,7 +127,8 @@ class Guardian:
 
     def _wait_for_installer(self) -> None:
         while not self._told_to_stop and (wish := installer_wants(self._installation)):
-            self._told_to_stop |= wish == REMOVAL
+            if wish == REMOVAL:
+                self._told_to_stop = True
             notify_systemd("WATCHDOG=1")
             time.sleep(0.1)
 

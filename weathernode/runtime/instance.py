@@ -20,7 +20,8 @@ from typing import BinaryIO
 
 from weathernode.runtime.workers import Shift
 
-_LOCK, _ADDRESS = "station.lock", "station.address"
+_LOCK = "station.lock"
+_ADDRESS = "station.address"
 
 
 class AlreadyRunning(Exception):

@@ -15,16 +15,25 @@ from collections.abc import Callable
 
 # Holds the pipes and the notes, as JSON.
 VARIABLE = "WEATHERNODE_GUARDIAN"
-# It is watching; it is still well; it is ending on purpose; and is then to be started again.
-READY, ALIVE, LEAVING, AGAIN = "ready", "alive", "leaving", "again"
-# A name and a value follow.
-NOTE = "note"
-# Reasons to stop.
-RESTART, UPGRADE, REMOVAL = "restart", "upgrade", "removal"
-# The guardian's own notes: how the last process ended, when it was last well, and whether
-# to use the plain window.
-ENDING, LAST_WELL, PLAIN = "ending", "last_well", "plain"
-# Those that mean "end tidily", of which each system has only some.
+
+# The station's words.
+READY = "ready"  # It is watching.
+ALIVE = "alive"  # It is still well.
+LEAVING = "leaving"  # It is ending on purpose.
+AGAIN = "again"  # It asks to be started again.
+NOTE = "note"  # A name and a value follow.
+
+# The guardian's reasons to stop it.
+RESTART = "restart"
+UPGRADE = "upgrade"
+REMOVAL = "removal"
+
+# The guardian's own notes.
+ENDING = "ending"  # How the last process ended.
+LAST_WELL = "last_well"  # When it last showed life.
+PLAIN = "plain"  # Whether to use the plain window.
+
+# The signals that mean "end tidily", of which each system has only some.
 STOP_SIGNALS = [
     getattr(signal, name)
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")

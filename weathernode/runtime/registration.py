@@ -37,6 +37,9 @@ def path_with(path: str, folder: str, present: bool) -> str:
     """A Windows search path with the folder in it once, or not at all. The rest is untouched."""
     entries = path.split(";")
     others = [entry for entry in entries if entry.strip('"').rstrip("\\").lower() != folder.lower()]
+    folder_is_there = others != entries
     if not present:
         return ";".join(others)
-    return path if others != entries else f"{path};{folder}"
+    if folder_is_there:
+        return path
+    return f"{path};{folder}"

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.workers import Shift
@@ -16,8 +16,31 @@ _REASON = "Watching for weather warnings"
 _RENEW_S = 300.0
 _RETRY_S = 30.0
 _ANSWER_S = 3.0
-_GNOME_SUSPEND, _GNOME_IDLE = 4, 8
+_GNOME_SUSPEND = 4
+_GNOME_IDLE = 8
 _NO_SUCH_SERVICE = ("ServiceUnknown", "NameHasNoOwner", "UnknownMethod", "UnknownObject")
+
+
+class _Service(NamedTuple):
+    name: str
+    path: str
+    interface: str
+
+
+_LOGIN = _Service(
+    "org.freedesktop.login1", "/org/freedesktop/login1", "org.freedesktop.login1.Manager"
+)
+_GNOME = _Service(
+    "org.gnome.SessionManager", "/org/gnome/SessionManager", "org.gnome.SessionManager"
+)
+_POWER = _Service(
+    "org.freedesktop.PowerManagement",
+    "/org/freedesktop/PowerManagement/Inhibit",
+    "org.freedesktop.PowerManagement.Inhibit",
+)
+_SCREEN_SAVER = _Service(
+    "org.freedesktop.ScreenSaver", "/org/freedesktop/ScreenSaver", "org.freedesktop.ScreenSaver"
+)
 
 
 class Wakefulness:
@@ -69,7 +92,8 @@ def staying_awake(display: bool) -> Iterator[bool]:
             yield True
         elif sys.platform == "darwin":
             command = ["caffeinate", "-isd" if display else "-is", "-w", str(os.getpid())]
-            held.callback(held.enter_context(subprocess.Popen(command)).terminate)
+            caffeinate = held.enter_context(subprocess.Popen(command))
+            held.callback(caffeinate.terminate)
             yield True
         else:
             yield _ask_linux(held, display)
@@ -77,32 +101,23 @@ def staying_awake(display: bool) -> Iterator[bool]:
 
 def _ask_linux(held: contextlib.ExitStack, display: bool) -> bool:
     """The login manager has the last word on sleep. Each desktop also keeps a count of its own."""
-    system, session = _Bus("SYSTEM", held), _Bus("SESSION", held)
-    login = ("org.freedesktop.login1", "/org/freedesktop/login1", "org.freedesktop.login1.Manager")
+    system = _Bus("SYSTEM", held)
+    session = _Bus("SESSION", held)
     # A user with nobody logged in may hold off only the sleep that idleness brings.
     for what in ("sleep", "idle"):
-        if lock := system.inhibit(login, "ssss", what, "WeatherNode", _REASON, "block"):
+        if lock := system.inhibit(_LOGIN, "ssss", what, "WeatherNode", _REASON, "block"):
             held.callback(lock[0].close)
             break
-    gnome = ("org.gnome.SessionManager", "/org/gnome/SessionManager", "org.gnome.SessionManager")
     flags = _GNOME_SUSPEND | _GNOME_IDLE if display else _GNOME_SUSPEND
-    power = (
-        "org.freedesktop.PowerManagement",
-        "/org/freedesktop/PowerManagement/Inhibit",
-        "org.freedesktop.PowerManagement.Inhibit",
-    )
     answers = [
         lock,
-        session.inhibit(gnome, "susu", "WeatherNode", 0, _REASON, flags),
-        session.inhibit(power, "ss", "WeatherNode", _REASON),
+        session.inhibit(_GNOME, "susu", "WeatherNode", 0, _REASON, flags),
+        session.inhibit(_POWER, "ss", "WeatherNode", _REASON),
     ]
     if not any(answers) and (refusal := system.refusal or session.refusal):
         raise OSError(refusal)
     if display:
-        saver = "org.freedesktop.ScreenSaver"
-        session.inhibit(
-            (saver, "/org/freedesktop/ScreenSaver", saver), "ss", "WeatherNode", _REASON
-        )
+        session.inhibit(_SCREEN_SAVER, "ss", "WeatherNode", _REASON)
     return any(answers)
 
 
@@ -117,25 +132,25 @@ class _Bus:
         with contextlib.suppress(OSError, KeyError, ValueError, RuntimeError):
             self._connection = held.enter_context(open_dbus_connection(name, enable_fds=True))
 
-    def inhibit(self, service: tuple[str, str, str], signature: str, *arguments: object) -> Any:
+    def inhibit(self, service: _Service, signature: str, *arguments: object) -> Any:
         """The answer's values, or None."""
         from jeepney import DBusAddress, HeaderFields, MessageFlag, new_method_call
 
         if self._connection is None:
             return None
-        name, path, interface = service
-        call = new_method_call(DBusAddress(path, name, interface), "Inhibit", signature, arguments)
+        address = DBusAddress(service.path, service.name, service.interface)
+        call = new_method_call(address, "Inhibit", signature, arguments)
         # Another desktop's service may be installed, and must not be started.
-        if name != "org.freedesktop.login1":
+        if service != _LOGIN:
             call.header.flags |= MessageFlag.no_auto_start
         try:
             answer = self._connection.send_and_get_reply(call, timeout=_ANSWER_S)
         except OSError:
-            self.refusal = f"{name} did not answer"
+            self.refusal = f"{service.name} did not answer"
             return None
         error = answer.header.fields.get(HeaderFields.error_name)
         if not error:
             return answer.body
         if not error.endswith(_NO_SUCH_SERVICE) and ".Spawn." not in error:
-            self.refusal = f"{name} refused ({error.rpartition('.')[2]})"
+            self.refusal = f"{service.name} refused ({error.rpartition('.')[2]})"
         return None

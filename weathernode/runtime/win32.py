@@ -13,16 +13,19 @@ assert sys.platform == "win32"  # Tells the type checker so.
 
 _kernel = ctypes.WinDLL("kernel32", use_last_error=True)
 _user = ctypes.WinDLL("user32")
-for _call in (_kernel.CreateJobObjectW, _kernel.OpenProcess):
-    _call.restype = wintypes.HANDLE
+_kernel.CreateJobObjectW.restype = wintypes.HANDLE
+_kernel.OpenProcess.restype = wintypes.HANDLE
 
 _EXTENDED_LIMITS = 9
-_KILL_ON_JOB_CLOSE, _SILENT_BREAKAWAY_OK = 0x2000, 0x1000
+_KILL_ON_JOB_CLOSE = 0x2000
+_SILENT_BREAKAWAY_OK = 0x1000
 _SET_QUOTA_AND_TERMINATE = 0x101
 _SHUT_DOWN_LAST = 0x100
 _NO_FAULT_DIALOG = 0x2
 _ANY_PROCESS = -1
-_CONTINUOUS, _SYSTEM_REQUIRED, _DISPLAY_REQUIRED = 0x8000_0000, 0x1, 0x2
+_CONTINUOUS = 0x8000_0000
+_SYSTEM_REQUIRED = 0x1
+_DISPLAY_REQUIRED = 0x2
 _MOUSE_MOVED = 0x1
 
 
