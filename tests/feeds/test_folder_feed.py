@@ -4,11 +4,13 @@ import errno
 import os
 import shutil
 import threading
+from pathlib import Path
 
 import pytest
 
 from tests.support.products import T0, routine, warning, zipped
-from tests.support.rig import FakeClock
+from tests.support.rig import FakeClock, until
+from tests.support.systems import WINE
 from weathernode.feeds import folder_events
 from weathernode.feeds.folder_index import FolderIndex
 from weathernode.feeds.intake import Intake
@@ -54,7 +56,8 @@ def test_a_folder_is_read_only_when_its_files_are_whole(feed, tmp_path):
     folder = tmp_path / "dish"
     rig = feed(f"{folder.as_uri().replace('file', 'folder', 1)}?poll=0.02")
     rig.until_cause("missing")
-    (day := folder / "2026-05-04").mkdir(parents=True)
+    day = folder / "2026-05-04"
+    day.mkdir(parents=True)
     text, packed = warning().encode(), zipped({"B.TXT": warning(etn=13)})
     (day / "a.txt").write_bytes(text[:-60])
     (day / "b.ZIP").write_bytes(packed[:-30])
@@ -69,12 +72,11 @@ def test_a_folder_is_read_only_when_its_files_are_whole(feed, tmp_path):
     assert all(alert.polygons for alert in rig.view.alerts)
 
 
-def test_a_folder_catches_up_without_stale_alarms(feed, tmp_path):
-    (folder := tmp_path / "dish").mkdir()
+def test_a_folder_catches_up_without_stale_alarms(feed, dish):
     for number, text in enumerate([warning(), warning(etn=13), warning(action="CAN", etn=13)]):
-        (folder / f"{number}.txt").write_text(text)
-        os.utime(folder / f"{number}.txt", (1e9 + number,) * 2)
-    rig = feed(f"folder://{folder}")
+        (dish / f"{number}.txt").write_text(text)
+        os.utime(dish / f"{number}.txt", (1e9 + number,) * 2)
+    rig = feed(f"folder://{dish}")
     rig.until(lambda: rig.view.products_received == 3)
     assert rig.alarms == [("new", "KDMX.TO.W.0012.2026")]
 
@@ -120,9 +122,15 @@ def test_files_and_folders_that_are_moved_in(feed, dish, tmp_path):
     assert rig.feed.files == 4
 
 
-def test_a_folder_that_is_removed_and_made_again(feed, dish):
+@pytest.mark.parametrize("how", ["removed", "moved away"])
+def test_a_folder_that_goes_and_is_made_again(feed, dish, how):
     rig = started(feed(f"folder://{dish}?poll=0.02"), dish)
-    shutil.rmtree(dish)
+    if how == "removed":
+        shutil.rmtree(dish)
+    else:
+        dish.rename(dish.with_name("old"))
+    if WINE and dish.exists():
+        pytest.skip("Wine leaves a removed folder in place while it is watched, and tells nobody")
     rig.until_cause("missing")
     dish.mkdir()
     (dish / "first.txt").write_text(warning())
@@ -169,9 +177,28 @@ def test_more_events_than_can_be_kept_lose_no_file(rigs, dish, monkeypatch):
     rig = started(rigs(clock=FakeClock(), feeds=(f"folder://{dish}",)), dish)
     monkeypatch.setattr(folder_events, "_MOST_PATHS", 2)
     monkeypatch.setattr(FolderIndex, "glance", lambda _: {})
-    for number in range(1, 700):
-        (dish / f"{number}.txt").write_text(routine(T0, number))
-    rig.until(lambda: rig.view.products_received == 700)
+    monkeypatch.setattr("weathernode.feeds.folder._BATCH", 10)
+    with monkeypatch.context() as too_busy:
+        too_busy.setattr(folder_events.FolderEvents, "take", lambda _: folder_events.Changes())
+        for number in range(1, 25):
+            (dish / f"{number}.txt").write_text(routine(T0, number))
+    rig.until(lambda: rig.view.products_received == 25)
+
+
+def test_reading_a_file_is_no_event(dish, own):
+    (dish / "old.txt").write_text(warning())
+    events = own(folder_events.FolderEvents(str(dish)))
+    told = set()
+
+    def hears_of(name):
+        (dish / name).write_text("new")
+        told.update(Path(path).name for path in events.take().files)
+        return name in told
+
+    until(lambda: hears_of("before.txt"))
+    (dish / "old.txt").read_text()
+    until(lambda: hears_of("after.txt"))
+    assert told == {"before.txt", "after.txt"}
 
 
 def test_a_feed_that_is_removed_stops_watching(rigs, dish):

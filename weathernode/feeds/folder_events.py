@@ -2,11 +2,14 @@
 
 import logging
 import os
+import queue
+import sys
 import threading
 from dataclasses import dataclass, field
 
 from watchdog import events
 from watchdog.observers import Observer
+from watchdog.observers.api import BaseObserver
 
 log = logging.getLogger(__name__)
 _MOST_PATHS = 10_000
@@ -23,6 +26,11 @@ _KINDS: list[type[events.FileSystemEvent]] = [
     events.DirDeletedEvent,
     events.EventsLostEvent,
 ]
+if sys.platform == "win32":
+    # There, this is also a write that keeps an older time, as a copy does.
+    _KINDS.append(events.FileAttribEvent)
+# On Windows watchdog holds each event back to gather more, by default for a whole second.
+_GATHER_S = 0.1
 
 
 @dataclass(slots=True)
@@ -69,9 +77,8 @@ class FolderEvents(events.FileSystemEventHandler):
             if lost or event.is_directory:
                 changes.needs_sweep = True
             else:
-                changes.files[os.fsdecode(event.src_path)] = isinstance(
-                    event, events.FileClosedEvent
-                )
+                closed = isinstance(event, events.FileClosedEvent)
+                changes.files[os.fsdecode(event.src_path)] = closed
                 if event.dest_path:
                     changes.files[os.fsdecode(event.dest_path)] = False
             if isinstance(event, events.DirDeletedEvent) and event.src_path == self._root:
@@ -80,15 +87,32 @@ class FolderEvents(events.FileSystemEventHandler):
 
     def _run(self) -> None:
         root = self._root
-        observer = Observer()
+        observer = _make_observer()
         try:
             observer.schedule(self, root, recursive=True, event_filter=_KINDS)
             observer.start()
             self.dispatch(events.EventsLostEvent(root))
             self._started.set()
             self._closed.wait()
-        except OSError as error:
-            log.warning("%s gives no file events, so it is scanned instead: %s", root, error)
+        # On Windows, a folder that cannot be opened shows only as a wait that runs out.
+        except (OSError, queue.Empty) as error:
+            log.warning("%s gives no file events, so it is scanned instead: %r", root, error)
         finally:
             self._started.set()
             observer.stop()
+
+
+def _make_observer() -> BaseObserver:
+    if sys.platform == "win32":
+        from watchdog.observers import winapi
+        from watchdog.observers.read_directory_changes import WindowsApiObserver
+
+        # By default our own reading of a file would be told as a change to it.
+        changes = (
+            winapi.FILE_NOTIFY_CHANGE_FILE_NAME
+            | winapi.FILE_NOTIFY_CHANGE_DIR_NAME
+            | winapi.FILE_NOTIFY_CHANGE_SIZE
+            | winapi.FILE_NOTIFY_CHANGE_LAST_WRITE
+        )
+        return WindowsApiObserver(timeout=_GATHER_S, notify_filter=changes)
+    return Observer()
