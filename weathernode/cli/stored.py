@@ -20,6 +20,8 @@ from weathernode.wire.capture import read_capture
 from weathernode.wire.files import File, too_large, unpack, without_padding
 from weathernode.wire.frames import BLOCK_BYTES
 
+_USUAL_BYTES = 64_000
+
 
 class Reader:
     """Reads on past any file it cannot use, with one line about each on standard error."""
@@ -29,22 +31,28 @@ class Reader:
         self.failed = False
 
     def products(self, names: Sequence[str]) -> Iterator[tuple[str, Product]]:
-        for name in (name for given in _expanded(names) for name in self._files_in(given)):
-            problems: list[str] = []
-            for file in self._open(Path(name), problems):
-                try:
-                    for product in decode_file(file, received=self.now):
-                        if is_unreadable_cap(product):
-                            problems += product.problems
-                        yield name, product
-                except ValueError as error:
-                    is_member = file.name != Path(name).name
-                    problems.append(f"{file.name}: {error}" if is_member else str(error))
-            if problems:
-                cause = problems[0].removeprefix(f"{Path(name).name} ").removeprefix("is ")
-                if len(problems) > 1:
-                    cause += f" (and {len(problems) - 1} more faults)"
-                self._complain(name, cause)
+        for given in _expanded(names):
+            for name in self._files_in(given):
+                for product in self._products_in(name):
+                    yield name, product
+
+    def _products_in(self, name: str) -> Iterator[Product]:
+        path = Path(name)
+        problems: list[str] = []
+        for file in self._open(path, problems):
+            try:
+                for product in decode_file(file, received=self.now):
+                    if is_unreadable_cap(product):
+                        problems += product.problems
+                    yield product
+            except ValueError as error:
+                is_member = file.name != path.name
+                problems.append(f"{file.name}: {error}" if is_member else str(error))
+        if problems:
+            cause = problems[0].removeprefix(f"{path.name} ").removeprefix("is ")
+            if len(problems) > 1:
+                cause += f" (and {len(problems) - 1} more faults)"
+            self._complain(name, cause)
 
     def _files_in(self, name: str) -> Iterator[str]:
         if not Path(name).is_dir():
@@ -59,7 +67,10 @@ class Reader:
     def _open(self, path: Path, problems: list[str]) -> Iterator[File]:
         try:
             with path.open("rb") as stream:
-                data = stream.read(limits.FILE_BYTES + 1)
+                # Asking for the most that a file may hold would set that much aside for each.
+                data = stream.read(_USUAL_BYTES)
+                if len(data) == _USUAL_BYTES:
+                    data += stream.read(limits.FILE_BYTES)
         except OSError as error:
             cause = error.strerror or str(error)
             problems.append("No such file fits this pattern" if _is_pattern(str(path)) else cause)

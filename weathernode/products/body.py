@@ -6,12 +6,13 @@ import textwrap
 from weathernode.products.model import Segment
 from weathernode.products.times import ISSUANCE_LINE, find_issuance_line
 
+# A pattern that opens with a line end is found much sooner than one that opens with ^.
 # Three dots open and close a headline, but typists give two, or four, or indent them.
 _HEADLINE = re.compile(
-    r"^ {0,3}(?:\.{2,6}+|…)(?=[^.\s]| \w)((?:[^\n]|\n(?!\n| {0,3}\.\.)){1,600}?)(?:\.{2,6}|…)$",
+    r"\n {0,3}(?:\.{2,6}+|…)(?=[^.\s]| \w)((?:[^\n]|\n(?!\n| {0,3}\.\.)){1,600}?)(?:\.{2,6}|…)$",
     re.M,
 )
-_BULLET = re.compile(r"^\* ((?:[^\n]|\n(?!\n|\* |&&|\$\$)){1,2000})", re.M)
+_BULLET = re.compile(r"\n\* ((?:[^\n]|\n(?!\n|\* |&&|\$\$)){1,2000})")
 _ACTIONS = re.compile(r"PRECAUTIONARY/PREPAREDNESS ACTIONS\.*\s*", re.I)
 _SECTION_END = re.compile(r"^ ?(?:&&|\$\$|LAT\.\.\.LON)", re.M | re.I)
 _PREAMBLE = re.compile(r"THE FOLLOWING MESSAGE IS TRANSMITTED AT THE REQUEST OF[^.]{0,200}\.", re.I)
@@ -34,11 +35,11 @@ _TEST_WORDING = re.compile(
 
 
 def headlines(text: str) -> list[str]:
-    return [_one_line(headline) for headline in _HEADLINE.findall(text)]
+    return [_one_line(headline) for headline in _HEADLINE.findall("\n" + text)]
 
 
 def bullets(text: str) -> list[str]:
-    return [_one_line(bullet) for bullet in _BULLET.findall(text)]
+    return [_one_line(bullet) for bullet in _BULLET.findall("\n" + text)]
 
 
 def instruction(text: str) -> str:

@@ -1,11 +1,9 @@
 """A product as the JSON object that `weathernode decode` prints. Fields are only ever added."""
 
-from dataclasses import asdict
-from datetime import datetime
 from typing import Any
 
 from weathernode.products import body
-from weathernode.products.model import Product, Segment
+from weathernode.products.model import Flood, Motion, Product, Segment, StormReport, Vtec
 from weathernode.products.times import iso
 
 
@@ -40,8 +38,10 @@ def product_record(product: Product) -> dict[str, Any]:
         "spanish": product.spanish or None,
         "problems": problems,
         "segments": [_segment_record(segment) for segment in product.segments],
-        "reports": [_fields(report) for report in product.reports],
-        "drawing": drawing and {"lines": len(drawing.lines), "labels": len(drawing.labels)},
+        "reports": [_report_record(report) for report in product.reports],
+        "drawing": {"lines": len(drawing.lines), "labels": len(drawing.labels)}
+        if drawing
+        else None,
         "radar": radar,
     }
 
@@ -81,23 +81,66 @@ def _segment_record(segment: Segment) -> dict[str, Any]:
     return {
         "ugc": list(segment.ugc),
         "purge": iso(segment.purge),
-        "polygon": segment.polygon and [list(point) for point in segment.polygon],
+        "polygon": [list(point) for point in segment.polygon] if segment.polygon else None,
         "polygons": [[list(point) for point in ring] for ring in rings],
-        "circles": [_fields(circle) for circle in segment.circles],
-        "motion": segment.motion and _fields(segment.motion),
+        "circles": [
+            {"centre": circle.centre, "kilometres": circle.kilometres} for circle in segment.circles
+        ],
+        "motion": _motion_record(segment.motion) if segment.motion else None,
         "tags": dict(segment.tags),
         "headlines": body.headlines(segment.text),
         "bullets": body.bullets(segment.text),
         "instruction": body.instruction(segment.text) or None,
-        "vtec": [_fields(line) for line in segment.vtec],
+        "vtec": [_vtec_record(line) for line in segment.vtec],
     }
 
 
-def _fields(value: Any) -> dict[str, Any]:
-    def named(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        return {
-            name.removeprefix("product_"): iso(item) if isinstance(item, datetime) else item
-            for name, item in pairs
-        }
+def _vtec_record(line: Vtec) -> dict[str, Any]:
+    return {
+        "class": line.product_class,
+        "action": line.action,
+        "office": line.office,
+        "phenomenon": line.phenomenon,
+        "significance": line.significance,
+        "etn": line.etn,
+        "begin": iso(line.begin),
+        "end": iso(line.end),
+        "flood": _flood_record(line.flood) if line.flood else None,
+    }
 
-    return asdict(value, dict_factory=named)
+
+def _flood_record(flood: Flood) -> dict[str, Any]:
+    return {
+        "gauge": flood.gauge,
+        "severity": flood.severity,
+        "cause": flood.cause,
+        "begin": iso(flood.begin),
+        "crest": iso(flood.crest),
+        "end": iso(flood.end),
+        "record": flood.record,
+    }
+
+
+def _motion_record(motion: Motion) -> dict[str, Any]:
+    return {
+        "time": iso(motion.time),
+        "from_degrees": motion.from_degrees,
+        "knots": motion.knots,
+        "points": motion.points,
+    }
+
+
+def _report_record(report: StormReport) -> dict[str, Any]:
+    return {
+        "time": iso(report.time),
+        "event": report.event,
+        "place": report.place,
+        "point": report.point,
+        "magnitude": report.magnitude,
+        "unit": report.unit,
+        "qualifier": report.qualifier,
+        "county": report.county,
+        "state": report.state,
+        "source": report.source,
+        "remarks": report.remarks,
+    }

@@ -100,4 +100,6 @@ def nearest_time_of_day(hour: int, minute: int, reference: datetime) -> datetime
 
 
 def iso(time: datetime | None) -> str | None:
-    return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}" if time else None
+    if time is None:
+        return None
+    return time.astimezone(UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
