@@ -1,3 +1,4 @@
+import contextlib
 import os
 import socket
 import subprocess
@@ -5,6 +6,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+from installers.smoke_test import missing_parts
 from tests.support.running import Running
 from tests.support.servers import need
 from tests.support.systems import linux_only
@@ -12,27 +14,26 @@ from tests.support.systems import linux_only
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_wheel_runs_the_drill_away_from_the_checkout(tmp_path, own):
+def test_the_wheel_is_whole_and_runs_the_drill_away_from_the_checkout(tmp_path):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
         cwd=ROOT,
         check=True,
     )
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    python, environment = (
-        (sys.executable, "-P"),
-        os.environ | {"PYTHONPATH": str(tmp_path / "site")},
-    )
-    where = "from weathernode.bundled import resource; print(resource('map'))"
-    assert subprocess.check_output([*python, "-c", where], env=environment, text=True).startswith(
-        str(tmp_path)
-    )
-    drill = own(
-        Running(
-            "--demo", "--headless", program=(*python, "-m", "weathernode"), environment=environment
-        )
-    )
-    assert drill.wait_for("new")[0]["event"] == "Tornado Watch"
+    program = (sys.executable, "-P", "-m", "weathernode")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    with contextlib.closing(
+        Running("--demo", "--headless", program=program, environment=environment)
+    ) as drill:
+        assert drill.wait_for("new")[0]["event"] == "Tornado Watch"
+
+    # Exactly what is taken out is missed.
+    (tmp_path / "site/weathernode/resources/tones/watch.wav").unlink()
+    (tmp_path / "site/openpyxl.py").write_text("raise ImportError('left out')")
+    missing = missing_parts(*program, environment=environment)
+    names = {line.partition(":")[0].partition(".")[0] for line in missing}
+    assert names == {"openpyxl", "tones/watch"}, missing
 
 
 def test_the_windows_installer_compiles(tmp_path):
@@ -52,10 +53,8 @@ def test_the_windows_installer_compiles(tmp_path):
 
 @linux_only
 def test_systemd_hears_that_the_station_is_ready_and_alive(own):
-    systemd, address = (
-        own(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)),
-        f"weathernode-test-{os.getpid()}",
-    )
+    systemd = own(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
+    address = f"weathernode-test-{os.getpid()}"
     systemd.bind(f"\0{address}")
     systemd.settimeout(30)
     own(Running("--demo", "--headless", environment=os.environ | {"NOTIFY_SOCKET": f"@{address}"}))

@@ -23,7 +23,7 @@ jobs:
         run: |
           .venv/bin/python installers/build.py
           sudo apt-get install -y ./dist/*.deb
-          xvfb-run python installers/smoke_test.py weathernode
+          xvfb-run .venv/bin/python installers/smoke_test.py weathernode
       - if: runner.os == 'Windows'
         run: |
           choco install nsis -y
@@ -33,7 +33,7 @@ jobs:
       - if: runner.os == 'macOS'
         run: |
           .venv/bin/python installers/build.py
-          python installers/smoke_test.py dist/WeatherNode.app/Contents/MacOS/weathernode
+          .venv/bin/python installers/smoke_test.py dist/WeatherNode.app/Contents/MacOS/weathernode
       - uses: actions/upload-artifact@v4
         with:
           name: ${{ matrix.system }}

@@ -15,6 +15,7 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
+from installers.smoke_test import missing_parts
 from tests.support.products import now, warning
 from tests.support.rig import until
 from tests.support.running import Running, command_of
@@ -57,10 +58,14 @@ def check_upgrade_and_removal(setup: Path, scratch: Path) -> None:
     path_before = system_path()
     subprocess.run(f'"{setup}" /S /D={FOLDER}', check=True)
     wait(lambda: system_path() == f"{path_before};{FOLDER}", "installed, and on the path")
+    missing = missing_parts(str(PROGRAM))
+    assert not missing, missing
+    print("ok: every part is there", flush=True)
 
     with winreg.CreateKey(winreg.HKEY_CURRENT_USER, RUN_KEY) as key:
         winreg.SetValueEx(key, RUN_NAME, 0, winreg.REG_SZ, f'"{PROGRAM}" --home C:\\desk')
-    (dish := scratch / "dish").mkdir()
+    dish = scratch / "dish"
+    dish.mkdir()
     feed = dish.as_uri().replace("file", "folder", 1)
     flags = ("--home", scratch / "home", "--area", "IAC169", "--feed", feed)
     with contextlib.closing(Running("--kiosk", *flags, program=[WINDOWED])) as station:
@@ -70,9 +75,11 @@ def check_upgrade_and_removal(setup: Path, scratch: Path) -> None:
         wait(lambda: login_entry().startswith(f'"{WINDOWED}"'), "login starts it with no console")
         doctor = subprocess.run([PROGRAM, "doctor", "--json", *flags], capture_output=True)
         findings = {f["check"]: f["ok"] for f in map(json.loads, doctor.stdout.splitlines())}
-        wait(lambda: all(map(findings.get, ("Feed", "Disk", "Map", "Sleep"))), f"doctor {findings}")
+        assert all(findings[check] for check in ("Feed", "Disk", "Map", "Sleep")), findings
+        print("ok: doctor", findings, flush=True)
 
-        (leftover := FOLDER / "_internal/from-the-old-release").touch()
+        leftover = FOLDER / "_internal/from-the-old-release"
+        leftover.touch()
         subprocess.run([setup, "/S"], check=True)
         wait(lambda: not leftover.exists(), "upgraded in the same folder")
         wait(lambda: station.changes("resumed"), "the station is back")
