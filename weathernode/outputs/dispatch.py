@@ -70,7 +70,7 @@ class Dispatch:
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
-        self.sounder.configure(settings.sound)
+        self.sounder.configure(settings.sound, settings.rules)
         self.outbox.configure(settings)
         self._readiness.configure(settings.outputs)
 
