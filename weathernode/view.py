@@ -6,6 +6,7 @@ from datetime import datetime
 from weathernode.alerts.missed import Missed
 from weathernode.alerts.notices import Alert
 from weathernode.feeds.health import FeedStatus
+from weathernode.products._tropical import Advisory
 from weathernode.products.model import StormReport
 from weathernode.runtime.faults import Fault
 
@@ -30,6 +31,10 @@ class StationView:
     missed: tuple[Missed, ...] = ()
     # Warnings that a rule ignores at one or more of the user's places, worst first.
     hidden: tuple[Alert, ...] = ()
+    # Every mesoscale discussion, for the map. Only the user's own are also among `alerts`.
+    discussions: tuple[Alert, ...] = ()
+    # The newest advisory of each tropical storm.
+    storms: tuple[Advisory, ...] = ()
 
     @property
     def hearing(self) -> bool:

@@ -14,7 +14,7 @@ from weathernode.runtime.workers import Shift
 from weathernode.wire.frames import write_frames
 
 # {ddhhmm+45} is a time in that form, so many minutes after the drill began; {ddhhmm} is now.
-_TIME = re.compile(r"\{(ddhhmm|vtec|hhmm|issuance|clock|date)([+-]\d+)?\}")
+_TIME = re.compile(r"\{(ddhhmm|vtec|day|hhmm|issuance|clock|date)([+-]\d+)?\}")
 _ROUTINE_EVERY_S = 30
 # When the drill began and how many steps were sent, so that it goes on after a crash.
 _PROGRESS = "drill progress"
@@ -43,6 +43,7 @@ def drill_product(name: str, began: datetime, now: datetime) -> bytes:
         return {
             "ddhhmm": f"{time:%d%H%M}",
             "vtec": f"{time:%y%m%dT%H%MZ}",
+            "day": f"{time:%d}",
             "hhmm": f"{time:%H%M}",
             "clock": f"{clock} {zone}" if match[2] else clock.zfill(7),
             "date": f"{local:%m/%d/%Y}",

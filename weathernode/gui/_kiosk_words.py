@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from weathernode.alerts import briefing, wording
+from weathernode.alerts._path import WarningPath, path_in_brief
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.missed import Missed
 from weathernode.alerts.notices import Alert
@@ -38,7 +39,7 @@ def news(view: StationView) -> str:
     return wording.heading(alerts[0]) if alerts else doubt(view) or "No alerts"
 
 
-def alarm_lines(slide: Slide, view: StationView) -> list[Line]:
+def alarm_lines(slide: Slide, view: StationView, path: WarningPath | None) -> list[Line]:
     alert = slide.alert
     facts = [*briefing.facts(alert), "New words" if alert.unread else ""]
     return [
@@ -47,6 +48,7 @@ def alarm_lines(slide: Slide, view: StationView) -> list[Line]:
         (wording.listing(alert.places, 4), 4.6, False),
         (wording.capitalised(wording.period(alert, view.time)), 6, True),
         (slide.words, 4.8, False),
+        (path_in_brief(path, view.time, 2) if path else "", 3.6, False),
         (slide.caption, 3.2, True),
     ]
 

@@ -10,7 +10,7 @@ from weathernode.alerts.rules import Response
 from weathernode.alerts.standing import Acknowledgement
 from weathernode.feeds.health import FeedStatus
 from weathernode.outputs import heartbeat, senders
-from weathernode.outputs.message import Message, test_message
+from weathernode.outputs.message import Message, PathFinder, test_message, with_path
 from weathernode.outputs.mqtt import DeskLink
 from weathernode.outputs.outbox import Outbox
 from weathernode.outputs.painter import Painter
@@ -67,6 +67,7 @@ class Dispatch:
         # When each alarm was raised, by the clock that cannot be set.
         self._raised_s: dict[tuple[str, int], float] = {}
         self.kiosk = False
+        self.find_path: PathFinder = lambda _swath, _wait_s: None
 
     def configure(self, settings: Settings) -> None:
         self._settings = settings
@@ -214,6 +215,7 @@ class Dispatch:
 
     def _send(self, output: Output, message: Message) -> str:
         recipients = self.outbox.recipients_of(message)
+        message = with_path(message, self.find_path, self._time.now())
         return senders.send(output, message, self._secrets, self._painter, recipients)
 
     def _log(self, output: Output, what: str, detail: str = "") -> None:

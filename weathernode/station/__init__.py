@@ -31,6 +31,8 @@ from weathernode.station._librarian import Librarian
 from weathernode.station._reader import Reader, time_slice
 from weathernode.station._relaying import Relaying
 from weathernode.station._setup import check_places, usable_feeds
+from weathernode.station._storm_tracks import StormTracks
+from weathernode.station._surveyor import Surveyor
 from weathernode.station._viewer import Viewer
 from weathernode.station._watchdog import watch
 from weathernode.store.archive import Archive
@@ -70,6 +72,7 @@ class Station:
         self.journal = Journal(home.journal, self.faults)
         self.atlas = load_atlas(home.boundaries, self.faults)
         self.detail = Detail(home.detail)
+        self.surveyor = Surveyor(self.detail, lambda: self.atlas, drill)
         self._librarian = Librarian(self.archive, self.journal, self.atlas, self.faults, self.time)
         self.coverage = build_coverage(self.atlas, settings.areas, settings.sites)
         self._tracker = Tracker(self.coverage, settings.rulebook)
@@ -77,6 +80,7 @@ class Station:
         self.outputs = Dispatch(
             self.journal, self.secrets, self.faults, self.supervisor, self.time, self._hear_desk
         )
+        self.outputs.find_path = self.surveyor.path_through
         surroundings = Surroundings(
             self.intake,
             self.time,
@@ -90,8 +94,15 @@ class Station:
         self._reader = Reader(self._tracker, self.intake, self.time, self.faults, drill)
         self._relaying = Relaying(self.outputs, self._tracker, self.archive, self.time)
         self._missed = MissedAlarms(self.journal.load("missed", Missed))
+        self._storms = StormTracks(self.archive, self.intake, self.time)
         self._viewer = Viewer(
-            self._tracker, self._feeds, self.outputs, self.faults, self.time, self._missed
+            self._tracker,
+            self._feeds,
+            self.outputs,
+            self.faults,
+            self.time,
+            self._missed,
+            self._storms,
         )
         self._announcer = Announcer(
             self._tracker, self._viewer, self.journal, self.outputs, self._missed
@@ -100,6 +111,7 @@ class Station:
             self._librarian.shelve,
             self._relaying.offer,
             self._viewer.note,
+            self._storms.note,
         ]
         self._ticked_s = self._steady_s()
         # Set by a window, to show that its thread is alive.
@@ -117,12 +129,14 @@ class Station:
         """Without its own thread, the station moves only when `step` is called."""
         self._librarian.start_writers(self.supervisor)
         self._adopt(self.settings, self.atlas, self.coverage, first=True)
+        self._storms.start()
         if own_thread:
             self.supervisor.start("station", self._run, 20, self.intake.wake)
             self.supervisor.start("watchdog", self._watch, 20)
 
     def stop(self) -> None:
         self.outputs.sounder.want(())
+        self._storms.stop()
         self._librarian.flush()
         self.supervisor.stop_all()
 

@@ -8,9 +8,11 @@ from weathernode.alerts.tracker import Tracker
 from weathernode.feeds.bank import FeedBank
 from weathernode.feeds.intake import Parcel
 from weathernode.outputs.dispatch import Dispatch
+from weathernode.products.hazards import DISCUSSIONS
 from weathernode.products.model import Product, StormReport
 from weathernode.runtime.clock import Timekeeper
 from weathernode.runtime.faults import Faults
+from weathernode.station._storm_tracks import StormTracks
 from weathernode.view import StationView
 
 _REPORT_LIFE = timedelta(hours=6)
@@ -26,14 +28,16 @@ class Viewer:
         faults: Faults,
         time: Timekeeper,
         missed: MissedAlarms,
+        storms: StormTracks,
     ) -> None:
         self._tracker, self._feeds, self._outputs = tracker, feeds, outputs
         self._faults, self._time = faults, time
-        self._missed = missed
+        self._missed, self._storms = missed, storms
         self._reports: dict[tuple[object, ...], StormReport] = {}
         self._products_received = 0
         self._revision = -1
         self._alerts: tuple[Alert, ...] = ()
+        self._discussions: tuple[Alert, ...] = ()
         self._mine: list[Alert] = []
         self._hidden: tuple[Alert, ...] = ()
         self.view = StationView(time.now(), missed=missed.newest_first)
@@ -51,7 +55,9 @@ class Viewer:
         now, outputs = self._time.now(), self._outputs
         if self.behind:
             self._revision = self._tracker.revision
-            self._alerts = tuple(self._tracker.alerts.values())
+            every = self._tracker.alerts.values()
+            self._alerts = tuple(a for a in every if a.hazard not in DISCUSSIONS or a.mine)
+            self._discussions = tuple(a for a in every if a.hazard in DISCUSSIONS)
             self._mine = [alert for alert in self._alerts if alert.response]
             hidden = (alert for alert in self._alerts if alert.hidden_at)
             self._hidden = tuple(sorted(hidden, key=lambda alert: alert.worst_first))
@@ -71,6 +77,8 @@ class Viewer:
             products_received=self._products_received,
             missed=self._missed.newest_first,
             hidden=self._hidden,
+            discussions=self._discussions,
+            storms=self._storms.current(),
         )
         return self.view
 

@@ -11,7 +11,7 @@ from weathernode.geography.targets import MOST_SITES, Site
 
 SETTINGS_VERSION = 1
 SHORT_TEMPLATE = "{title} for {places} {period}."
-LONG_TEMPLATE = "{title} for {places} {period}.\n{arrival}\n\n{advice}\n\n{text}"
+LONG_TEMPLATE = "{title} for {places} {period}.\n\n{advice}\n\n{path}\n{people}\n\n{text}"
 
 AreaCode = Annotated[str, Meta(pattern=r"^[A-Z]{2}([CZ]([0-9]{3}|ALL))?$")]
 OutputKind = Literal["message", "printer", "program", "relay"]
