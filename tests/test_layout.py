@@ -20,6 +20,7 @@ ORDER = [
     "store",
     "_detail",
     "feeds",
+    "_cartography",
     "outputs",
     "view",
     "station",

@@ -46,7 +46,9 @@ def titles(web, path):
 
 
 def test_a_program_gets_json_and_a_printer_gets_text_and_a_map(rigs, tmp_path, monkeypatch):
-    monkeypatch.setattr("weathernode.outputs.dispatch.Painter", lambda: Painter(60))
+    monkeypatch.setattr(
+        "weathernode.outputs.dispatch.Painter", lambda **named: Painter(60, **named)
+    )
     copy = (
         "-c",
         "import sys, os; open('%s.new' % sys.argv[1], 'w').write(input()); "

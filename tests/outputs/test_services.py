@@ -33,7 +33,9 @@ pytestmark = pytest.mark.usefixtures("patient_painter")
 
 @pytest.fixture
 def patient_painter(monkeypatch):
-    monkeypatch.setattr("weathernode.outputs.dispatch.Painter", lambda *_: Painter(60))
+    monkeypatch.setattr(
+        "weathernode.outputs.dispatch.Painter", lambda *_, **named: Painter(60, **named)
+    )
 
 
 @pytest.fixture
@@ -255,7 +257,7 @@ def test_email_is_plain_text_with_a_map(own, station):
 def test_words_go_without_a_map_that_cannot_be_drawn(own, station, monkeypatch, trouble):
     server, released = own(services.Webhook()), threading.Event()
 
-    def draw(_picture):
+    def draw(_picture, _backdrop):
         if trouble == "stuck":
             released.wait(120)
         raise MemoryError
@@ -271,7 +273,7 @@ def test_words_go_without_a_map_that_cannot_be_drawn(own, station, monkeypatch, 
 def test_a_worse_message_overtakes_one_that_is_waiting_for_its_map(own, station, monkeypatch):
     server, drawing, released = own(services.Webhook()), threading.Event(), threading.Event()
 
-    def draw(wanted):
+    def draw(wanted, _backdrop):
         if wanted.polygons:
             drawing.set()
             released.wait(120)

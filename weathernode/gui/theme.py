@@ -1,74 +1,14 @@
-"""The light and dark themes."""
-
-from dataclasses import dataclass
+"""Puts the light or the dark theme on the windows."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from weathernode.alerts.severity import Level
+from weathernode._cartography.colours import DARK, LEVEL_COLOURS, LIGHT, Theme
+
+__all__ = ["DARK", "LEVEL_COLOURS", "LIGHT", "TROUBLE_COLOURS", "Theme", "apply_theme"]
 
 
-@dataclass(frozen=True, slots=True)
-class Theme:
-    window: str
-    panel: str
-    line: str
-    text: str
-    muted: str
-    accent: str
-    selection: str
-    good: str
-    caution: str
-    bad: str
-    water: str
-    land: str
-    abroad: str
-    county: str
-    state: str
-
-
-LIGHT = Theme(
-    "#EEF1F5",
-    "#FFFFFF",
-    "#C9D0DA",
-    "#18202B",
-    "#566173",
-    "#1859C4",
-    "#DCE8FB",
-    "#15703A",
-    "#8A5300",
-    "#B3151B",
-    "#C5DAEC",
-    "#FAF9F5",
-    "#E6E5E0",
-    "#CFCFC8",
-    "#7C828C",
-)
-DARK = Theme(
-    "#14181F",
-    "#1E242E",
-    "#39424F",
-    "#E9EDF3",
-    "#A0ABBB",
-    "#74ADFF",
-    "#263B5C",
-    "#5FD38A",
-    "#FFC45E",
-    "#FF8585",
-    "#0D141D",
-    "#272E38",
-    "#1A2028",
-    "#424B58",
-    "#8A95A5",
-)
-# Background and text, the same in both themes.
-LEVEL_COLOURS: dict[Level, tuple[str, str]] = {
-    "critical": ("#7D0A6B", "#FFFFFF"),
-    "warning": ("#BE1218", "#FFFFFF"),
-    "watch": ("#FFD23F", "#1A1A1A"),
-    "advisory": ("#3B5B86", "#FFFFFF"),
-}
 # Like caution tape, and unlike any weather.
 TROUBLE_COLOURS = ("#1C1C1C", "#FFC933")
 

@@ -13,7 +13,7 @@ from weathernode.outputs import heartbeat, senders
 from weathernode.outputs.message import Message, PathFinder, test_message, with_path
 from weathernode.outputs.mqtt import DeskLink
 from weathernode.outputs.outbox import Outbox
-from weathernode.outputs.painter import Painter
+from weathernode.outputs.painter import Backdrop, Painter, plain_backdrop
 from weathernode.outputs.readiness import Readiness
 from weathernode.outputs.relay import Relay
 from weathernode.outputs.sounder import Call, Sounder
@@ -47,7 +47,9 @@ class Dispatch:
         self._on_acknowledgement = on_acknowledgement
         secrets.report_damage_to(faults)
         self.sounder = Sounder(faults)
-        self._painter = Painter()
+        # The station puts here what its maps show besides their events.
+        self.backdrop: Backdrop = plain_backdrop
+        self._painter = Painter(backdrop=lambda: self.backdrop())
         self._readiness = Readiness(secrets, faults, self._painter)
         self.outbox = Outbox(
             journal, faults, time.now, self._send, time.clock.steady_s, self._readiness.prepare
@@ -196,7 +198,7 @@ class Dispatch:
                 self._test_switch(output)
             else:
                 message = test_message(settings.desk_name, self._time.now(), settings.areas)
-                note = senders.send(output, message, secrets, Painter(_TEST_HOLD_S))
+                note = senders.send(output, message, secrets, Painter(_TEST_HOLD_S, self.backdrop))
         except senders.DeliveryError as error:
             self._log(output, "test failed", str(error))
             raise

@@ -3,15 +3,23 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from weathernode._cartography.colours import LIGHT
+from weathernode._cartography.scene import Scene
 from weathernode.outputs.message import MapPicture
 
 log = logging.getLogger(__name__)
 # Counted from when a map is first asked for, so that the waits of a burst do not add up.
 _LONGEST_HOLD_S = 0.45
 _MOST_KEPT = 64
+
+Backdrop = Callable[[], Scene]
+
+
+def plain_backdrop() -> Scene:
+    return Scene(LIGHT)
 
 
 @dataclass(slots=True)
@@ -24,8 +32,10 @@ class _Order:
 class Painter:
     """Any thread may ask. Maps are kept, for the other outputs and for retries."""
 
-    def __init__(self, longest_hold_s: float = _LONGEST_HOLD_S) -> None:
-        self._longest_hold_s = longest_hold_s
+    def __init__(
+        self, longest_hold_s: float = _LONGEST_HOLD_S, backdrop: Backdrop = plain_backdrop
+    ) -> None:
+        self._longest_hold_s, self._backdrop = longest_hold_s, backdrop
         self._lock = threading.Lock()
         # The most urgent last.
         self._orders: dict[MapPicture, _Order] = {}
@@ -73,16 +83,16 @@ class Painter:
                     self._painting = False
                     return
             picture, order = undrawn[-1]
-            order.png = _draw(picture)
+            order.png = _draw(picture, self._backdrop)
             order.finished.set()
 
 
-def _draw(picture: MapPicture) -> bytes | None:
+def _draw(picture: MapPicture, backdrop: Backdrop) -> bytes | None:
     """The message matters more than its map, so any failure here only leaves the map out."""
     try:
         from weathernode.outputs.picture import draw_picture
 
-        return draw_picture(picture)
+        return draw_picture(picture, backdrop())
     except Exception:
         log.exception("a message's map could not be drawn")
         return None

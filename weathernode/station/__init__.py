@@ -7,6 +7,8 @@ intake queue.
 
 from dataclasses import replace
 
+from weathernode._cartography.colours import LIGHT
+from weathernode._cartography.scene import Scene
 from weathernode._detail import Detail
 from weathernode.alerts.coverage import Coverage
 from weathernode.alerts.deafness import DEAF
@@ -81,6 +83,7 @@ class Station:
             self.journal, self.secrets, self.faults, self.supervisor, self.time, self._hear_desk
         )
         self.outputs.find_path = self.surveyor.path_through
+        self.outputs.backdrop = self.backdrop
         surroundings = Surroundings(
             self.intake,
             self.time,
@@ -121,6 +124,21 @@ class Station:
     @property
     def view(self) -> StationView:
         return self._viewer.view
+
+    def backdrop(self) -> Scene:
+        """What every map shows besides its events. Any thread may ask."""
+        settings = self.settings
+        own_layers = (layer for layer in settings.layers if layer.visible)
+        return Scene(
+            LIGHT,
+            targets=tuple(self.coverage.targets.values()),
+            reports=self.view.reports if settings.display.storm_reports else (),
+            layers=tuple((self.home.layers / layer.file, layer.colour) for layer in own_layers),
+            switches=settings.map,
+            detail=self.detail,
+            detail_revision=self.detail.revision,
+            detail_settings=settings.detail,
+        )
 
     def subscribe(self, subscriber: Subscriber) -> None:
         self._announcer.subscribe(subscriber)

@@ -1,29 +1,37 @@
 """The map of the station's alerts, with its legend, hover and click."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 import shapely
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QHelpEvent, QPainter
+from PySide6.QtCore import QEvent, QRectF, Signal
+from PySide6.QtGui import QHelpEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
+from weathernode._cartography.linework import boxes_meeting
+from weathernode._cartography.scene import Mark, Scene, bounds_of
 from weathernode.alerts import wording
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.shapes import ring_shape
-from weathernode.geography.atlas import CODED_KINDS, Atlas, Bounds
+from weathernode.geography.atlas import CODED_KINDS, Bounds
 from weathernode.gui.desk import Desk
-from weathernode.gui.map.canvas import MapCanvas, enclosing
-from weathernode.gui.map.scene import Mark, Scene
+from weathernode.gui.map._layer_menu import LayerButton
+from weathernode.gui.map._legend import Legend
+from weathernode.gui.map.canvas import MapCanvas
 from weathernode.gui.widgets import plain_tip
 from weathernode.view import StationView
 
-_MOST_LEGEND_LINES = 8
+__all__ = ["AlertMap", "bounds_of"]
+
 _HOVER_PIXELS = 10
+_MOST_HOVER_ALERTS, _MOST_HOVER_LINES = 8, 14
 
 
-def bounds_of(mark: Mark, atlas: Atlas) -> Bounds | None:
-    found = (atlas.find(code, mark.fire) for code in mark.codes)
-    boxes = [tuple(atlas.bounds[index].tolist()) for index in found if index is not None]
-    boxes += [ring_shape(ring).bounds for ring in mark.polygons]
-    return enclosing(boxes) if boxes else None
+class _Shown(NamedTuple):
+    alert: Alert
+    mark: Mark
+    bounds: Bounds | None
 
 
 class AlertMap(MapCanvas):
@@ -32,15 +40,22 @@ class AlertMap(MapCanvas):
     def __init__(self, desk: Desk, controls: bool = True) -> None:
         targets = tuple(desk.station.coverage.targets.values())
         super().__init__(desk.station.atlas, Scene(desk.theme, targets=targets), controls)
-        self._desk, self._selected, self.size_factor = desk, "", 1.0
+        self._desk = desk
+        self._selected = ""
         self._past: tuple[Alert, ...] = ()
+        self.size_factor = 1.0
         self._inputs: tuple[object, ...] = ()
-        # Most urgent first, each with its mark and extent.
-        self._drawn: dict[str, tuple[Alert, Mark, Bounds | None]] = {}
-        self._legend: list[tuple[str, str]] = []
+        # Most urgent first.
+        self._shown: dict[str, _Shown] = {}
+        # Those that have a place on the map, and their bounds.
+        self._placed: list[_Shown] = []
+        self._bounds = np.empty((0, 4))
+        self._legend = Legend()
+        if controls:
+            self.layer_button = LayerButton(desk)
+            self.controls.addWidget(self.layer_button)
         desk.changed.connect(self.follow)
         self.clicked.connect(self._pick)
-        self.drawn.connect(self._update_legend)
 
     def select(self, key: str) -> None:
         self._selected, self._past = key, ()
@@ -55,42 +70,24 @@ class AlertMap(MapCanvas):
         # A watch can span three states; the user's own places say more.
         if alert.mine and not alert.polygons:
             self.go_home()
-        elif bounds := bounds_of(self._mark(alert), self.paths.atlas):
+        elif bounds := bounds_of(Mark.of(alert), self.paths.atlas):
             self.show_bounds(bounds)
 
     def follow(self, view: StationView) -> None:
-        desk, station = self._desk, self._desk.station
-        reports = view.reports if desk.settings.display.storm_reports else ()
+        station = self._desk.station
         minute = view.time.replace(second=0, microsecond=0)
-        inputs = (
-            view.alerts,
-            self._past,
-            reports,
-            self._selected,
-            desk.theme,
-            desk.settings,
-            minute,
-            self.size_factor,
-            station.atlas,
+        inputs = (view.alerts, self._past, self._selected, minute, station.atlas)
+        marks = self.scene.marks
+        if inputs != self._inputs:
+            self._inputs = inputs
+            marks = self._mark_alerts(view)
+        scene = replace(
+            station.backdrop(), theme=self._desk.theme, marks=marks, size=self.size_factor
         )
-        if inputs == self._inputs:
+        if scene == self.scene and station.atlas is self.paths.atlas:
             return
-        self._inputs, before, self._drawn = inputs, self._drawn, {}
-        # One that is in force again is drawn as it is now.
-        alerts = {alert.key: alert for alert in (*self._past, *view.alerts)}.values()
-        for alert in sorted(alerts, key=lambda alert: (alert.statement.test, alert.priority)):
-            mark, known = self._mark(alert), before.get(alert.key)
-            bounds = known[2] if known and known[0] is alert else bounds_of(mark, station.atlas)
-            self._drawn[alert.key] = (alert, mark, bounds)
-        targets = tuple(station.coverage.targets.values())
-        moved = [t.key for t in targets] != [t.key for t in self.scene.targets]
-        layers = tuple(
-            (station.home.layers / x.file, x.colour) for x in desk.settings.layers if x.visible
-        )
-        marks = tuple(mark for _, mark, _ in reversed(self._drawn.values()))
-        self.set_scene(
-            Scene(desk.theme, marks, targets, reports, layers, self.size_factor), station.atlas
-        )
+        moved = [t.key for t in scene.targets] != [t.key for t in self.scene.targets]
+        self.set_scene(scene, station.atlas)
         if moved:
             self.go_home()
 
@@ -99,114 +96,75 @@ class AlertMap(MapCanvas):
         under = {index for kind in (*CODED_KINDS, "state") for index in atlas.at(point, kind, True)}
         return [
             alert
-            for alert, mark, box in self._drawn.values()
-            if box and box[0] <= longitude <= box[2] and box[1] <= latitude <= box[3]
+            for alert, mark, _ in self._meeting(point.bounds)
             if any(ring_shape(ring).intersects(point) for ring in mark.polygons)
             or any(atlas.find(code, mark.fire) in under for code in mark.codes)
         ]
 
     def describe(self, longitude: float, latitude: float) -> str:
-        atlas, now, point = (
-            self.paths.atlas,
-            self._desk.view.time,
-            shapely.Point(longitude, latitude),
-        )
-        lines = [
-            f"{atlas.name(code)} ({code})"
-            for code in atlas.codes((atlas.at(point, "county") or atlas.at(point, "zone"))[:1])
-        ]
-        lines += [
-            f"{wording.heading(a)} {wording.period(a, now)}"
-            for a in self.alerts_at(longitude, latitude)[:8]
-        ]
-        here = self.camera.pixel(longitude, latitude)
-        for report in self.scene.reports:
-            if (
-                report.time
-                and (self.camera.pixel(*report.point) - here).manhattanLength() < _HOVER_PIXELS
-            ):
-                size = (
-                    f" {report.magnitude:g} {report.unit or ''}".lower() if report.magnitude else ""
-                )
-                lines.append(
-                    f"Report: {report.event}{size}, {report.place}, "
-                    f"{wording.clock_time(report.time, now)}"
-                )
-        return "\n".join(lines[:14])
+        atlas, now = self.paths.atlas, self._desk.view.time
+        point = shapely.Point(longitude, latitude)
+        regions = atlas.at(point, "county") or atlas.at(point, "zone")
+        lines = [f"{atlas.name(code)} ({code})" for code in atlas.codes(regions[:1])]
+        for alert in self.alerts_at(longitude, latitude)[:_MOST_HOVER_ALERTS]:
+            lines.append(f"{wording.heading(alert)} {wording.period(alert, now)}")
+        lines += self._reports_near(longitude, latitude)
+        return "\n".join(lines[:_MOST_HOVER_LINES])
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             text = self.describe(*self.camera.place(event.pos().toPointF()))
-            QToolTip.showText(event.globalPos(), text and plain_tip(text), self)
+            QToolTip.showText(event.globalPos(), plain_tip(text) if text else "", self)
             return True
         return super().event(event)
 
+    def covered(self) -> list[QRectF]:
+        """The legend is settled here, once for each picture, so that names keep clear of it."""
+        marks = [shown.mark for shown in self._meeting(self.camera.bounds)]
+        self._legend.list_for(marks, self.scene, self.font(), QRectF(self.rect()))
+        return [*super().covered(), self._legend.box]
+
     def paint_overlay(self, painter: QPainter) -> None:
         super().paint_overlay(painter)
-        size, theme, entries = self.scene.size, self.scene.theme, self._legend
-        line = 20 * size
-        width = max(
-            (painter.fontMetrics().horizontalAdvance(name) for name, _ in entries), default=0
-        )
-        box = QRectF(
-            10,
-            self.height() - 10 - line * (len(entries) + 0.5),
-            width + 2 * line,
-            line * (len(entries) + 0.5),
-        )
-        # On a small map it would hide what it explains.
-        if box.width() * box.height() > 0.1 * self.width() * self.height():
-            return
-        if entries:
-            painter.fillRect(box, QColor(theme.panel))
-        for number, (name, colour) in enumerate(entries):
-            top = box.top() + line * (number + 0.25)
-            swatch = QRectF(box.left() + 0.4 * line, top + 0.2 * line, 0.7 * line, 0.6 * line)
-            painter.fillRect(swatch, QColor(colour or theme.panel))
-            painter.setPen(QColor(theme.text))
-            if colour:
-                painter.drawRect(swatch)
-            words = QRectF(box.left() + 1.5 * line, top, width + line, line)
-            painter.drawText(words, Qt.AlignmentFlag.AlignVCenter, name)
+        self._legend.paint(painter)
 
-    def _update_legend(self) -> None:
-        west, south, east, north = self.camera.bounds
-        entries = list(
-            {
-                f"{alert.event} (test)" if alert.statement.test else alert.event: alert.colour
-                for alert, _, box in self._drawn.values()
-                if box and box[0] <= east and box[2] >= west and box[1] <= north and box[3] >= south
-            }.items()
-        )
-        if len(entries) > _MOST_LEGEND_LINES:
-            entries[_MOST_LEGEND_LINES - 1 :] = [
-                (f"and {len(entries) - _MOST_LEGEND_LINES + 1} more", "")
-            ]
-        self._legend = entries + [("Your places", self.scene.theme.accent)] * bool(
-            self.scene.targets
-        )
+    def _mark_alerts(self, view: StationView) -> tuple[Mark, ...]:
+        """Least urgent first."""
+        before, self._shown = self._shown, {}
+        # One that is in force again is drawn as it is now.
+        alerts = {alert.key: alert for alert in (*self._past, *view.alerts)}.values()
+        for alert in sorted(alerts, key=lambda alert: alert.worst_first):
+            selected = alert.key == self._selected
+            upcoming = wording.is_upcoming(alert, view.time)
+            known = before.get(alert.key)
+            if known is None or known.alert is not alert:
+                mark = Mark.of(alert, selected, upcoming)
+                known = _Shown(alert, mark, bounds_of(mark, self._desk.station.atlas))
+            elif known.mark.selected != selected or known.mark.tentative:
+                known = known._replace(mark=Mark.of(alert, selected, upcoming))
+            self._shown[alert.key] = known
+        self._placed = [shown for shown in self._shown.values() if shown.bounds]
+        self._bounds = np.array([shown.bounds for shown in self._placed]).reshape(-1, 4)
+        return tuple(shown.mark for shown in reversed(self._shown.values()))
 
-    def _mark(self, alert: Alert) -> Mark:
-        statement = alert.statement
-        fire = alert.in_fire_zones
-        tentative = statement.test or wording.is_upcoming(alert, self._desk.view.time)
-        selected = alert.key == self._selected
-        return Mark(
-            alert.colour,
-            alert.polygons,
-            alert.filled_codes,
-            fire,
-            statement.motion,
-            selected,
-            tentative,
-        )
+    def _meeting(self, bounds: Bounds) -> list[_Shown]:
+        return [self._placed[n] for n in np.flatnonzero(boxes_meeting(self._bounds, bounds))]
+
+    def _reports_near(self, longitude: float, latitude: float) -> list[str]:
+        here, lines = self.camera.pixel(longitude, latitude), []
+        for report in self.scene.reports:
+            distance = (self.camera.pixel(*report.point) - here).manhattanLength()
+            if report.time and distance < _HOVER_PIXELS:
+                what = report.event
+                if report.magnitude:
+                    what += f" {report.magnitude:g} {report.unit or ''}".lower()
+                time = wording.clock_time(report.time, self._desk.view.time)
+                lines.append(f"Report: {what}, {report.place}, {time}")
+        return lines
 
     def _pick(self, longitude: float, latitude: float) -> None:
         """Clicking again goes on to the next alert at that spot."""
         if alerts := self.alerts_at(longitude, latitude):
             keys = [alert.key for alert in alerts]
-            self.picked.emit(
-                alerts[
-                    (keys.index(self._selected) + 1) % len(keys) if self._selected in keys else 0
-                ]
-            )
+            following = keys.index(self._selected) + 1 if self._selected in keys else 0
+            self.picked.emit(alerts[following % len(alerts)])

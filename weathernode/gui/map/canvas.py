@@ -19,19 +19,23 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
+from weathernode._cartography.viewport import Box, enclosing
 from weathernode.geography.atlas import Atlas, Bounds
 from weathernode.gui.background import Job
+from weathernode.gui.map._artist import Artist, Drawing, Order
 from weathernode.gui.map.camera import LOWER_48, Camera
 from weathernode.gui.map.paths import RegionPaths
-from weathernode.gui.map.scene import Scene, draw_scene
+from weathernode.gui.map.scene import Scene
 from weathernode.gui.widgets import button, column, plain_tip, row
 from weathernode.runtime.right_of_way import FOR_FRAMES
 
+__all__ = ["MapCanvas", "enclosing"]
+
 # Drawn beyond each edge, so that a short pan uncovers nothing.
-_MARGIN = 160
+_MARGIN = 120
 # While the map is moving, drawing more often would cost frames.
-_MOVING_REDRAW_S = 0.4
-_REST_MS = 60
+_MOVING_REDRAW_S = 0.25
+_REST_MS = 35
 _CLICK_SLOP = 4
 _ARROWS = {
     Qt.Key.Key_Left: (1, 0),
@@ -60,17 +64,33 @@ class MapCanvas(QWidget):
         # What to keep in view as the size changes, until the user moves the map.
         self._fitted: Bounds | None = None
         self._at_home = True
-        self.picture: tuple[QImage, Camera] | None = None
-        self._asked: tuple[Scene, Camera, RegionPaths] | None = None
-        self._artist, self._asked_s = Job(self), 0.0
+        self.drawing: Drawing | None = None
+        self._asked: Order | None = None
+        self._asked_s = 0.0
+        self._artist, self._job = Artist(), Job(self)
         self._at_rest = QTimer(self, singleShot=True, interval=_REST_MS)
-        self._at_rest.timeout.connect(self._redraw)
+        self._at_rest.timeout.connect(self._redraw_at_once)
         self._pressed: QPointF | None = None
         self._dragging = False
         # Places joined by a line, while a shape is being drawn.
         self.sketch: list[tuple[float, float]] = []
+        # Widgets in the top right corner, side by side.
+        self.controls = row(None)
+        self.controls.setSpacing(4)
+        self.overlays = column(self.controls, None, on=self, margin=8)
         if controls:
             self._add_controls()
+
+    @property
+    def picture(self) -> tuple[QImage, Camera] | None:
+        if self.drawing is None:
+            return None
+        return self.drawing.image, self.drawing.order.camera
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether the picture on show is of this scene, from this camera."""
+        return self.drawing is not None and self.drawing.order == self._order()
 
     def set_scene(self, scene: Scene, atlas: Atlas) -> None:
         self.scene = scene
@@ -86,16 +106,21 @@ class MapCanvas(QWidget):
         wide = bounds[2] - bounds[0] > 5
         self.move_to(Camera.fitting(bounds, self.width(), self.height(), 1.08 if wide else 1.7))
         self._fitted = bounds
-        self._redraw()
+        self._redraw_at_once()
 
     def move_to(self, camera: Camera) -> None:
         FOR_FRAMES.claim()
         self.camera, self._fitted = camera, None
         if time.monotonic() - self._asked_s > _MOVING_REDRAW_S:
             self._redraw()
-        else:
-            self._at_rest.start()
+        self._at_rest.start()
         self.update()
+
+    def covered(self) -> list[QRectF]:
+        """The parts of the map that something lies over."""
+        widgets = self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        corner = QRectF(self.width(), self.height(), -150 * self.scene.size, -44 * self.scene.size)
+        return [QRectF(w.geometry()) for w in widgets if w.isVisible()] + [corner.normalized()]
 
     def paint_overlay(self, painter: QPainter) -> None:
         size, theme = self.scene.size, self.scene.theme
@@ -103,13 +128,14 @@ class MapCanvas(QWidget):
         power = 10 ** math.floor(math.log10(longest))
         miles = max(step * power for step in (1, 2, 5) if step * power <= longest)
         width = miles / self.camera.miles_per_pixel
-        bar = QRectF(self.width() - width - 14 * size, self.height() - 32 * size, width, 20 * size)
+        bar = QRectF(self.width() - width - 14 * size, self.height() - 40 * size, width, 20 * size)
         font = self.font()
         font.setPixelSize(round(12 * size))
         painter.setFont(font)
         painter.setPen(QPen(QColor(theme.text), 2 * size))
         painter.drawLine(bar.bottomLeft(), bar.bottomRight())
         painter.drawText(bar, Qt.AlignmentFlag.AlignCenter, f"{miles:g} mi")
+        self._paint_credits(painter)
         corners = [self.camera.pixel(*place) for place in self.sketch]
         painter.setPen(QPen(QColor(theme.accent), 2))
         if corners:
@@ -120,15 +146,15 @@ class MapCanvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             target = QRectF()
-            if self.picture:
-                image, drawn = self.picture
+            if picture := self.picture:
+                image, drawn = picture
                 onto = drawn.transform.inverted()[0] * self.camera.transform
                 target = onto.mapRect(QRectF(0, 0, drawn.width, drawn.height))
             if not target.contains(QRectF(self.rect())):
                 painter.fillRect(self.rect(), QColor(self.scene.theme.abroad))
-            if self.picture and drawn.scale == self.camera.scale:
+            if picture and drawn.scale == self.camera.scale:
                 painter.drawImage(target.topLeft().toPoint(), image)
-            elif self.picture:
+            elif picture:
                 painter.drawImage(target, image)
             self.paint_overlay(painter)
 
@@ -180,33 +206,51 @@ class MapCanvas(QWidget):
         self.move_to(self.camera.zoomed(1.6 if closer else 1 / 1.6))
 
     def _add_controls(self) -> None:
-        buttons = []
         for text, name, action in (
             ("+", "Zoom in", lambda: self._zoom(True)),
             ("−", "Zoom out", lambda: self._zoom(False)),
             ("Home", "Show my places", self.go_home),
             ("US", "Show the lower 48 states", lambda: self.show_bounds(LOWER_48)),
         ):
-            buttons.append(button(text, action))
-            buttons[-1].setAccessibleName(name)
-            buttons[-1].setToolTip(plain_tip(name))
-        column(row(None, *buttons), None, on=self, margin=10)
+            control = button(text, action)
+            control.setAccessibleName(name)
+            control.setToolTip(plain_tip(name))
+            self.controls.addWidget(control)
+
+    def _paint_credits(self, painter: QPainter) -> None:
+        if not (self.drawing and self.drawing.credits):
+            return
+        painter.save()
+        font = painter.font()
+        font.setPixelSize(round(9 * self.scene.size))
+        painter.setFont(font)
+        corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+        box = painter.boundingRect(self.rect().adjusted(0, 0, -4, -1), corner, self.drawing.credits)
+        painter.fillRect(box.adjusted(-4, -1, 4, 1), QColor(self.scene.theme.panel))
+        painter.setPen(QColor(self.scene.theme.muted))
+        painter.drawText(box, corner, self.drawing.credits)
+        painter.restore()
+
+    def _order(self) -> Order:
+        width, height = self.width() + 2 * _MARGIN, self.height() + 2 * _MARGIN
+        camera = replace(self.camera, width=width, height=height, margin=_MARGIN)
+        shifted = (box.translated(_MARGIN, _MARGIN) for box in self.covered())
+        covered = tuple(Box(box.left(), box.top(), box.right(), box.bottom()) for box in shifted)
+        return Order(self.scene, camera, self.paths.atlas, self.devicePixelRatioF(), covered)
 
     def _redraw(self) -> None:
-        camera = replace(
-            self.camera, width=self.width() + 2 * _MARGIN, height=self.height() + 2 * _MARGIN
-        )
-        asked, ratio = (self.scene, camera, self.paths), self.devicePixelRatioF()
-        if self.isVisible() and asked != self._asked:
-            self._asked, self._asked_s = asked, time.monotonic()
-            self._artist.run(lambda: (draw_scene(*asked, ratio), camera), self._show_picture)
+        if self.isVisible() and (order := self._order()) != self._asked:
+            self._asked, self._asked_s = order, time.monotonic()
+            self._job.run(lambda: self._artist.draw(order), self._show_drawing)
 
-    def _show_picture(self, picture: tuple[QImage, Camera]) -> None:
-        self.picture = picture
-        self.update()
-        self.drawn.emit()
+    def _redraw_at_once(self) -> None:
+        """The map is at rest, so a picture of somewhere along the way is not worth finishing."""
+        if self.isVisible():
+            self._artist.abandon_unless_for(self._order().camera)
+            self._redraw()
 
-
-def enclosing(boxes: list[Bounds]) -> Bounds:
-    wests, souths, easts, norths = zip(*boxes, strict=True)
-    return min(wests), min(souths), max(easts), max(norths)
+    def _show_drawing(self, drawing: Drawing | None) -> None:
+        if drawing:
+            self.drawing = drawing
+            self.update()
+            self.drawn.emit()

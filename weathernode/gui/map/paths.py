@@ -1,20 +1,18 @@
-"""Shapes as painter paths, with no more detail than the zoom can show."""
+"""Shapes as painter paths in map units, for a program that draws on the map itself."""
 
 import math
-import struct
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from PySide6.QtCore import QByteArray, QDataStream
 from PySide6.QtGui import QPainterPath
 
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.pack import Points
+from weathernode.gui.map._path_stream import elements_of, path_of_elements
 from weathernode.gui.map.camera import project
 from weathernode.runtime.right_of_way import FOR_ALARMS, FOR_FRAMES
 
-_ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
 # About 24 bytes each.
 _MOST_CACHED_POINTS = 400_000
 
@@ -34,13 +32,7 @@ def path_from(degrees: Points, starts: NDArray[np.integer], cell: float = 0) -> 
         keep = opens.copy()
         keep[1:] |= (points[1:] != points[:-1]).any(axis=1)
         points, opens = points[keep], opens[keep]
-    elements = np.empty(len(points), _ELEMENT)
-    elements["kind"], elements["x"], elements["y"] = ~opens, points[:, 0], points[:, 1]
-    # Qt's own stream format takes all the points in one call; lineTo would take one each.
-    data = QByteArray(struct.pack(">i", len(points)) + elements.tobytes() + bytes(8))
-    path = QPainterPath()
-    QDataStream(data) >> path
-    return path
+    return path_of_elements(elements_of(points, np.flatnonzero(opens)))
 
 
 def path_of_lines(lines: NDArray[np.object_], cell: float = 0) -> QPainterPath:

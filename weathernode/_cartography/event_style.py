@@ -1,0 +1,92 @@
+"""How an event's level shows in its outline and its label, so that colour is never all."""
+
+import numpy as np
+
+from weathernode._cartography.colours import (
+    BLACK,
+    LEVEL_COLOURS,
+    LIGHT,
+    WHITE,
+    Theme,
+    brightness,
+    ink_on,
+    is_dark,
+)
+from weathernode._cartography.labels import Label, Lettering, Rank
+from weathernode._cartography.linework import Linework
+from weathernode._cartography.scene import Mark
+from weathernode._cartography.sheet import Hatching, Pen, Sheet
+from weathernode._cartography.viewport import Pixel
+from weathernode.alerts.severity import Level
+
+HATCHING: dict[Level, Hatching] = {
+    "advisory": "dots",
+    "watch": "rising",
+    "warning": "falling",
+    "critical": "crossed",
+}
+_WIDTHS: dict[Level, float] = {"advisory": 1.6, "watch": 2.2, "warning": 3, "critical": 7}
+# A smaller shape than this is labelled only if it is critical or selected.
+_POLYGON_LABEL_PIXELS, _AREA_LABEL_PIXELS = 60, 160
+_LONGEST_WHOLE_TITLE = 24
+_DARK_COLOUR = 0.22
+_MOST_ANCHORS = 12
+
+
+def outline_pens(mark: Mark, theme: Theme, thinness: float = 1) -> list[Pen]:
+    """Cased, which keeps the NWS's colours visible over radar. A critical one is a double line."""
+    width = _WIDTHS[mark.level] * thinness
+    casing = BLACK
+    if is_dark(theme) and brightness(mark.colour) < _DARK_COLOUR:
+        casing = theme.muted
+    pens = [Pen(casing, width + 2 * thinness), Pen(mark.colour, width, dashed=mark.tentative)]
+    if mark.level == "critical":
+        pens.append(Pen(BLACK, 1.8 * thinness))
+    return pens
+
+
+def selection_pens(mark: Mark, theme: Theme) -> list[Pen]:
+    """A broad halo, which nothing else on the map has."""
+    width = _WIDTHS[mark.level]
+    return [Pen(theme.text, width + 11), Pen(WHITE, width + 8), *outline_pens(mark, LIGHT)]
+
+
+def label_outline(sheet: Sheet, mark: Mark, outline: Linework) -> None:
+    urgent = mark.selected or mark.level == "critical"
+    if not (mark.title and len(outline)):
+        return
+    across = np.ptp(outline.points, axis=0).max() * sheet.zoom
+    if across < (_POLYGON_LABEL_PIXELS if mark.polygons else _AREA_LABEL_PIXELS) and not urgent:
+        return
+    text = _shortened(mark.title)
+    lettering = Lettering(ink_on(mark.colour), mark.colour, 11, True, plate=True, edge=BLACK)
+    if mark.level == "critical":
+        ground, ink = LEVEL_COLOURS["critical"]
+        text, lettering = text.upper(), Lettering(ink, ground, 12, True, plate=True, edge=WHITE)
+    if mark.selected:
+        lettering = lettering._replace(pixels=13)
+    rank = Rank.URGENT_EVENT if urgent else Rank.EVENT
+    # A plate would hide a small shape, and so stands beside it.
+    beside = 5 if across < 400 else 0
+    sheet.labels.want(Label(text, lettering, rank, _anchors(sheet, outline), beside))
+
+
+def _shortened(title: str) -> str:
+    if len(title) <= _LONGEST_WHOLE_TITLE or not title.endswith(" Warning"):
+        return title
+    return title.replace("Thunderstorm", "T-storm").replace("Particularly ", "")
+
+
+def _anchors(sheet: Sheet, outline: Linework) -> list[Pixel]:
+    """Points of the outline that are in sight, from the top down."""
+    lines = outline.in_pixels(sheet.view, grain=30).each()
+    if not lines:
+        return []
+    shares = np.array([0, 0.25, 0.5, 0.75]).reshape(-1, 1, 1)
+    along = [(line[:-1] + shares * np.diff(line, axis=0)).reshape(-1, 2) for line in lines]
+    points = np.concatenate(along)
+    sight = sheet.view.in_sight
+    inside = (points >= (sight.left, sight.top)) & (points <= (sight.right, sight.bottom))
+    points = points[inside.all(axis=1)]
+    points = points[np.argsort(points[:, 1])]
+    return [Pixel(x, y) for x, y in points[:: len(points) // _MOST_ANCHORS + 1].tolist()]

@@ -1,0 +1,151 @@
+"""Finds room for names: the most important first, and never on a marker or another name."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from weathernode._cartography.viewport import Box, Pixel, Viewport
+
+# Room is kept account of in squares of this many pixels.
+_SQUARE = 3
+_DOT_RADIUS = 2.2
+# Where a name goes beside its marker, best first: across and down, in its own half sizes.
+_SIDES = [(0, -1), (1, 0), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1)]
+
+
+class Rank(IntEnum):
+    """The first to be given room come first."""
+
+    OWN_TOWN = 0
+    OWN_SITE = 1
+    OWN_AREA = 2
+    URGENT_EVENT = 3
+    EVENT = 4
+    TOWN = 5
+    SHIELD = 6
+    COUNTY = 7
+    STREET = 8
+
+
+class Lettering(NamedTuple):
+    colour: str
+    # A halo around the letters, or with `plate` the colour of a plate behind them.
+    ground: str
+    pixels: float = 12
+    bold: bool = False
+    plate: bool = False
+    # The plate's edge.
+    edge: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    text: str
+    lettering: Lettering
+    rank: Rank
+    # Places that would do, best first.
+    anchors: Sequence[Pixel]
+    # The radius of the marker that it stands beside. With none it is centred on an anchor.
+    beside: float = 0
+    # It has a dot of its own, which is drawn only if the name is.
+    dot: bool = False
+    # Clockwise, for a name along a street.
+    degrees: float = 0
+    # Kept clear around it, so that lesser names do not crowd the map.
+    elbow_room: float = 2
+
+
+class Placed(NamedTuple):
+    label: Label
+    anchor: Pixel
+    centre: Pixel
+    box: Box
+
+
+Measure = Callable[[str, Lettering], tuple[float, float]]
+
+
+class Labels:
+    def __init__(self, view: Viewport, size: float) -> None:
+        self._view, self._size = view, size
+        self._taken = np.zeros((view.height // _SQUARE + 1, view.width // _SQUARE + 1), bool)
+        self._wanted: list[Label] = []
+        self.dot_radius = _DOT_RADIUS * size
+
+    def want(self, label: Label) -> None:
+        self._wanted.append(label)
+
+    def reserve(self, box: Box) -> None:
+        self._squares(box)[:] = True
+
+    def is_free(self, box: Box) -> bool:
+        return not self._squares(box).any()
+
+    def place(self, measure: Measure) -> Iterator[Placed]:
+        for label in sorted(self._wanted, key=lambda label: label.rank):
+            width, height = measure(label.text, label.lettering)
+            if placed := self._find_room(label, width, height):
+                for box in _covering(placed, width, height):
+                    self.reserve(box)
+                if label.dot:
+                    self.reserve(self._dot_box(placed.anchor))
+                yield placed
+
+    def _find_room(self, label: Label, width: float, height: float) -> Placed | None:
+        sight, room = self._view.in_sight, label.elbow_room * self._size
+        for anchor in label.anchors:
+            # Another town's name is there. The user's chief towns may share a site's marker.
+            if label.dot and label.rank >= Rank.TOWN and not self.is_free(self._dot_box(anchor)):
+                continue
+            for centre in self._centres(label, anchor, width, height):
+                placed = Placed(label, anchor, centre, Box.around(centre, width, height))
+                if sight.holds(anchor) and not _lies_within(placed.box, sight):
+                    continue
+                if all(self.is_free(box.grown(room)) for box in _covering(placed, width, height)):
+                    return placed
+        return None
+
+    def _centres(self, label: Label, anchor: Pixel, width: float, height: float) -> Iterator[Pixel]:
+        if label.dot:
+            gap = self.dot_radius
+        elif label.beside:
+            gap = (label.beside + label.elbow_room) * self._size + _SQUARE
+        else:
+            yield anchor
+            return
+        reaches, sides = [gap], _SIDES[:4]
+        # A name that matters stands further off rather than go without.
+        if label.rank < Rank.EVENT:
+            reaches, sides = [gap, gap + 0.6 * height, gap + 1.2 * height], _SIDES
+        for reach in reaches:
+            for across, down in sides:
+                x = anchor.x + across * (width / 2 + reach)
+                yield Pixel(x, anchor.y + down * (height / 2 + reach))
+
+    def _dot_box(self, anchor: Pixel) -> Box:
+        return Box.around(anchor, 2 * self.dot_radius, 2 * self.dot_radius)
+
+    def _squares(self, box: Box) -> "np.typing.NDArray[np.bool_]":
+        left, top = max(int(box.left) // _SQUARE, 0), max(int(box.top) // _SQUARE, 0)
+        right = max(int(box.right) // _SQUARE + 1, 0)
+        bottom = max(int(box.bottom) // _SQUARE + 1, 0)
+        return self._taken[top:bottom, left:right]
+
+
+def _covering(placed: Placed, width: float, height: float) -> list[Box]:
+    """A slanting name takes a row of small squares, and not one large box."""
+    if not placed.label.degrees:
+        return [placed.box]
+    angle = math.radians(placed.label.degrees)
+    steps = np.linspace(-(width - height) / 2, (width - height) / 2, math.ceil(width / height))
+    x, y = placed.centre
+    centres = (Pixel(x + step * math.cos(angle), y + step * math.sin(angle)) for step in steps)
+    return [Box.around(centre, height, height) for centre in centres]
+
+
+def _lies_within(box: Box, other: Box) -> bool:
+    return other.holds(Pixel(box.left, box.top)) and other.holds(Pixel(box.right, box.bottom))

@@ -1,0 +1,78 @@
+"""Warnings that have a polygon of their own."""
+
+from functools import lru_cache
+from itertools import groupby
+
+import numpy as np
+
+from weathernode._cartography import event_style
+from weathernode._cartography.colours import standing_out
+from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.scene import Mark, Scene
+from weathernode._cartography.sheet import Paint, Sheet
+from weathernode.alerts.shapes import Ring, ring_shape
+
+# Further out a polygon is only a few pixels across, and is filled so that it can be seen.
+_HOLLOW_FROM_ZOOM = 60
+_FULL_WIDTH_FROM_ZOOM = 250
+
+
+def draw_fills(sheet: Sheet, scene: Scene) -> None:
+    """Most have none, since fills on fills turn to mud."""
+    if sheet.zoom < _HOLLOW_FROM_ZOOM:
+        return
+    for mark, rings in _in_view(sheet, scene):
+        if mark.selected:
+            sheet.fill(rings, Paint(mark.colour, opacity=0.16))
+        if mark.level == "critical":
+            sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), 0.5, "crossed"))
+
+
+def draw_outlines(sheet: Sheet, scene: Scene) -> None:
+    showing = _in_view(sheet, scene)
+    thinness = float(np.interp(sheet.zoom, (30, _FULL_WIDTH_FROM_ZOOM), (0.45, 1)))
+    for _, alike in groupby(showing, key=lambda shown: _look(shown[0])):
+        marks, outlines = zip(*alike, strict=True)
+        rings = _apart(list(outlines))
+        if sheet.zoom < _HOLLOW_FROM_ZOOM:
+            sheet.fill(rings, Paint(marks[0].colour, opacity=0.6))
+        sheet.stroke(rings, *event_style.outline_pens(marks[0], scene.theme, thinness))
+    showing.sort(key=lambda shown: shown[0].selected)
+    for mark, rings in showing:
+        if mark.selected:
+            sheet.stroke(rings, *event_style.selection_pens(mark, scene.theme))
+    for mark, rings in reversed(showing):
+        if sheet.zoom >= _HOLLOW_FROM_ZOOM or mark.selected:
+            sheet.give_way()
+            event_style.label_outline(sheet, mark, rings)
+
+
+def _look(mark: Mark) -> tuple[str, str, bool]:
+    return mark.colour, mark.level, mark.tentative
+
+
+def _apart(outlines: list[Linework]) -> Linework:
+    """As one linework, in which each keeps an owner of its own."""
+    rings = Linework.joined(outlines)
+    owners = np.repeat(np.arange(len(outlines)), [len(outline) for outline in outlines])
+    return Linework(rings.points, rings.counts, owners)
+
+
+def _in_view(sheet: Sheet, scene: Scene) -> list[tuple[Mark, Linework]]:
+    found = []
+    for mark in scene.marks:
+        for polygon in mark.polygons:
+            sheet.give_way()
+            if len(rings := _rings_of(polygon)):
+                found.append((mark, rings))
+    if not found:
+        return []
+    boxes = np.concatenate([rings.boxes for _, rings in found])
+    firsts = np.cumsum([0] + [len(rings) for _, rings in found[:-1]])
+    showing = np.logical_or.reduceat(boxes_meeting(boxes, sheet.view.frame), firsts)
+    return [pair for pair, shows in zip(found, showing.tolist(), strict=True) if shows]
+
+
+@lru_cache(maxsize=2048)
+def _rings_of(polygon: Ring) -> Linework:
+    return Linework.of_shapes([ring_shape(polygon)])

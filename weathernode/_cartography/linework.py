@@ -1,0 +1,131 @@
+"""Many lines in a few arrays, so that choosing and drawing them needs no loop over points."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from weathernode._cartography.viewport import Box, Viewport, project
+from weathernode.alerts.shapes import western
+from weathernode.geography.pack import Points
+from weathernode.products.model import Point
+
+Numbers = NDArray[np.integer]
+# Beyond the widest pen, so that a short cut taken out of sight never shows.
+_OUT_OF_SIGHT_PIXELS = 30
+
+
+class Linework:
+    """Lines, or the rings of areas, in map units. Shells turn one way and holes the other."""
+
+    def __init__(self, points: Points, counts: Numbers, owners: Numbers | None = None) -> None:
+        """`counts` are the points in each line, and `owners` say what each line belongs to."""
+        self.points, self.counts = points, counts
+        self.owners = np.zeros(len(counts), np.int32) if owners is None else owners
+        self.starts = np.cumsum(counts) - counts
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @classmethod
+    def of_lines(cls, lines: Iterable[Sequence[Point]]) -> "Linework":
+        """From longitudes and latitudes. A ring should end with its first point."""
+        lines = [line for line in lines if line]
+        degrees = np.array([(western(x), y) for line in lines for x, y in line]).reshape(-1, 2)
+        return cls(project(degrees), np.array([len(line) for line in lines], np.int32))
+
+    @classmethod
+    def of_shapes(cls, shapes: Sequence[BaseGeometry] | NDArray[np.object_]) -> "Linework":
+        """From shapes in western longitudes. Each line's owner is its shape's position."""
+        flat = cls.of_projected(shapes)
+        return cls(project(flat.points), flat.counts, flat.owners)
+
+    @classmethod
+    def of_projected(cls, shapes: Sequence[BaseGeometry] | NDArray[np.object_]) -> "Linework":
+        """The same, from shapes that are in map units already. Lone points are left out."""
+        groups, group_owners = shapely.get_parts(np.array(shapes, object), return_index=True)
+        parts, part_groups = shapely.get_parts(groups, return_index=True)
+        owners = group_owners[part_groups]
+        rings, ring_parts = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+        is_line = shapely.get_dimensions(parts) == 1
+        lines = np.concatenate([rings, parts[is_line]])
+        owners = np.concatenate([owners[ring_parts], owners[is_line]])
+        counts = shapely.get_num_coordinates(lines)
+        return cls(shapely.get_coordinates(lines), counts[counts > 0], owners[counts > 0])
+
+    @classmethod
+    def joined(cls, several: Sequence["Linework"]) -> "Linework":
+        if len(several) == 1:
+            return several[0]
+        if not several:
+            return cls(np.empty((0, 2)), np.empty(0, np.int32))
+        return cls(
+            np.concatenate([one.points for one in several]),
+            np.concatenate([one.counts for one in several]),
+            np.concatenate([one.owners for one in several]),
+        )
+
+    @cached_property
+    def boxes(self) -> Points:
+        """Left, top, right and bottom of each line."""
+        if not len(self):
+            return np.empty((0, 4))
+        least = np.minimum.reduceat(self.points, self.starts)
+        return np.hstack([least, np.maximum.reduceat(self.points, self.starts)])
+
+    def where(self, wanted: NDArray[np.bool_]) -> "Linework":
+        """The lines for which `wanted` is true."""
+        if wanted.all():
+            return self
+        counts = self.counts[wanted]
+        shifts = self.starts[wanted] - (np.cumsum(counts) - counts)
+        rows = np.arange(counts.sum()) + np.repeat(shifts, counts)
+        return Linework(self.points.take(rows, axis=0), counts, self.owners[wanted])
+
+    def within(self, frame: Box) -> "Linework":
+        return self.where(boxes_meeting(self.boxes, frame))
+
+    def each(self) -> list[Points]:
+        ends = (self.starts + self.counts).tolist()
+        return [self.points[a:b] for a, b in zip(self.starts.tolist(), ends, strict=True)]
+
+    def signed_areas(self) -> Points:
+        """Of rings. A shell's sign is the opposite of a hole's."""
+        x, y = (self.points - self.points[0]).astype(float).T
+        slices = np.append(x[:-1] * y[1:] - x[1:] * y[:-1], 0)
+        slices[self.starts[1:] - 1] = 0
+        areas: Points = np.add.reduceat(slices, self.starts) / 2
+        return areas
+
+    def in_pixels(self, view: Viewport, grain: float = 1) -> "Linework":
+        """Without the points that would not show: out of sight, or in one square of `grain`."""
+        seen = self.within(view.frame.grown(_OUT_OF_SIGHT_PIXELS / view.scale))
+        if not len(seen):
+            return seen
+        pixels = view.pixels(seen.points)
+        x, y = pixels[:, 0], pixels[:, 1]
+        edges = Box(0, 0, view.width, view.height).grown(_OUT_OF_SIGHT_PIXELS)
+        # Which of the nine parts of the plane around the view each point is in. The view is 4.
+        column = (x > edges.left).astype(np.int8) + (x > edges.right)
+        row = (y > edges.top).astype(np.int8) + (y > edges.bottom)
+        part = 3 * row + column
+        across, down = np.floor(x / grain), np.floor(y / grain)
+        keep = np.ones(len(pixels), bool)
+        keep[1:] = (part[1:] == 4) & ((across[1:] != across[:-1]) | (down[1:] != down[:-1]))
+        crossing = part[1:] != part[:-1]
+        keep[1:] |= crossing
+        keep[:-1] |= crossing
+        keep[seen.starts] = True
+        keep[seen.starts + seen.counts - 1] = True
+        counts = np.add.reduceat(keep, seen.starts, dtype=np.int32)
+        return Linework(pixels.compress(keep, axis=0), counts, seen.owners)
+
+
+def boxes_meeting(boxes: Points, other: tuple[float, float, float, float]) -> NDArray[np.bool_]:
+    """Each box is its least x and y, and then its greatest."""
+    least_x, least_y, most_x, most_y = other
+    across = (boxes[:, 0] <= most_x) & (boxes[:, 2] >= least_x)
+    return across & (boxes[:, 1] <= most_y) & (boxes[:, 3] >= least_y)

@@ -1,0 +1,80 @@
+"""Everything that a map shows, as values. Equal scenes draw the same picture."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from weathernode._cartography.colours import Theme
+from weathernode._cartography.viewport import Viewport, enclosing
+from weathernode._detail import Detail
+from weathernode.alerts.coverage import Target
+from weathernode.alerts.notices import Alert
+from weathernode.alerts.severity import Level
+from weathernode.alerts.shapes import ring_shape
+from weathernode.geography.atlas import Atlas, Bounds
+from weathernode.products.model import Motion, Point, StormReport
+from weathernode.store.settings import DetailSettings, MapSettings
+
+
+class Raster(Protocol):
+    def pixels(self, view: Viewport, /) -> NDArray[np.uint32]:
+        """Premultiplied ARGB that covers exactly the view, in any number of rows and columns."""
+
+
+@dataclass(frozen=True, slots=True)
+class Mark:
+    """An event as the map draws it."""
+
+    colour: str
+    polygons: tuple[tuple[Point, ...], ...]
+    codes: tuple[str, ...]
+    fire: bool = False
+    motion: Motion | None = None
+    selected: bool = False
+    # Tests and events yet to begin are paler, with dashed outlines.
+    tentative: bool = False
+    level: Level = "warning"
+    title: str = ""
+
+    @classmethod
+    def of(cls, alert: Alert, selected: bool = False, upcoming: bool = False) -> "Mark":
+        return cls(
+            colour=alert.colour,
+            polygons=alert.polygons,
+            codes=alert.filled_codes,
+            fire=alert.in_fire_zones,
+            motion=alert.statement.motion,
+            selected=selected,
+            tentative=alert.statement.test or upcoming,
+            level=alert.level,
+            title=f"{alert.label}: {alert.title}" if alert.label else alert.title,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Scene:
+    theme: Theme
+    # Least urgent first.
+    marks: tuple[Mark, ...] = ()
+    targets: tuple[Target, ...] = ()
+    reports: tuple[StormReport, ...] = ()
+    # The user's own files, each with its colour.
+    layers: tuple[tuple[Path, str], ...] = ()
+    # Enlarges lines and words, for a kiosk.
+    size: float = 1.0
+    switches: MapSettings = field(default_factory=MapSettings)
+    radar: Raster | None = None
+    # Roads and tiles that the user has fetched. The revision changes with them.
+    detail: Detail | None = None
+    detail_revision: int = 0
+    detail_settings: DetailSettings = field(default_factory=DetailSettings)
+
+
+def bounds_of(mark: Mark, atlas: Atlas) -> Bounds | None:
+    found = (atlas.find(code, mark.fire) for code in mark.codes)
+    boxes = [tuple(atlas.bounds[index].tolist()) for index in found if index is not None]
+    boxes += [ring_shape(ring).bounds for ring in mark.polygons]
+    return enclosing(boxes) if boxes else None

@@ -1,0 +1,126 @@
+"""Mercator, which keeps shapes and bearings true from Samoa to Alaska, and a view onto it.
+
+Map units are degrees of western longitude across, and Mercator degrees downwards.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from weathernode.alerts.shapes import MILES_PER_DEGREE, western
+from weathernode.geography.atlas import Bounds
+from weathernode.geography.pack import Points
+
+LOWER_48: Bounds = (-125, 24, -66, 50)
+# Pixels to a degree of longitude.
+LEAST_SCALE, MOST_SCALE = 4.0, 40_000.0
+_CLOSEST_FIT = 1500.0
+_LAST_LATITUDE = 85
+
+
+class Pixel(NamedTuple):
+    x: float
+    y: float
+
+
+class Box(NamedTuple):
+    """In pixels or in map units."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @classmethod
+    def around(cls, centre: Pixel, width: float, height: float) -> "Box":
+        left, top = centre.x - width / 2, centre.y - height / 2
+        return cls(left, top, left + width, top + height)
+
+    def grown(self, by: float) -> "Box":
+        return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
+
+    def holds(self, point: Pixel) -> bool:
+        return self.left <= point.x <= self.right and self.top <= point.y <= self.bottom
+
+
+def project(degrees: Points) -> Points:
+    """Western longitudes and latitudes to map units."""
+    north = np.radians(np.clip(degrees[:, 1], -_LAST_LATITUDE, _LAST_LATITUDE))
+    return np.column_stack([degrees[:, 0], -np.degrees(np.arcsinh(np.tan(north)))])
+
+
+def map_y(latitude: float) -> float:
+    latitude = max(min(latitude, _LAST_LATITUDE), -_LAST_LATITUDE)
+    return -math.degrees(math.asinh(math.tan(math.radians(latitude))))
+
+
+def latitude_at(y: float) -> float:
+    return math.degrees(math.atan(math.sinh(math.radians(-y))))
+
+
+def enclosing(boxes: list[Bounds]) -> Bounds:
+    wests, souths, easts, norths = zip(*boxes, strict=True)
+    return min(wests), min(souths), max(easts), max(norths)
+
+
+@dataclass(frozen=True, slots=True)
+class Viewport:
+    # The centre, in map units.
+    x: float
+    y: float
+    # Pixels to a map unit.
+    scale: float
+    width: int
+    height: int
+    # So many pixels along each edge are out of sight until the map is panned.
+    margin: int = 0
+
+    @classmethod
+    def fitting(cls, bounds: Bounds, width: int, height: int, room: float = 1.5) -> Self:
+        west, south, east, north = bounds
+        top, bottom = map_y(north), map_y(south)
+        scale = min(width / max(east - west, 1e-3), height / max(bottom - top, 1e-3)) / room
+        scale = min(max(scale, LEAST_SCALE), _CLOSEST_FIT)
+        return cls((west + east) / 2, (top + bottom) / 2, scale, width, height)
+
+    @property
+    def frame(self) -> Box:
+        """In map units."""
+        return Box.around(Pixel(self.x, self.y), self.width / self.scale, self.height / self.scale)
+
+    @property
+    def bounds(self) -> Bounds:
+        frame = self.frame
+        return frame.left, latitude_at(frame.bottom), frame.right, latitude_at(frame.top)
+
+    @property
+    def in_sight(self) -> Box:
+        """In pixels."""
+        return Box(0, 0, self.width, self.height).grown(-self.margin)
+
+    @property
+    def miles_per_pixel(self) -> float:
+        return MILES_PER_DEGREE / math.cosh(math.radians(self.y)) / self.scale
+
+    def at(self, longitude: float, latitude: float) -> Pixel:
+        x, y = western(longitude) - self.x, map_y(latitude) - self.y
+        return Pixel(x * self.scale + self.width / 2, y * self.scale + self.height / 2)
+
+    def pixels(self, units: Points) -> Points:
+        frame = self.frame
+        pixels: Points = (units - np.array([frame.left, frame.top])) * self.scale
+        return pixels
+
+    def longitudes(self, columns: int) -> Points:
+        """At the middle of each of so many equal columns."""
+        frame = self.frame
+        return frame.left + (np.arange(columns) + 0.5) * (frame.right - frame.left) / columns
+
+    def latitudes(self, rows: int) -> Points:
+        """At the middle of each of so many equal rows, from the top."""
+        frame = self.frame
+        y = frame.top + (np.arange(rows) + 0.5) * (frame.bottom - frame.top) / rows
+        latitudes: Points = np.degrees(np.arctan(np.sinh(np.radians(-y))))
+        return latitudes

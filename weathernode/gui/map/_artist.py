@@ -1,0 +1,101 @@
+"""Draws a canvas's pictures on a thread, and keeps the parts that a radar loop needs again."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtGui import QImage
+
+from weathernode._cartography import layers
+from weathernode._cartography.labels import Placed
+from weathernode._cartography.scene import Scene
+from weathernode._cartography.sheet import credit_line
+from weathernode._cartography.viewport import Box
+from weathernode.geography.atlas import Atlas
+from weathernode.gui.map._qt_sheet import QtSheet
+from weathernode.gui.map.camera import Camera
+from weathernode.gui.map.paths import give_way
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    scene: Scene
+    camera: Camera
+    atlas: Atlas
+    # Device pixels to one of Qt's.
+    ratio: float
+    # Where the canvas's own buttons and legend lie, which no name should be put under.
+    covered: tuple[Box, ...] = ()
+
+    def without_radar(self) -> "Order":
+        return replace(self, scene=replace(self.scene, radar=None))
+
+
+@dataclass(frozen=True, slots=True)
+class Drawing:
+    order: Order
+    image: QImage
+    credits: str
+    labels: list[Placed]
+
+
+@dataclass(frozen=True, slots=True)
+class _Sandwich:
+    """What lies under the radar, and what lies over it."""
+
+    under: QImage
+    over: Drawing
+
+
+class _UnwantedError(Exception):
+    pass
+
+
+class Artist:
+    """For one thread at a time, though any may call `abandon_unless_for`."""
+
+    def __init__(self) -> None:
+        self._sandwich: _Sandwich | None = None
+        self._in_hand: Order | None = None
+        self._abandoned: Order | None = None
+
+    def abandon_unless_for(self, camera: Camera) -> None:
+        if (order := self._in_hand) and order.camera != camera:
+            self._abandoned = order
+
+    def draw(self, order: Order) -> Drawing | None:
+        """None if it was abandoned."""
+        self._in_hand = order
+        scene = order.scene
+        try:
+            with QtSheet(order.camera, order.atlas, scene.size, self._pause, order.ratio) as sheet:
+                for box in order.covered:
+                    sheet.labels.reserve(box)
+                if scene.radar and scene.switches.radar:
+                    return self._with_radar(sheet, order)
+                self._sandwich = None
+                image = sheet.new_image()
+                layers.draw_under_radar(sheet, scene)
+                layers.draw_over_radar(sheet, scene)
+                return Drawing(order, image, credit_line(sheet.credits), sheet.placed)
+        except _UnwantedError:
+            return None
+
+    def _with_radar(self, sheet: QtSheet, order: Order) -> Drawing:
+        rest = order.without_radar()
+        if self._sandwich is None or self._sandwich.over.order != rest:
+            self._sandwich = None
+            under = sheet.new_image()
+            layers.draw_under_radar(sheet, order.scene)
+            over = sheet.new_image(transparent=True)
+            layers.draw_over_radar(sheet, order.scene)
+            drawing = Drawing(rest, over, credit_line(sheet.credits), sheet.placed)
+            self._sandwich = _Sandwich(under, drawing)
+        image = sheet.new_image()
+        sheet.lay(self._sandwich.under)
+        layers.draw_radar(sheet, order.scene)
+        sheet.lay(self._sandwich.over.image)
+        return replace(self._sandwich.over, order=order, image=image)
+
+    def _pause(self) -> None:
+        give_way()
+        if self._in_hand is self._abandoned:
+            raise _UnwantedError
