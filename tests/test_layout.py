@@ -21,6 +21,7 @@ ORDER = [
     "_detail",
     "feeds",
     "_cartography",
+    "_radar",
     "outputs",
     "view",
     "station",

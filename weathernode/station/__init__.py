@@ -10,6 +10,7 @@ from dataclasses import replace
 from weathernode._cartography.colours import LIGHT
 from weathernode._cartography.scene import Scene
 from weathernode._detail import Detail
+from weathernode._radar.keeper import Radar
 from weathernode.alerts.coverage import Coverage
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.missed import Missed, MissedAlarms
@@ -75,6 +76,7 @@ class Station:
         self.atlas = load_atlas(home.boundaries, self.faults)
         self.detail = Detail(home.detail)
         self.surveyor = Surveyor(self.detail, lambda: self.atlas, drill)
+        self.radar = Radar(self.supervisor, self.time.now, drill)
         self._librarian = Librarian(self.archive, self.journal, self.atlas, self.faults, self.time)
         self.coverage = build_coverage(self.atlas, settings.areas, settings.sites)
         self._tracker = Tracker(self.coverage, settings.rulebook)
@@ -115,6 +117,7 @@ class Station:
             self._relaying.offer,
             self._viewer.note,
             self._storms.note,
+            self.radar.offer,
         ]
         self._ticked_s = self._steady_s()
         # Set by a window, to show that its thread is alive.
@@ -226,6 +229,7 @@ class Station:
         self._tracker.configure(coverage, settings.rulebook)
         self._feeds.configure(usable_feeds(settings, self.drill, self.faults))
         check_places(settings, atlas, coverage, self.faults)
+        self.radar.configure(settings, coverage)
         if first:
             # So that messages about events that are over are dropped before any is sent.
             self._announce(self._tracker.settle(self.time.now()))
