@@ -25,7 +25,8 @@ class Level(NamedTuple):
         return self.tolerance / 2
 
 
-# Coarsest first. Each serves until its lines would stray by a pixel.
+# Coarsest first. Each serves until its lines would stray by this many pixels.
+_MOST_STRAY_PIXELS = 1.4
 LEVELS = (Level(0.02, 90), Level(0.005, 15), Level(0.0012, 5), Level(0.0004, 3))
 
 
@@ -36,7 +37,9 @@ class _Block(msgspec.Struct, array_like=True, gc=False):
 
 
 def level_for(scale: float) -> int:
-    fine_enough = (n for n, level in enumerate(LEVELS) if level.tolerance * scale <= 1)
+    fine_enough = (
+        n for n, level in enumerate(LEVELS) if level.tolerance * scale <= _MOST_STRAY_PIXELS
+    )
     return next(fine_enough, len(LEVELS) - 1)
 
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 from weathernode._cartography.colours import WHITE
 from weathernode._cartography.labels import Labels, Lettering, Placed
 from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.scene import Scene
 from weathernode._cartography.viewport import Box, Pixel, Viewport
 from weathernode.geography.atlas import Atlas, Bounds
 from weathernode.geography.pack import Points
 
+Finding = TypeVar("Finding")
 Hatching = Literal["rising", "falling", "crossed", "dots"]
 
 
@@ -44,10 +46,20 @@ class Sheet(ABC):
         self.bounds = view.bounds
         # Pixels to a degree, as it looks. It decides how much detail to show.
         self.zoom = view.scale / size
+        # Fine detail over a great deal of ground is slow to draw, and of no use.
+        self.square_degrees = view.width * view.height / view.scale**2
         self.labels = Labels(view, size)
         # Whose data is on show, where its licence asks that it be said.
         self.credits: list[str] = []
         self.placed: list[Placed] = []
+        self._findings: dict[object, Any] = {}
+
+    def once(self, find: Callable[["Sheet", Scene], Finding], scene: Scene) -> Finding:
+        """For a layer that draws both under the radar and over it."""
+        if find not in self._findings:
+            self._findings[find] = find(self, scene)
+        finding: Finding = self._findings[find]
+        return finding
 
     def shows(self, bounds: Bounds | Points) -> NDArray[np.bool_]:
         """For each of these bounds in degrees, whether it meets the view."""
@@ -63,7 +75,7 @@ class Sheet(ABC):
         """Each pen draws over the one before it."""
         self.give_way()
         thinnest = min(pen.width for pen in pens)
-        if len(pixels := lines.in_pixels(self.view, min(thinnest, 2))):
+        if len(pixels := lines.in_pixels(self.view, 1.5 if thinnest <= 1 else 2.5)):
             for pen in pens:
                 width = pen.width * self.size if pen.width > 1 else 1
                 self._stroke(pixels, pen._replace(width=width))

@@ -20,9 +20,14 @@ from weathernode.alerts.severity import Level
 
 _HATCHED_FROM_ZOOM = 80
 _HATCHING_CONTRAST = 0.15
-_BANDS_FROM_ZOOM = 200
-# Working out an edge takes milliseconds, and more than these would be a tangle.
+_BANDS_FROM_ZOOM = 280
+# Working out an edge takes milliseconds, and more than these would be a tangle: they are tinted.
 _MOST_EDGES = 24
+
+
+class _Showing(NamedTuple):
+    mark: Mark
+    pieces: tuple[int, ...]
 
 
 class _Look(NamedTuple):
@@ -33,7 +38,7 @@ class _Look(NamedTuple):
 
 
 def draw_tints(sheet: Sheet, scene: Scene) -> None:
-    if sheet.zoom >= _HATCHED_FROM_ZOOM:
+    if _is_hatched(sheet, scene):
         return
     for look, rings in _uppermost(sheet, scene):
         share = 0.15 if look.tentative else 0.3
@@ -44,11 +49,12 @@ def draw_tints(sheet: Sheet, scene: Scene) -> None:
 
 
 def draw_hatching(sheet: Sheet, scene: Scene) -> None:
-    if sheet.zoom < _HATCHED_FROM_ZOOM:
+    if not _is_hatched(sheet, scene):
         return
     for look, rings in _uppermost(sheet, scene):
-        if look.selected:
-            sheet.fill(rings, Paint(look.colour, opacity=0.07))
+        # Hatching alone is hard to see in a small shape.
+        if sheet.zoom < _BANDS_FROM_ZOOM:
+            sheet.fill(rings, Paint(look.colour, opacity=0.1))
         colour = standing_out(look.colour, scene.theme)
         # As strong to the eye, whatever the colour and the theme.
         contrast = abs(brightness(colour) - brightness(scene.theme.land))
@@ -60,11 +66,11 @@ def draw_hatching(sheet: Sheet, scene: Scene) -> None:
 
 def draw_edges(sheet: Sheet, scene: Scene) -> None:
     ground = ground_of(sheet.atlas)
-    marks = [mark for mark in scene.marks if mark.selected or mark.level == "critical"]
-    if sheet.zoom >= _HATCHED_FROM_ZOOM:
-        marks = list(scene.marks)
-    showing = _showing(sheet, marks)
-    showing.sort(key=lambda shown: shown[0].selected)
+    showing = sheet.once(_showing, scene)
+    if not _is_hatched(sheet, scene):
+        showing = [
+            shown for shown in showing if shown.mark.selected or shown.mark.level == "critical"
+        ]
     edges = []
     for mark, pieces in showing[-_MOST_EDGES:]:
         sheet.give_way()
@@ -73,6 +79,10 @@ def draw_edges(sheet: Sheet, scene: Scene) -> None:
         edges.append((mark, edge))
     for mark, edge in reversed(edges):
         event_style.label_outline(sheet, mark, edge)
+
+
+def _is_hatched(sheet: Sheet, scene: Scene) -> bool:
+    return sheet.zoom >= _HATCHED_FROM_ZOOM and len(sheet.once(_showing, scene)) <= _MOST_EDGES
 
 
 def _pens(sheet: Sheet, scene: Scene, mark: Mark) -> list[Pen]:
@@ -86,9 +96,9 @@ def _pens(sheet: Sheet, scene: Scene, mark: Mark) -> list[Pen]:
     return [Pen(mark.colour, 9, opacity=0.35), line]
 
 
-def _showing(sheet: Sheet, marks: list[Mark]) -> list[tuple[Mark, tuple[int, ...]]]:
-    """Those with a piece in view, and all their pieces."""
-    marks = [mark for mark in marks if mark.codes]
+def _showing(sheet: Sheet, scene: Scene) -> list[_Showing]:
+    """Those with a piece in view: the least urgent first, and the selected one last."""
+    marks = [mark for mark in scene.marks if mark.codes]
     if not marks:
         return []
     ground = ground_of(sheet.atlas)
@@ -98,19 +108,19 @@ def _showing(sheet: Sheet, marks: list[Mark]) -> list[tuple[Mark, tuple[int, ...
         sheet.give_way()
         pieces = ground.pieces(mark.codes, mark.fire)
         if not in_view.isdisjoint(pieces):
-            found.append((mark, pieces))
-    return found
+            found.append(_Showing(mark, pieces))
+    return sorted(found, key=lambda shown: shown.mark.selected)
 
 
 def _uppermost(sheet: Sheet, scene: Scene) -> Iterator[tuple[_Look, Linework]]:
     """The ground on which each look is the top one, least urgent first."""
-    showing = _showing(sheet, list(scene.marks))
+    showing = sheet.once(_showing, scene)
     if not showing:
         return
     ground = ground_of(sheet.atlas)
     looks: dict[_Look, int] = {}
     tops: dict[int, int] = {}
-    for mark, pieces in sorted(showing, key=lambda shown: shown[0].selected):
+    for mark, pieces in showing:
         look = _Look(mark.colour, mark.level, mark.tentative, mark.selected)
         tops.update(dict.fromkeys(pieces, looks.setdefault(look, len(looks))))
     covered = np.fromiter(tops, np.intp)

@@ -10,6 +10,8 @@ from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import Pen, Sheet
 
 COUNTIES_FROM_ZOOM = 45
+# In square degrees.
+_COUNTIES_WITHIN = 400
 _ZONES_FROM_ZOOM, _NAMES_FROM_ZOOM, _BOLD_STATES_FROM_ZOOM = 150, 330, 150
 # In degrees: takes the stairs out of a zone's line.
 _STAIRS = 0.009
@@ -19,7 +21,8 @@ def draw(sheet: Sheet, scene: Scene) -> None:
     ground, theme = bundled_lines("ground"), scene.theme
     if scene.switches.zones and sheet.zoom >= _ZONES_FROM_ZOOM:
         _draw_zones(sheet, scene)
-    if scene.switches.counties and sheet.zoom >= COUNTIES_FROM_ZOOM:
+    close_enough = sheet.zoom >= COUNTIES_FROM_ZOOM and sheet.square_degrees <= _COUNTIES_WITHIN
+    if scene.switches.counties and close_enough:
         # Each line is drawn twice, once for each county, which darkens it.
         faint = blend(theme.county, theme.land, 0.6 if sheet.zoom < _ZONES_FROM_ZOOM else 1)
         sheet.stroke(ground.in_view("counties", sheet.view), Pen(faint))

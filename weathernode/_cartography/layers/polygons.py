@@ -21,7 +21,7 @@ def draw_fills(sheet: Sheet, scene: Scene) -> None:
     """Most have none, since fills on fills turn to mud."""
     if sheet.zoom < _HOLLOW_FROM_ZOOM:
         return
-    for mark, rings in _in_view(sheet, scene):
+    for mark, rings in sheet.once(_in_view, scene):
         if mark.selected:
             sheet.fill(rings, Paint(mark.colour, opacity=0.16))
         if mark.level == "critical":
@@ -29,7 +29,7 @@ def draw_fills(sheet: Sheet, scene: Scene) -> None:
 
 
 def draw_outlines(sheet: Sheet, scene: Scene) -> None:
-    showing = _in_view(sheet, scene)
+    showing = sheet.once(_in_view, scene)
     thinness = float(np.interp(sheet.zoom, (30, _FULL_WIDTH_FROM_ZOOM), (0.45, 1)))
     for _, alike in groupby(showing, key=lambda shown: _look(shown[0])):
         marks, outlines = zip(*alike, strict=True)
@@ -37,7 +37,7 @@ def draw_outlines(sheet: Sheet, scene: Scene) -> None:
         if sheet.zoom < _HOLLOW_FROM_ZOOM:
             sheet.fill(rings, Paint(marks[0].colour, opacity=0.6))
         sheet.stroke(rings, *event_style.outline_pens(marks[0], scene.theme, thinness))
-    showing.sort(key=lambda shown: shown[0].selected)
+    showing = sorted(showing, key=lambda shown: shown[0].selected)
     for mark, rings in showing:
         if mark.selected:
             sheet.stroke(rings, *event_style.selection_pens(mark, scene.theme))

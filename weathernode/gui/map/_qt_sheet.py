@@ -32,6 +32,7 @@ _POINTS_A_CALL = 1500
 _POINTS_A_FILL = 300
 # A wide pen takes time by the square of a path's points.
 _POINTS_A_WIDE_CALL = 150
+_WIDEST_OF_HAIRLINES = 2.3
 _PREMULTIPLIED = QImage.Format.Format_ARGB32_Premultiplied
 
 
@@ -119,27 +120,27 @@ class QtSheet(Sheet):
             self._painter.fillPath(path, brush)
 
     def _stroke(self, lines: Linework, pen: Pen) -> None:
-        # Qt has a quick way for a line of one device pixel. A finer screen gets a wider one.
-        hairline = pen.width * self._ratio < 1.6 and pen.width == 1
-        drawn = QPen(_colour(pen.colour, pen.opacity), 0 if hairline else pen.width)
-        drawn.setCapStyle(Qt.PenCapStyle.FlatCap)
-        drawn.setJoinStyle(
-            Qt.PenJoinStyle.RoundJoin if pen.width > 2.5 else Qt.PenJoinStyle.BevelJoin
-        )
-        if pen.dashed:
-            drawn.setDashPattern([3, 2])
         # A faint band shows no stairs.
         smooth = pen.opacity > 0.5 or pen.width < 5
         self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
-        if hairline:
-            paths = self._paths(lines, lines.starts, _POINTS_A_CALL)
-        elif smooth:
-            lines = _in_short_lines(lines)
-            paths = self._paths(lines, lines.starts, 1)
-        else:
-            paths = self._paths(lines, lines.starts, _POINTS_A_WIDE_CALL)
-        for path in paths:
+        device_width = pen.width * self._ratio
+        if device_width <= _WIDEST_OF_HAIRLINES and (pen.opacity == 1 or pen.width == 1):
+            self._stroke_hairlines(lines, pen, (device_width - 1) / 2 / self._ratio)
+            return
+        drawn = _pen(pen, pen.width)
+        lines = _in_short_lines(lines)
+        for path in self._paths(lines, lines.starts, 1 if smooth else _POINTS_A_WIDE_CALL):
             self._painter.strokePath(path, drawn)
+
+    def _stroke_hairlines(self, lines: Linework, pen: Pen, spread: float) -> None:
+        """Qt draws lines of one device pixel so much faster that three beat one wider line."""
+        shifts = [(0.0, 0.0)]
+        if spread > 0.1:
+            shifts = [(0, -1.2 * spread), (spread, 0.6 * spread), (-spread, 0.6 * spread)]
+        drawn = _pen(pen, 0)
+        for path in self._paths(lines, lines.starts, _POINTS_A_CALL // len(shifts)):
+            for shift in shifts:
+                self._painter.strokePath(path.translated(*shift), drawn)
 
     def _paths(
         self, lines: Linework, breaks: NDArray[np.integer], points_each: int
@@ -187,6 +188,15 @@ def _in_short_lines(lines: Linework) -> Linework:
         for start in range(0, len(line) - 1, _POINTS_A_WIDE_CALL)
     ]
     return Linework(np.concatenate(parts), np.array([len(part) for part in parts]))
+
+
+def _pen(pen: Pen, width: float) -> QPen:
+    made = QPen(_colour(pen.colour, pen.opacity), width)
+    made.setCapStyle(Qt.PenCapStyle.FlatCap)
+    made.setJoinStyle(Qt.PenJoinStyle.RoundJoin if width > 2.5 else Qt.PenJoinStyle.BevelJoin)
+    if pen.dashed:
+        made.setDashPattern([3, 2] if width else [6, 4])
+    return made
 
 
 def _rectangle(box: Box) -> QRectF:
