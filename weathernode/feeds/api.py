@@ -65,7 +65,8 @@ class ApiSource(WebSource):
             # The whole service is failing, and that is the one cause to name.
             self._mishaps = []
             for query in self._queries.all:
-                query.failures = query.rest_polls = 0
+                query.failures = 0
+                query.rest_polls = 0
             raise
         finally:
             self._pass_on_in_force()
@@ -220,8 +221,10 @@ class ApiSource(WebSource):
     ) -> tuple[Reply, Page | None]:
         """There is no page when nothing has changed."""
         reply = self.fetch(client, address, shift, "application/geo+json", deadline_s=deadline_s)
+        if reply.body is None:
+            return reply, None
         try:
-            return reply, None if reply.body is None else read_page(reply.body)
+            return reply, read_page(reply.body)
         except ValueError as error:
             raise FeedError(f"the reply from {self.url.host} is malformed: {error}") from None
 

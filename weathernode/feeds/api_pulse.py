@@ -23,7 +23,8 @@ class Pulse:
             # One alert dated in the future must not vouch for the hours until then.
             if message.sent is None or message.sent - server_time > _FROZEN_AFTER:
                 continue
-            self._has_heartbeat |= message.is_heartbeat
+            if message.is_heartbeat:
+                self._has_heartbeat = True
             if self._newest is None or message.sent > self._newest:
                 self._newest = message.sent
                 self._advanced_s = now_s

@@ -65,12 +65,14 @@ class Queries:
     def __init__(self, area: str) -> None:
         self.area = area
         # National, since one with only SAME codes or with no place belongs to no state.
-        self.cancellations = Query("cancellations", "", "message_type=cancel", reach=_RECENT)
+        self.cancellations = Query(
+            "cancellations", path="", filters="message_type=cancel", reach=_RECENT
+        )
         # An event with no end time is kept for three days.
         self.older_cancellations = Query(
             "cancellations",
-            "",
-            "message_type=cancel",
+            path="",
+            filters="message_type=cancel",
             every_polls=0,
             reach=timedelta(days=3),
             due=True,
@@ -79,8 +81,8 @@ class Queries:
         # Finds endings typed Alert or Update, and the segments that continue beside any ending.
         self.history = Query(
             "cancellations",
-            "",
-            f"area={area}" if area else "",
+            path="",
+            filters=f"area={area}" if area else "",
             every_polls=0,
             reach=timedelta(hours=26 if area else 1),
             due=True,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 from weathernode.alerts.deafness import deaf_alert
 from weathernode.alerts.notices import Alert, Notice
@@ -19,12 +20,18 @@ _NO_WEATHER_FEED = (
 )
 
 
+class _Running(NamedTuple):
+    receiver: Receiver
+    worker: Worker
+
+
 class FeedBank:
     """For the station's thread."""
 
     def __init__(self, surroundings: Surroundings, supervisor: Supervisor) -> None:
-        self._surroundings, self._supervisor = surroundings, supervisor
-        self._running: dict[str, tuple[Receiver, Worker]] = {}
+        self._surroundings = surroundings
+        self._supervisor = supervisor
+        self._running: dict[str, _Running] = {}
         self._told: dict[str, State] = {}
         self.statuses: tuple[FeedStatus, ...] = ()
         self.deaf: Alert | None = None
@@ -46,19 +53,19 @@ class FeedBank:
             if text not in self._running:
                 receiver = Receiver(url, self._surroundings)
                 worker = self._supervisor.start(f"feed {url.label}", receiver.run, _PATIENCE_S)
-                self._running[text] = (receiver, worker)
+                self._running[text] = _Running(receiver, worker)
         uncovered = wanted and all(url.row.carries != "weather" for url in wanted.values())
         self._surroundings.faults.keep_up("setup:weather", _NO_WEATHER_FEED if uncovered else None)
 
     def woke_from_sleep(self) -> None:
         """Every connection is dead by now, and the silence was not the feeds' fault."""
-        self._hold_catch_up(receiver.url for receiver, _ in self._running.values())
+        self._hold_catch_up(feed.receiver.url for feed in self._running.values())
         for receiver, worker in self._running.values():
             receiver.health.forgive_sleep()
             worker.restart()
 
     def review(self, now: datetime) -> list[Notice]:
-        self.statuses = tuple(receiver.health.status() for receiver, _ in self._running.values())
+        self.statuses = tuple(feed.receiver.health.status() for feed in self._running.values())
         notices = [notice for status in self.statuses if (notice := self._change(status, now))]
         for status in self.statuses:
             self._show_shortfall(status)
@@ -107,27 +114,24 @@ class FeedBank:
                 self._surroundings.catch_up.hold(url.text)
 
     def _show_shortfall(self, status: FeedStatus) -> None:
-        faults, fault_id = self._surroundings.faults, f"feed:{status.url}"
-        if status.shortfall:
-            faults.report(fault_id, f"{status.label} {status.shortfall}.")
-        else:
-            faults.clear(fault_id)
+        message = f"{status.label} {status.shortfall}." if status.shortfall else None
+        self._surroundings.faults.keep_up(f"feed:{status.url}", message)
 
     def _change(self, status: FeedStatus, now: datetime) -> Notice | None:
-        told, state = self._told.get(status.url, "connecting"), status.state
+        told = self._told.get(status.url, "connecting")
+        state = status.state
         # One spell of trouble is told once, however often the link comes and goes within it.
         if state in (told, "connecting"):
             return None
         self._told[status.url] = state
         if state != "receiving":
             message = f"{status.label}: {status.cause}"
-            return Notice(
-                now, "feed_lost" if state == "lost" else "fault", feed=status.url, message=message
-            )
+            if state == "lost":
+                return Notice(now, "feed_lost", feed=status.url, message=message)
+            return Notice(now, "fault", feed=status.url, message=message)
         if told == "lost":
-            return Notice(
-                now, "feed_restored", feed=status.url, message=f"{status.label} is receiving again"
-            )
+            message = f"{status.label} is receiving again"
+            return Notice(now, "feed_restored", feed=status.url, message=message)
         return None
 
 

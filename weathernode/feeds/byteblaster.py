@@ -33,9 +33,11 @@ class ByteBlasterSource(TcpSource):
         """Each attempt takes the next server: the user's own first, then the least loaded."""
         if not self._untried():
             self._tried.clear()
-        address, self._logged_on_s = self._untried()[0], None
+        address = self._untried()[0]
+        self._logged_on_s = None
         self._tried.add(address)
-        files, self._checked_s = self.health.files, self.steady_s()
+        files = self.health.files
+        self._checked_s = self.steady_s()
         try:
             self.listen(shift, address)
         except FeedError as error:
@@ -53,7 +55,8 @@ class ByteBlasterSource(TcpSource):
             self._logged_on_s = self.steady_s()
         # A server that sends only filler or old products is no better than a silent one.
         if self.steady_s() - self._checked_s > self.url.silence_s:
-            self._checked_s, status = self.steady_s(), self.health.status()
+            self._checked_s = self.steady_s()
+            status = self.health.status()
             if self.frames and status.state != "receiving" and self._listed:
                 raise FeedError(status.cause)
 

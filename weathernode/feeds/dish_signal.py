@@ -49,7 +49,8 @@ class Signal:
         self._fade_percent = float(options.get("fade", _USUAL_FADE_PERCENT))
         self._samples: deque[Sample] = deque(maxlen=_MOST_SAMPLES)
         self._since_s: float | None = None
-        self._fading_until_s = self._losing_until_s = 0.0
+        self._fading_until_s = 0.0
+        self._losing_until_s = 0.0
 
     def add(self, sample: Sample) -> None:
         self._samples.append(sample)

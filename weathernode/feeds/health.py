@@ -73,18 +73,26 @@ class FeedHealth:
     def __init__(
         self, url: FeedUrl, steady_s: Callable[[], float], wake: Callable[[], None] = lambda: None
     ) -> None:
-        self._url, self._steady_s, self._wake = url, steady_s, wake
+        self._url = url
+        self._steady_s = steady_s
+        self._wake = wake
         self._lock = threading.Lock()
         self._traffic: dict[int, int] = {}
         self._expected_since_s = steady_s()
         self._fresh_s: float | None = None
         self._down_since_s = 0.0
-        self._down_cause = self._useless = self._idle = self._last_error = ""
+        self._down_cause = ""
+        self._useless = ""
+        self._idle = ""
+        self._last_error = ""
         self._useless_s = 0.0
         self.shortfall = ""
         self.readings: tuple[Reading, ...] = ()
         self._lost = False
-        self.files = self.errors = self.losses = self.firsts = 0
+        self.files = 0
+        self.errors = 0
+        self.losses = 0
+        self.firsts = 0
 
     def link_up(self) -> None:
         self._down_cause = ""
@@ -117,8 +125,11 @@ class FeedHealth:
     def fresh(self) -> None:
         news = self._fresh_s is None or self._lost or bool(self._down_cause)
         with self._lock:
-            self._fresh_s, self._lost = self._steady_s(), False
-            self._down_cause = self._useless = self._idle = ""
+            self._fresh_s = self._steady_s()
+            self._lost = False
+            self._down_cause = ""
+            self._useless = ""
+            self._idle = ""
         if news:
             self._wake()
 
@@ -144,12 +155,14 @@ class FeedHealth:
 
     def status(self) -> FeedStatus:
         with self._lock:
-            now_s, url = self._steady_s(), self._url
+            now_s = self._steady_s()
+            url = self._url
             age_s = None if self._fresh_s is None else now_s - self._fresh_s
             quiet_s = now_s - max(self._fresh_s or 0.0, self._expected_since_s)
             down_s = now_s - self._down_since_s if self._down_cause else 0.0
-            self._lost |= quiet_s >= url.silence_s
-            self._lost |= down_s >= _RETRY_GRACE_S + url.poll_s * 2 and "silence" not in url.options
+            long_down = down_s >= _RETRY_GRACE_S + url.poll_s * 2 and "silence" not in url.options
+            if quiet_s >= url.silence_s or long_down:
+                self._lost = True
             bar = int(now_s // GRAPH_BAR_S)
             traffic = tuple(self._traffic.get(n, 0) for n in range(bar - GRAPH_BARS + 1, bar + 1))
         state: State = "receiving"
@@ -159,24 +172,25 @@ class FeedHealth:
             state = "retrying"
         elif age_s is None or age_s >= url.silence_s:
             state = "connecting"
-        cause = (
-            _NOT_HEARING[url.row.carries] if state == "receiving" else self._cause(now_s, quiet_s)
-        )
+        if state == "receiving":
+            cause = _NOT_HEARING[url.row.carries]
+        else:
+            cause = self._cause(now_s, quiet_s)
         return FeedStatus(
-            url.text,
-            url.label,
-            state,
-            cause,
-            age_s,
-            self.files,
-            self.errors,
-            self.losses,
-            self.firsts,
-            self._last_error,
-            traffic,
-            self.shortfall if state == "receiving" else "",
-            self.readings,
-            url.row.carries,
+            url=url.text,
+            label=url.label,
+            state=state,
+            cause=cause,
+            age_s=age_s,
+            files=self.files,
+            errors=self.errors,
+            losses=self.losses,
+            firsts=self.firsts,
+            last_error=self._last_error,
+            traffic=traffic,
+            shortfall=self.shortfall if state == "receiving" else "",
+            readings=self.readings,
+            carries=url.row.carries,
         )
 
     def _cause(self, now_s: float, quiet_s: float) -> str:

@@ -35,8 +35,9 @@ class NwwsSource(Source):
     def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
         super().__init__(url, health, surroundings)
         self._login = Login(url)
-        # The server's process number and counter in the last product.
-        self._last_id = ("", 0)
+        # The two parts of the last product's id.
+        self._server_process = ""
+        self._counter = 0
 
     def receive(self, shift: Shift) -> None:
         url = self.url
@@ -56,11 +57,12 @@ class NwwsSource(Source):
     def file_in(self, product: Element) -> File:
         process, _, counter = product.get("id", "").partition(".")
         if counter.isdecimal():
-            missed = int(counter) - self._last_id[1] - 1
-            if process == self._last_id[0] and missed > 0:
+            missed = int(counter) - self._counter - 1
+            if process == self._server_process and missed > 0:
                 self.health.loss(f"{missed} products were missed, by the server's count", missed)
-            if process != self._last_id[0] or missed >= 0:
-                self._last_id = (process, int(counter))
+            if process != self._server_process or missed >= 0:
+                self._server_process = process
+                self._counter = int(counter)
         try:
             stamp = datetime.fromisoformat(product.get("issue", "")).astimezone(UTC)
         except (ValueError, OverflowError):
@@ -92,7 +94,9 @@ class _Session:
         self._heard_s = source.steady_s()
 
     async def run(self, shift: Shift) -> None:
-        client, source, url = self._make_client(), self._source, self._source.url
+        client = self._make_client()
+        source = self._source
+        url = self._source.url
         client.connect(url.host, url.port)
         try:
             while shift.active() and not self._failure:
@@ -117,7 +121,8 @@ class _Session:
         url = self._source.url
         client = slixmpp.ClientXMPP(f"{url.user}@{self._domain}/{self._nickname}", self._password)
         client.ssl_context = tls_context(url.options.get("ca"))
-        client.enable_direct_tls = client.enable_plaintext = False
+        client.enable_direct_tls = False
+        client.enable_plaintext = False
         client.register_plugin("xep_0199")
         # After a refusal, slixmpp goes on to the next mechanism that it has not attempted.
         sasl: Any = client.plugin["feature_mechanisms"]
@@ -162,7 +167,8 @@ class _Session:
             why = presence["error"]["condition"] if presence["type"] == "error" else "removed"
             self._fail(f"the room {self._room} would not have us ({why})")
         else:
-            self._joined, self._heard_s = True, self._source.steady_s()
+            self._joined = True
+            self._heard_s = self._source.steady_s()
             self._source.health.link_up()
 
     def _on_message(self, message: Any) -> None:
@@ -171,7 +177,8 @@ class _Session:
         senders = (self._room, self._room.replace("@conference.", "@"))
         if product is None or message["type"] != "groupchat" or message["from"].bare not in senders:
             return
-        self._heard_s, file = self._source.steady_s(), self._source.file_in(product)
+        self._heard_s = self._source.steady_s()
+        file = self._source.file_in(product)
         if message.xml.find("{urn:xmpp:delay}delay") is None:
             self._source.deliver([file])
             self._history_is_whole = True
@@ -184,14 +191,16 @@ class _Session:
             self._deliver_history()
 
     def _deliver_history(self) -> None:
-        history, self._history = self._history, []
+        history = self._history
+        self._history = []
         self._source.deliver(history, live=False)
 
     def _on_error(self, error: BaseException | str) -> None:
         place = f"{self._source.url.host}:{self._source.url.port}"
-        self._fail(
-            explain(error, place) if isinstance(error, BaseException) else f"{place}: {error}"
-        )
+        if isinstance(error, BaseException):
+            self._fail(explain(error, place))
+        else:
+            self._fail(f"{place}: {error}")
 
-    def _fail(self, cause: str, retry_s: float | None = None) -> None:
-        self._failure = self._failure or FeedError(cause, retry_s)
+    def _fail(self, cause: str) -> None:
+        self._failure = self._failure or FeedError(cause)

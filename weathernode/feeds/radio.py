@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from abc import abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,11 @@ _ROOM_TO_SAVE = threading.Semaphore(8)
 _SAVING = threading.Lock()
 
 
+class _Recording(NamedTuple):
+    header: Header
+    message: Message
+
+
 class RadioSource(HeaderSource):
     """It counts as receiving only while there is a voice: the broadcast never pauses for long."""
 
@@ -57,17 +63,16 @@ class RadioSource(HeaderSource):
         self._framer = Framer(RATE)
         self._meter = SignalMeter()
         self._unjudged = 0
-        self._message: tuple[Header, Message] | None = None
+        self._recording: _Recording | None = None
 
     def hear(self, sound: bytes) -> None:
         samples = np.frombuffer(sound, "<i2", count=len(sound) // 2)
         self._act_on(self._demodulator.feed(samples / 32768))
         frames = self._framer.feed(samples)
         self._meter.add(frames)
-        if self._message:
-            _, message = self._message
-            message.add(frames)
-            if message.full:
+        if self._recording:
+            self._recording.message.add(frames)
+            if self._recording.message.full:
                 self._keep_message()
         self.health.traffic(len(sound))
         self._unjudged += len(samples)
@@ -80,24 +85,23 @@ class RadioSource(HeaderSource):
             if isinstance(event, Heard):
                 self.heard_header(event.header)
                 self._keep_message()
-                self._message = (event.header, Message())
+                self._recording = _Recording(event.header, Message())
             elif isinstance(event, Garbled):
                 self._report(event)
             else:
                 self._heard_burst(event)
 
     def _heard_burst(self, burst: Burst) -> None:
-        if self._message:
-            _, message = self._message
-            message.leave_out(burst)
+        if self._recording:
+            self._recording.message.leave_out(burst)
         if burst.ends_message:
             self._keep_message()
 
     def _keep_message(self) -> None:
-        if self._message is None:
+        if self._recording is None:
             return
-        header, message = self._message
-        self._message = None
+        header, message = self._recording
+        self._recording = None
         home = self.surroundings.home
         if home and (speech := message.speech()):
             # On another thread, so that a slow disk never delays the next header.

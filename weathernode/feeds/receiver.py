@@ -17,7 +17,8 @@ _FIRST_RETRY_S = 0.5
 
 class Receiver:
     def __init__(self, url: FeedUrl, surroundings: Surroundings) -> None:
-        self.url, self._surroundings = url, surroundings
+        self.url = url
+        self._surroundings = surroundings
         self.health = FeedHealth(url, surroundings.time.clock.steady_s, surroundings.intake.wake)
 
     def run(self, shift: Shift) -> None:
@@ -40,15 +41,16 @@ def probe(
     url: FeedUrl, timekeeper: Timekeeper, secrets: Secrets, seconds: float = 20
 ) -> FeedStatus:
     """Try a feed until it delivers, fails or runs out of time. What it delivers is discarded."""
-    intake, shift = Intake(), Shift()
+    intake = Intake()
+    shift = Shift()
     receiver = Receiver(url, Surroundings(intake, timekeeper, secrets))
     thread = threading.Thread(target=receiver.run, args=(shift,), daemon=True)
     thread.start()
     deadline = time.monotonic() + seconds
-    while (
-        status := receiver.health.status()
-    ).state == "connecting" and time.monotonic() < deadline:
+    status = receiver.health.status()
+    while status.state == "connecting" and time.monotonic() < deadline:
         intake.take(0.1)
+        status = receiver.health.status()
     shift.end()
     thread.join(1)
     return status

@@ -43,14 +43,15 @@ class SatDumpSource(WebSource):
             raise FeedError(f"the reply from {self.url.host} is malformed: not JSON") from None
         snr = figure(pipeline.get(_DEMODULATOR), "snr")
         locks = [figure(pipeline.get(_DECODER), name) for name in ("deframer_lock", "viterbi_lock")]
-        if snr is None and locks == [None, None]:
+        tells_of_lock = any(lock is not None for lock in locks)
+        if snr is None and not tells_of_lock:
             raise FeedError(f"{self.url.host} gives no signal figures; is a live pipeline running?")
         lost = 0 in locks
         percent = None if snr is None else _percent_for_snr(snr)
         # Noise alone gives the estimate a few decibels.
         self._signal.add(Sample(self.steady_s(), 0 if lost else percent, lost))
         details = [] if snr is None else [Reading("Signal to noise", f"{snr:.1f} dB")]
-        if locks != [None, None]:
+        if tells_of_lock:
             details.append(Reading("Decoder", "not locked" if lost else "locked", poor=lost))
         self._signal.show(*details)
 

@@ -53,7 +53,8 @@ def _baud(url: FeedUrl) -> int:
 
 
 def explain_port(error: Exception, name: str) -> str:
-    code, text = getattr(error, "errno", None), str(error)
+    code = getattr(error, "errno", None)
+    text = str(error)
     if code == errno.ENOENT or "FileNotFoundError" in text:
         return f"the serial port {name} is missing (not found); is the adapter plugged in?"
     if code == errno.EACCES:

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from weathernode.alerts.wording import duration
 from weathernode.feeds.catch_up import CatchUpGate
@@ -55,7 +56,9 @@ class Source(ABC):
     only_pictures = ONLY_PICTURES
 
     def __init__(self, url: FeedUrl, health: FeedHealth, surroundings: Surroundings) -> None:
-        self.url, self.health, self.surroundings = url, health, surroundings
+        self.url = url
+        self.health = health
+        self.surroundings = surroundings
         self.steady_s = surroundings.time.clock.steady_s
 
     @abstractmethod
@@ -77,10 +80,10 @@ class Source(ABC):
         """Files given together are judged together. Only live ones say anything about the clock."""
         files = list(files)
         now = self.surroundings.time.clock.now()
-        # In a backlog many files share their times, and each pair need be judged only once.
-        judged = dict.fromkeys((*_times_of(file), why_useless(file.data)) for file in files)
+        # In a backlog many files share their times, and each kind need be judged only once.
+        judged = dict.fromkeys(map(_evidence_in, files))
         # Text goes last, since its age is the better cause to name.
-        for stamp, day_time, useless in sorted(judged, key=lambda row: row[2] is None):
+        for stamp, day_time, useless in sorted(judged, key=lambda row: row.useless is None):
             # Some senders stamp files in local time. A heading that is current says more.
             issued = nearest_day_time(day_time, now)
             if stamp and issued and abs(now - issued) <= _OLD:
@@ -114,7 +117,14 @@ class Source(ABC):
             self.health.useless(f"only old products ({age} old), or this computer's clock is wrong")
 
 
-def _times_of(file: File) -> tuple[datetime | None, str]:
-    """Its stamp, and the DDHHMM of its heading."""
+class _Evidence(NamedTuple):
+    stamp: datetime | None
+    # The DDHHMM of its heading.
+    day_time: str
+    useless: str | None
+
+
+def _evidence_in(file: File) -> _Evidence:
     heading = _HEADING_TIME.search(file.data, 0, 100)
-    return time_in_name(file.name) or file.stamp, heading[1].decode() if heading else ""
+    day_time = heading[1].decode() if heading else ""
+    return _Evidence(time_in_name(file.name) or file.stamp, day_time, why_useless(file.data))

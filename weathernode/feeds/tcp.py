@@ -27,22 +27,26 @@ class TcpSource(StreamSource):
         self.listen(shift, (self.url.host, self.url.port))
 
     def listen(self, shift: Shift, address: Address) -> None:
-        place = f"{address[0]}:{address[1]}"
+        host, port = address
+        place = f"{host}:{port}"
         self.restart_stream()
         try:
             with socket.create_connection(address, _CONNECT_S) as link:
                 link.settimeout(0.5)
                 self.health.link_up()
-                heard_s, frames = self.steady_s(), 0
+                heard_s = self.steady_s()
+                frames = 0
                 while shift.active():
                     self.converse(link)
                     self.take(self.unwrap(self._read(link, place)))
                     if self.frames > frames:
-                        heard_s, frames = self.steady_s(), self.frames
+                        heard_s = self.steady_s()
+                        frames = self.frames
                     elif (quiet_s := self.steady_s() - heard_s) > self.patience_s:
                         cause = self.health.status().cause
-                        noise = cause if "noise" in cause else ""
-                        raise FeedError(noise or f"{place} was silent for {duration(quiet_s)}")
+                        if "noise" not in cause:
+                            cause = f"{place} was silent for {duration(quiet_s)}"
+                        raise FeedError(cause)
         except OSError as error:
             raise FeedError(explain(error, place)) from None
 

@@ -18,6 +18,7 @@ from weathernode.wire.files import File, is_zip, unpack
 # An archive that fails is asked for ever more rarely, and one for catching up is given up.
 _LONGEST_REST_POLLS = 16
 _MOST_TRIES = 6
+_ANY_GAP_S = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,13 +39,13 @@ class _Trouble:
 
 # Newest first, so that a cancellation is known before its warning.
 _ARCHIVES = (
-    _Archive("txtmin02.zip", 0),
-    _Archive("txtmin06.zip", 0),
-    _Archive("txtmin20.zip", 1e-9, 25 * 60),
-    _Archive("txthrs01.zip", 15 * 60, 65 * 60, every_polls=4),
-    _Archive("txthrs03.zip", 50 * 60, 65 * 60, every_polls=4),
-    _Archive("imgmin15.zip", 0, every_polls=4),
-    _Archive("imghrs01.zip", 15 * 60, 0, every_polls=4),
+    _Archive("txtmin02.zip", after_gap_s=0),
+    _Archive("txtmin06.zip", after_gap_s=0),
+    _Archive("txtmin20.zip", after_gap_s=_ANY_GAP_S, watch_s=25 * 60),
+    _Archive("txthrs01.zip", after_gap_s=15 * 60, watch_s=65 * 60, every_polls=4),
+    _Archive("txthrs03.zip", after_gap_s=50 * 60, watch_s=65 * 60, every_polls=4),
+    _Archive("imgmin15.zip", after_gap_s=0, every_polls=4),
+    _Archive("imghrs01.zip", after_gap_s=15 * 60, watch_s=0, every_polls=4),
 )
 
 

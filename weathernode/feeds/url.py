@@ -6,8 +6,7 @@ from urllib.parse import unquote, urlsplit
 
 from weathernode.feeds.kinds import KINDS, NWS_ALERTS, NWS_FILES, FeedKind, kind_of, load
 from weathernode.runtime.logs import hide, redact
-from weathernode.runtime.network import without_password
-from weathernode.runtime.url_passwords import escape_password
+from weathernode.runtime.url_passwords import escape_password, remove_password
 
 __all__ = ["DRILL", "NWS_ALERTS", "NWS_FILES", "SCHEMES", "FeedUrl", "Scheme", "parse_feed"]
 
@@ -115,17 +114,18 @@ def _on_a_network(
     if row.address.login and not parts.username:
         raise ValueError(f"{row.title} needs your user name, as in {kind}://USER@HOST")
     address = f"{transport}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}"
-    user, password = unquote(parts.username or ""), unquote(parts.password or "")
+    user = unquote(parts.username or "")
+    password = unquote(parts.password or "")
     hide(password)
     return FeedUrl(
-        without_password(text),
-        kind,
-        parts.hostname,
-        port or 0,
-        address if transport else "",
-        user,
-        password,
-        options,
+        text=remove_password(text),
+        kind=kind,
+        host=parts.hostname,
+        port=port or 0,
+        path=address if transport else "",
+        user=user,
+        password=password,
+        options=options,
     )
 
 

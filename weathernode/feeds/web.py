@@ -134,11 +134,11 @@ class WebSource(Source):
         max_age = re.search(r"\bmax-age=(\d{1,6})", response.headers.get("Cache-Control", ""))
         changed = response.status_code == 200
         return Reply(
-            address,
-            body if changed else None,
-            validators,
-            float(max_age[1]) if max_age else 0,
-            date,
+            address=address,
+            body=body if changed else None,
+            validators=validators,
+            max_age_s=float(max_age[1]) if max_age else 0,
+            date=date,
         )
 
     def server_time(self) -> datetime:

@@ -104,7 +104,8 @@ def read_miles(text: str, unit: Unit = "miles") -> float:
     match = _DISTANCE.fullmatch(_SPACED_THOUSANDS.sub("", plain))
     if not match or (match[2] and match[2].lower() not in UNIT_WORDS):
         raise ValueError(f"radius {quoted(text)} is not a distance")
-    number, unit = match[1], UNIT_WORDS.get(match[2].lower(), unit)
+    number = match[1]
+    unit = UNIT_WORDS.get(match[2].lower(), unit)
     if unit in ("metres", "feet", "yards") and _THOUSANDS.fullmatch(number):
         if "." in number:
             raise ValueError(f"radius {quoted(text)} could be in thousands: write it another way")

@@ -61,10 +61,10 @@ def import_boundaries(path: Path, folder: Path, progress: Progress = lambda _: N
             region = _region(prefix, attributes)
         except KeyError as missing:
             raise MapFileError(f"{path.name} has no {str(missing).upper()} attribute") from None
+        if not (UGC.fullmatch(region.code) and shape.area):
+            continue
         # Thinned first: the NWS draws coasts far finer than the grid.
-        gridded = (
-            on_grid(shape.simplify(0.003)) if UGC.fullmatch(region.code) and shape.area else None
-        )
+        gridded = on_grid(shape.simplify(0.003))
         if gridded and not gridded.is_empty:
             regions[region.code] = region
             pieces[region.code].append(gridded)
@@ -84,12 +84,16 @@ def _region(prefix: str, attributes: dict[str, Any]) -> Region:
         return str(attributes[name] or "").strip()
 
     if prefix == "c_":
-        code, name = f"{text('state')}C{text('fips')[-3:]}", text("countyname")
+        code = f"{text('state')}C{text('fips')[-3:]}"
+        name = text("countyname")
         plain = code[:2] in ("AK", "DC", "PR", "VI", "GU", "AS", "MP") or "City" in name
-        name += "" if plain else " Parish" if code[:2] == "LA" else " County"
+        if not plain:
+            name += " Parish" if code[:2] == "LA" else " County"
     elif prefix in ("mz", "oz"):
-        code, name = text("id"), text("name")
+        code = text("id")
+        name = text("name")
     else:
-        code, name = f"{text('state')}Z{text('zone').zfill(3)}", text("name")
+        code = f"{text('state')}Z{text('zone').zfill(3)}"
+        name = text("name")
     office = str(attributes.get("cwa") or attributes.get("wfo") or "")[:3]
     return Region(_KINDS[prefix], code.upper(), name, office)

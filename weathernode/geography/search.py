@@ -2,19 +2,18 @@
 
 import difflib
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import shapely
 
 from weathernode.alerts.shapes import conventional, western
+from weathernode.geography._measures import read_pair
 from weathernode.geography.atlas import CODED_KINDS, UGC, Atlas, is_marine, is_whole_state
 from weathernode.geography.pack import RegionKind
 from weathernode.geography.places import Place, gazetteer, search_key, words_of
 from weathernode.products import states
 
-_NUMBER = r"([-+]?\d{1,3}(?:\.\d+)?)\s*°?\s*([NSEW])?"
-_COORDINATES = re.compile(rf"\(?{_NUMBER}\s*[,; ]\s*{_NUMBER}\)?", re.I | re.A)
 _ZIP = re.compile(r"(\d{5})(?:-\d{4})?", re.A)
 _SUFFIX = re.compile(r" (?:County|Parish|Borough|Census Area|Municipio|City and Borough|city)$")
 _STATES = {"".join(words_of(name)): letters for letters, (_, name) in states.LAND.items()}
@@ -57,36 +56,38 @@ class Match:
         }
 
 
-# Whole match, weight, and a region's index or a place.
-_Candidate = tuple[bool, int, int | Place]
+class _Candidate(NamedTuple):
+    exact: bool
+    weight: int
+    # A region's index, or a town.
+    item: int | Place
+
+
+class _RegionKey(NamedTuple):
+    full: str
+    # Without "County" and the like.
+    short: str
+    region: int
 
 
 class Search:
     def __init__(self, atlas: Atlas) -> None:
         self._atlas = atlas
-        self._region_keys: list[tuple[str, str, int]] = []
+        self._region_keys: list[_RegionKey] = []
 
     def find(self, query: str, most: int = 12) -> list[Match]:
         query = query.strip()[:_LONGEST_QUERY].replace("\u2212", "-")
         if code := area_code(query):
             return [self.of_code(code)]
         if zip_code := _ZIP.fullmatch(query):
-            places = gazetteer().starting_with(zip_code[1], None, 1)
-            found = [self._of_place(place, "zip") for _, place in places]
-            fips = states.ugc_for_same("0" + zip_code[1])
-            known = fips and not is_whole_state(fips) and self._atlas.find(fips) is not None
-            return found + ([self.of_code(fips, exact=not found)] if fips and known else [])
+            return self._by_zip(zip_code[1])
         if position := read_coordinates(query):
-            name = f"{position[0]:g}, {position[1]:g}"
-            match = self._of_place(Place(name, "", western(position[1]), position[0]), "point")
+            latitude, longitude = position
+            place = Place(f"{latitude:g}, {longitude:g}", "", western(longitude), latitude)
+            match = self._of_place(place, "point")
             return [match] if match.code else []
-        ranked = sorted(self._by_name(query, most), key=lambda row: (not row[0], -row[1]))
-        return [
-            self._of_place(item, "town", exact, weight)
-            if isinstance(item, Place)
-            else self.of_code(self._atlas.regions[item].code, exact, weight)
-            for exact, weight, item in list(dict.fromkeys(ranked))[:most]
-        ]
+        ranked = sorted(self._by_name(query, most), key=lambda row: (not row.exact, -row.weight))
+        return [self._of_candidate(row) for row in list(dict.fromkeys(ranked))[:most]]
 
     def resolve(self, query: str) -> str:
         """The one area meant. A doubtful name is refused rather than guessed."""
@@ -111,10 +112,13 @@ class Search:
         atlas = self._atlas
         index = atlas.find(code)
         if index is None:
-            counties, zones = ((code,), ()) if code[2:3] == "C" else ((), (code,))
-            return Match(f"{code} (not on the map)", "unknown", code, counties, zones)
+            unknown = Match(f"{code} (not on the map)", "unknown", code)
+            if code[2:3] == "C":
+                return replace(unknown, counties=(code,))
+            return replace(unknown, zones=(code,))
         region = atlas.regions[index]
         x, y = atlas.label_points[index]
+        covering: list[tuple[str, ...]]
         if region.kind == "state":
             covering = [(f"{region.code}CALL",), (f"{region.code}ZALL",), ()]
         else:
@@ -122,12 +126,34 @@ class Search:
                 (code,) if kind == region.kind else self._overlapping(index, kind)
                 for kind in CODED_KINDS
             ]
+        counties, zones, fire_zones = covering
         kinds = {"fire": "fire zone", "zone": "marine zone" if is_marine(code) else "zone"}
-        name = atlas.name(code) + (" (retired)" if region.retired else "")
-        kind, position = kinds.get(region.kind, region.kind), (float(y), round(conventional(x), 2))
         return Match(
-            name, kind, code, covering[0], covering[1], covering[2], *position, exact, weight
+            name=f"{atlas.name(code)} (retired)" if region.retired else atlas.name(code),
+            kind=kinds.get(region.kind, region.kind),
+            code=code,
+            counties=counties,
+            zones=zones,
+            fire_zones=fire_zones,
+            latitude=float(y),
+            longitude=round(conventional(x), 2),
+            exact=exact,
+            weight=weight,
         )
+
+    def _of_candidate(self, found: _Candidate) -> Match:
+        if isinstance(found.item, Place):
+            return self._of_place(found.item, "town", found.exact, found.weight)
+        return self.of_code(self._atlas.regions[found.item].code, found.exact, found.weight)
+
+    def _by_zip(self, digits: str) -> list[Match]:
+        """Five digits may also be a county's FIPS code."""
+        places = gazetteer().starting_with(digits, None, 1)
+        found = [self._of_place(place, "zip") for _, place in places]
+        county = states.ugc_for_same(f"0{digits}")
+        if county and not is_whole_state(county) and self._atlas.find(county) is not None:
+            found.append(self.of_code(county, exact=not found))
+        return found
 
     def _overlapping(self, index: int, kind: RegionKind) -> tuple[str, ...]:
         return tuple(sorted(self._atlas.codes(self._atlas.sharing_ground(index, kind, False))))
@@ -152,33 +178,36 @@ class Search:
                 readings.append((search_key(" ".join(words[:cut])), state))
         # "Boulder CO" names a state; only "Story Co" abbreviates County.
         found = [row for key, state in readings[1:] for row in self._by_key(key, state, most)]
-        if words and not (words[-1] == "co" and any(exact for exact, _, _ in found)):
+        if words and not (words[-1] == "co" and any(row.exact for row in found)):
             found += self._by_key(*readings[0], most)
         key, state = readings[-1]
         if not found and len(key) > 3:
-            known = gazetteer().keys_like(key) + [k for row in self._region_keys for k in row[:2]]
-            for guess in difflib.get_close_matches(key, set(known), 3, 0.8):
-                found += [(False, *row[1:]) for row in self._by_key(guess, state, most) if row[0]]
+            known = set(gazetteer().keys_like(key))
+            for region_key in self._region_keys:
+                known |= {region_key.full, region_key.short}
+            for guess in difflib.get_close_matches(key, known, n=3, cutoff=0.8):
+                rows = self._by_key(guess, state, most)
+                found += [row._replace(exact=False) for row in rows if row.exact]
         return found
 
     def _by_key(self, key: str, state: str | None, most: int) -> list[_Candidate]:
         found: list[_Candidate] = []
         for place_key, place in gazetteer().starting_with(key, state, most):
             shortened = place_key == f"{key}city" and place.population > _LARGE_CITY
-            found.append((place_key == key or shortened, place.population + 2, place))
+            found.append(_Candidate(place_key == key or shortened, place.population + 2, place))
         for full, short, index in self._keys():
             region = self._atlas.regions[index]
             inside = region.kind != "county" and len(key) > 3 and key in full
             inside = inside and _begins_a_word(key, region.name)
             if (full.startswith(key) or inside) and state in (None, region.code[:2]):
                 weight = {"state": 10**9, "county": _COUNTY_WEIGHT}.get(region.kind, 1)
-                found.append((key in (full, short), weight, index))
+                found.append(_Candidate(key in (full, short), weight, index))
         return found
 
-    def _keys(self) -> list[tuple[str, str, int]]:
+    def _keys(self) -> list[_RegionKey]:
         if not self._region_keys:
             self._region_keys = [
-                (search_key(region.name), search_key(_SUFFIX.sub("", region.name)), index)
+                _RegionKey(search_key(region.name), search_key(_SUFFIX.sub("", region.name)), index)
                 for index, region in enumerate(self._atlas.regions)
                 if not region.retired and self._atlas.find(region.code) == index
                 if region.kind != "country"
@@ -203,10 +232,8 @@ def area_code(text: str) -> str | None:
 
 def read_coordinates(text: str) -> tuple[float, float] | None:
     """Latitude and longitude, signed or lettered."""
-    if not (match := _COORDINATES.fullmatch(text.strip())):
+    try:
+        latitude, longitude = read_pair(text)
+    except ValueError:
         return None
-    latitude, longitude = (
-        -abs(float(number)) if (letter or "").upper() in ("S", "W") else float(number)
-        for number, letter in (match.group(1, 2), match.group(3, 4))
-    )
     return (latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None

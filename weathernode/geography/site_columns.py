@@ -30,8 +30,8 @@ _PLACES = _words(
     "institution plant store office camp"
 )
 # Words that say how a position is written, and not whose it is.
-_NOTATION = _DEGREES | _PAIR | _words("dd dec decimal dms ddm in and wgs nad 83 84")
-_NOTATION |= _words("n w north south west")
+_SIDES = _words("n w north south west")
+_NOTATION = _DEGREES | _PAIR | _SIDES | _words("dd dec decimal dms ddm in and wgs nad 83 84")
 _NAME = _words("name nam nm")
 # A name of something else, or something else about the place.
 _NOT_THE_PLACE = _words(
@@ -139,7 +139,8 @@ def cell(row: Cells, number: int | None) -> str:
 
 class _Guesser:
     def __init__(self, headings: Cells, rows: Sequence[Cells]) -> None:
-        self._headings, self._rows = headings, rows
+        self._headings = headings
+        self._rows = rows
         self._words = [heading_words(heading) for heading in headings]
         self._doubts: list[str] = []
 
@@ -182,7 +183,8 @@ class _Guesser:
         parts: dict[str, int] = {}
         beside = True
         for number in (*range(degrees + 1, len(self._words)), *range(degrees)):
-            words, part = self._words[number], self._part(number)
+            words = self._words[number]
+            part = self._part(number)
             beside = beside and number > degrees and bool(part) and not words & other
             if part and (beside or words & own):
                 parts.setdefault(part, number)
@@ -197,7 +199,7 @@ class _Guesser:
         rest = self._words[number] - _LATITUDE - _LONGITUDE - {"dec", "decimal"}
         if rest in ({"n", "s"}, {"e", "w"}):
             return "side"
-        rest -= {"n", "w", "north", "south", "west"}
+        rest -= _SIDES
         if rest == {"s"} and sum(bool(words & _LATITUDE) for words in self._words) == 1:
             # The only latitude cannot be seconds alone, so "Latitude (S)" is south.
             return "" if self._words[number] & _LATITUDE else "seconds"
@@ -227,7 +229,9 @@ class _Guesser:
             elif self._may_be_radius(number):
                 self._doubts.append(f"Is {self._title(number)} the radius, and in what unit?")
         radius = self._best("radius", ranks)
-        return radius, "miles" if radius is None else self._unit(radius)
+        if radius is None:
+            return None, "miles"
+        return radius, self._unit(radius)
 
     def _may_be_radius(self, number: int) -> bool:
         """Such as "Buffer (blocks)". Dropping it in silence would leave its ground unwatched."""

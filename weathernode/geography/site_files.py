@@ -14,7 +14,8 @@ __all__ = ["drawn_site", "make_site", "merge_sites", "parse_site", "read_sites"]
 
 def read_sites(path: Path) -> list[Site]:
     """All or nothing. Raises MapFileError, naming the line at fault or the column in doubt."""
-    sheets, atlas = read_sheets(path), Atlas()
+    sheets = read_sheets(path)
+    atlas = Atlas()
     sites: list[Site] = []
     if not sheets[0].is_understood and sheets[0].row_word != "feature":
         raise MapFileError(f"{path.name} needs a header row with name, latitude and longitude")

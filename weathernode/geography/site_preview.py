@@ -97,7 +97,8 @@ def preview(
     sheet: Sheet, columns: Columns, atlas: Atlas, known: Sequence[Site] = (), correct: bool = False
 ) -> list[Entry]:
     """`known` are the sites watched already. `correct` puts missing minuses and swaps right."""
-    reader, roll = _RowReader(sheet, columns, atlas, correct), Roll(list(known))
+    reader = _RowReader(sheet, columns, atlas, correct)
+    roll = Roll(list(known))
     entries = []
     for row in sheet.rows:
         entry = reader.read(row)
@@ -114,7 +115,10 @@ def preview(
 
 class _RowReader:
     def __init__(self, sheet: Sheet, columns: Columns, atlas: Atlas, correct: bool) -> None:
-        self._sheet, self._columns, self._atlas, self._correct = sheet, columns, atlas, correct
+        self._sheet = sheet
+        self._columns = columns
+        self._atlas = atlas
+        self._correct = correct
         self._county = county_column(sheet.headings)
         # In a projection, a number's sign is not a side of the globe.
         self._sides = Sides(
@@ -187,7 +191,8 @@ class _RowReader:
         return replace(entry, site=site, place=found.place, note=note, correctable=bool(found.slip))
 
     def _outline(self, entry: Entry, shape: BaseGeometry, miles: float) -> Entry:
-        site, atlas = drawn_site(entry.name, shape), self._atlas
+        site = drawn_site(entry.name, shape)
+        atlas = self._atlas
         found = locate(atlas, site.latitude, site.longitude)
         place = found.place
         if found.slip or not place:
@@ -212,8 +217,10 @@ class _RowReader:
 
 def _angle_text(row: Row, axis: Axis) -> str:
     """An angle's columns, as one would write it in a single cell."""
-    degrees, side = cell(row.cells, axis.degrees), cell(row.cells, axis.side)
-    minutes, seconds = cell(row.cells, axis.minutes), cell(row.cells, axis.seconds)
+    degrees = cell(row.cells, axis.degrees)
+    side = cell(row.cells, axis.side)
+    minutes = cell(row.cells, axis.minutes)
+    seconds = cell(row.cells, axis.seconds)
     if degrees and axis.minutes is not None and not minutes:
         raise ValueError("its minutes are missing")
     if degrees and axis.seconds is not None and not seconds:

@@ -212,7 +212,7 @@ def _find_headings(rows: list[Row]) -> int | None:
         headings, below = _headings_at(rows[: at + _HEADINGS_WITHIN], at)
         columns = guess_columns(headings, [row.cells for row in below]).columns
         if columns.has_position:
-            found[at] = (not columns.paired, sum(map(bool, headings)))
+            found[at] = (not columns.paired, _filled(headings))
     return max(found, key=found.__getitem__, default=None)
 
 
@@ -222,15 +222,21 @@ def _find_unknown_headings(rows: list[Row]) -> int | None:
     for row in rows[:_HEADINGS_WITHIN]:
         if any(_NUMERIC.match(text) for text in row.cells):
             break
-        filled.append(sum(map(bool, row.cells)))
+        filled.append(_filled(row.cells))
     return filled.index(max(filled)) if filled else None
 
 
+def _filled(cells: tuple[str, ...]) -> int:
+    return len(cells) - cells.count("")
+
+
 def _headings_at(rows: list[Row], at: int) -> tuple[tuple[str, ...], list[Row]]:
-    headings, below = rows[at].cells, rows[at + 1 :]
+    headings = rows[at].cells
+    below = rows[at + 1 :]
     if not (below and is_subheading(below[0].cells)):
         return headings, below
-    joined, above = [], ""
+    joined = []
+    above = ""
     for upper, lower in zip_longest(headings, below[0].cells, fillvalue=""):
         # A merged cell's words are only in its first column.
         above = upper or above

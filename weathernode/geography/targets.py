@@ -52,9 +52,11 @@ def retired_areas(atlas: Atlas, areas: Iterable[str]) -> list[str]:
 
 
 def _area_target(atlas: Atlas, code: str) -> Target:
-    index, own, name = atlas.find(code), frozenset({code}), atlas.name(code)
+    index = atlas.find(code)
+    own = frozenset({code})
+    name = atlas.name(code)
     if index is None:
-        return Target(code, name, False, own, own, None, is_whole_state(code))
+        return Target(code, name, False, own, own, whole_state=is_whole_state(code))
     area = atlas.regions[index]
     sharing = {
         kind: set(atlas.codes(atlas.sharing_ground(index, kind, among=partial(_may_recode, area))))
@@ -62,7 +64,9 @@ def _area_target(atlas: Atlas, code: str) -> Target:
     }
     codes, fire_codes = _by_product(atlas, sharing)
     shape = atlas.shape(index)
-    return Target(code, name, False, codes | own, fire_codes | own, shape, is_whole_state(code))
+    return Target(
+        code, name, False, codes | own, fire_codes | own, shape, whole_state=is_whole_state(code)
+    )
 
 
 def _may_recode(area: Region, other: Region) -> bool:
@@ -79,7 +83,9 @@ def _site_target(atlas: Atlas, site: Site) -> Target:
     point = shapely.Point(western(site.longitude), site.latitude)
     if site.outline:
         shape = ring_shape(site.outline)
-        found = {k: atlas.touching(shape, k) or atlas.at(point, k, True) for k in CODED_KINDS}
+        found = {
+            k: atlas.touching(shape, k) or atlas.at(point, k, retired=True) for k in CODED_KINDS
+        }
     else:
         shape = circle(centre, site.miles) if site.miles else point
         found = {kind: atlas.at(point, kind, retired=True) for kind in CODED_KINDS}

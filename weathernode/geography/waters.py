@@ -18,7 +18,8 @@ def _waters_beside(atlas: Atlas, code: str) -> list[str]:
     index = atlas.find(code)
     if index is None or is_marine(code) or is_whole_state(code):
         return []
-    land, reach = atlas.shape(index), _SHORE_DEGREES
+    land = atlas.shape(index)
+    reach = _SHORE_DEGREES
     west, south, east, north = land.bounds
     near = atlas.within((west - reach, south - reach, east + reach, north + reach), "zone")
     waters = [zone for zone in near if is_marine(atlas.regions[zone].code)]

@@ -39,7 +39,8 @@ class AnswerDialog(Dialog):
             listed.addItems(lines)
             action = f"{action} ({counted(len(lines), 'alarm')})"
         self.lay_out(subject, form, action=action, run=self._answer)
-        (self.note if desk.initials else self.initials).setFocus()
+        first_empty = self.note if desk.initials else self.initials
+        first_empty.setFocus()
 
     def _answer(self) -> None:
         for alert in self._alerts:

@@ -1,7 +1,6 @@
 """The status board: a tile for each of the user's places. Only the tiles in view are drawn."""
 
 import math
-from dataclasses import dataclass
 
 from PySide6.QtCore import (
     QAbstractTableModel,
@@ -22,10 +21,11 @@ from PySide6.QtWidgets import (
 )
 
 from weathernode.alerts import wording
-from weathernode.alerts.board import Cover, Place, summary
+from weathernode.alerts.board import Place, summary
 from weathernode.alerts.notices import Alert
 from weathernode.gui._calm import unknown_words
-from weathernode.gui._look import look_of, paint_card, paint_symbol, write
+from weathernode.gui._look import write
+from weathernode.gui._tile import cover_title, paint_tile, tile_words
 from weathernode.gui.desk import Desk
 from weathernode.gui.widgets import Label, column, line_edit, plain_tip, row
 from weathernode.view import StationView
@@ -36,63 +36,6 @@ _TILE_WIDTH, _TILE_HEIGHT = 21, 2.75
 _WALL_TILE_WIDTH, _WALL_TILE_HEIGHT = 13, 3.4
 # In hundredths of the screen's shorter side.
 _WALL_TYPE_SIZE = 2.5
-
-
-@dataclass(frozen=True, slots=True)
-class TileWords:
-    name: str
-    state: str
-    time_left: str = ""
-    arrival: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.name}: {', '.join(filter(None, (self.state, self.time_left, self.arrival)))}"
-
-
-def tile_words(place: Place, view: StationView) -> TileWords:
-    if place.worst is None:
-        return TileWords(place.target.label, unknown_words(view) or "No alerts")
-    time_left = wording.countdown(place.worst.here, view.time)
-    news = place.arrival(view.time)
-    if any(cover.alert.unread for cover in place.covers):
-        news = f"{news} ● New words".strip()
-    return TileWords(place.target.label, _title(place.worst), time_left, news)
-
-
-def _title(cover: Cover) -> str:
-    title = wording.heading(cover.here)
-    return f"{title} (hidden by a rule)" if cover.hidden else title
-
-
-def _paint_tile(painter: QPainter, box: QRectF, place: Place, desk: Desk, on_wall: bool) -> None:
-    theme, view, cover = desk.theme, desk.view, place.worst
-    words, height = tile_words(place, view), painter.fontMetrics().height()
-    ground, ink = theme.panel, theme.text
-    state_ink = theme.caution if unknown_words(view) else theme.good
-    if cover and wording.is_upcoming(cover.here, view.time):
-        state_ink = theme.text
-    elif cover:
-        look = look_of(cover.here)
-        ground, ink, state_ink = look.ground, look.ink, look.ink
-    paint_card(painter, box, ground, height / 4)
-    inner = box.adjusted(height / 2, 0, -height / 2, 0)
-    if cover and not on_wall:
-        symbol = QRectF(inner.left(), box.top(), 1.4 * height, box.height())
-        paint_symbol(painter, symbol, look_of(cover.here).symbol, ink)
-        inner.setLeft(symbol.right() + height / 2)
-    lines = [words.name, words.state]
-    if on_wall and cover:
-        lines.append("  ·  ".join(filter(None, (words.arrival, words.time_left))))
-    top = box.center().y() - height * len(lines) / 2
-    boxes = [
-        QRectF(inner.left(), top + n * height, inner.width(), height) for n in range(len(lines))
-    ]
-    if not on_wall:
-        boxes[0] = write(painter, boxes[0], words.arrival, ink, right=True)
-        boxes[1] = write(painter, boxes[1], words.time_left, ink, right=True)
-    write(painter, boxes[0], words.name, ink, bold=True)
-    for line, text in zip(boxes[1:], lines[1:], strict=True):
-        write(painter, line, text, state_ink)
 
 
 class _Model(QAbstractTableModel):
@@ -113,11 +56,14 @@ class _Model(QAbstractTableModel):
         return self.places[number] if index.isValid() and number < len(self.places) else None
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> str | None:
-        place, view = self.place_at(index), self._desk.view
+        place = self.place_at(index)
+        view = self._desk.view
         if place and role in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.AccessibleTextRole):
             return str(tile_words(place, view))
         if place and role == Qt.ItemDataRole.ToolTipRole:
-            lines = [f"{_title(c)} {wording.period(c.here, view.time)}" for c in place.covers[:12]]
+            lines = [
+                f"{cover_title(c)} {wording.period(c.here, view.time)}" for c in place.covers[:12]
+            ]
             return plain_tip("\n".join([place.target.label, *lines]))
         return None
 
@@ -132,7 +78,7 @@ class _Tiles(QStyledItemDelegate):
         if place := self._model.place_at(index):
             painter.save()
             box = QRectF(option.rect).adjusted(1.5, 1.5, -1.5, -1.5)
-            _paint_tile(painter, box, place, self._desk, on_wall=False)
+            paint_tile(painter, box, place, self._desk, on_wall=False)
             if option.state & QStyle.StateFlag.State_HasFocus:
                 painter.setPen(QPen(QColor(self._desk.theme.text), 2))
                 painter.drawRoundedRect(box, 4, 4)
@@ -188,10 +134,13 @@ class Board(QWidget):
         self.follow(self._desk.view)
 
     def follow(self, view: StationView) -> None:
-        model, every, wanted = self._model, self._desk.board, self.filter.text().strip().casefold()
+        model = self._model
+        every = self._desk.board
+        wanted = self.filter.text().strip().casefold()
         columns = max(self.width() // (_TILE_WIDTH * self.fontMetrics().height()), 1)
         if every is not self._all or (wanted, columns) != (self._filtered_by, model.columns):
-            self._all, self._filtered_by = every, wanted
+            self._all = every
+            self._filtered_by = wanted
             self.summary.setText(summary(every, view.time) or "Your places")
             self._fill([p for p in every if wanted in p.target.label.casefold()], columns)
         rows = min(math.ceil(len(every) / columns), self._most_height // self._row_height)
@@ -202,13 +151,15 @@ class Board(QWidget):
             self.tiles.viewport().update()
 
     def _fill(self, places: list[Place], columns: int) -> None:
-        model, bar = self._model, self.tiles.verticalScrollBar()
+        model = self._model
+        bar = self.tiles.verticalScrollBar()
         if (len(places), columns) == (len(model.places), model.columns):
             model.places = places
             self.tiles.viewport().update()
             return
         model.beginResetModel()
-        model.places, model.columns = places, columns
+        model.places = places
+        model.columns = columns
         model.endResetModel()
         bar.setValue(0)
 
@@ -235,12 +186,13 @@ class WallBoard(QWidget):
         shown = (places, self.turn, view.time.timestamp() // 10, unknown_words(view), self.size())
         if shown != self._shown:
             self._shown = shown
-            listed = self._page()[0]
+            listed, _ = self._page()
             self.setAccessibleDescription(". ".join(str(tile_words(p, view)) for p in listed))
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, (places, remark) = self._desk.theme, self._page()
+        theme = self._desk.theme
+        places, remark = self._page()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.window))
             font = self.font()
@@ -253,7 +205,8 @@ class WallBoard(QWidget):
                 line.setTop(area.bottom() - 1.5 * self._pixel_size)
                 write(painter, line.adjusted(3 * gap, 0, 0, 0), remark, theme.text, bold=True)
                 area.setBottom(line.top())
-            columns = max(min(self._grid()[0], math.ceil(len(places) / 3)), 1)
+            most_columns, _ = self._grid()
+            columns = max(min(most_columns, math.ceil(len(places) / 3)), 1)
             rows = max(math.ceil(len(places) / columns), 1)
             width = area.width() / columns
             height = min(area.height() / rows, 6 * self._pixel_size)
@@ -262,7 +215,9 @@ class WallBoard(QWidget):
                 box = QRectF(
                     area.left() + across * width, area.top() + down * height, width, height
                 )
-                _paint_tile(painter, box.adjusted(gap, gap, -gap, -gap), place, self._desk, True)
+                paint_tile(
+                    painter, box.adjusted(gap, gap, -gap, -gap), place, self._desk, on_wall=True
+                )
 
     def height_for(self, width: int) -> int:
         """What would hold every place."""
@@ -287,14 +242,17 @@ class WallBoard(QWidget):
         return max(columns, 1), max(rows, 1)
 
     def _page(self) -> tuple[list[Place], str]:
-        places, (columns, rows) = self._desk.board, self._grid()
+        places = self._desk.board
+        columns, rows = self._grid()
         if len(places) <= columns * rows:
             return places, ""
         size = columns * max(rows - 1, 1)
         covered = [place for place in places if place.covers]
         pages = max(math.ceil(len(covered) / size), 1)
         # The worst are shown every other turn, however many places there are.
-        page = 0 if self.turn % 2 == 0 or pages == 1 else 1 + self.turn // 2 % (pages - 1)
+        page = 0
+        if self.turn % 2 and pages > 1:
+            page = 1 + (self.turn // 2) % (pages - 1)
         listed = places[page * size : (page + 1) * size]
         total = summary(places, self._desk.view.time) or f"{len(places):,} places"
         return listed, f"{total}  ·  {len(listed)} shown"

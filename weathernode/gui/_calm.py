@@ -1,7 +1,14 @@
 """What a display says when it has no alert to show. It may say "No alerts" only if it knows."""
 
 from weathernode.alerts import wording
+from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.notices import Alert
 from weathernode.view import StationView
+
+
+def in_force(view: StationView) -> list[Alert]:
+    """The user's own alerts, without the alarm for deafness."""
+    return [alert for alert in view.mine if alert.key != DEAF]
 
 
 def deafness(view: StationView) -> str:

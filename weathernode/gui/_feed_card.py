@@ -1,19 +1,31 @@
 """One feed on the Status page: its state, its readings and its traffic."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
+from weathernode.alerts.rule_wording import counted
 from weathernode.alerts.wording import duration
 from weathernode.feeds.health import GRAPH_BARS, FeedStatus, Reading
 from weathernode.gui.desk import Desk
 from weathernode.gui.widgets import Label, column, row
 
-# A mark as well as a colour.
+
+class _Sign(NamedTuple):
+    """A mark as well as a colour."""
+
+    mark: str
+    role: str
+
+
 STATES = {
-    "receiving": ("●", "good"), "connecting": ("◌", "caution"),
-    "retrying": ("▲", "caution"), "lost": ("✖", "bad"),
-}  # fmt: skip
+    "receiving": _Sign("●", "good"),
+    "connecting": _Sign("◌", "caution"),
+    "retrying": _Sign("▲", "caution"),
+    "lost": _Sign("✖", "bad"),
+}
 _NAME_WIDTH_CHARACTERS = 18
 
 
@@ -26,7 +38,8 @@ class _Graph(QFrame):
         self.setFixedSize(GRAPH_BARS * 5, 48)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, most = self._desk.theme, max((*self.bars, 1))
+        theme = self._desk.theme
+        most = max((*self.bars, 1))
         with QPainter(self) as painter:
             for number, size in enumerate(self.bars):
                 height = max(self.height() * size / most, 2)
@@ -114,12 +127,8 @@ class FeedCard(QFrame):
 
 
 def _counts(feed: FeedStatus, all_firsts: int) -> list[str]:
-    errors = _counted(feed.errors, "error")
+    errors = counted(feed.errors, "error")
     if feed.carries == "readings":
         return [errors]
-    firsts = f"first with {feed.firsts:,} of {_counted(all_firsts, 'hazard product')}"
-    return [_counted(feed.files, "file"), errors, f"{feed.losses:,} lost", firsts]
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+    firsts = f"first with {feed.firsts:,} of {counted(all_firsts, 'hazard product')}"
+    return [counted(feed.files, "file"), errors, f"{feed.losses:,} lost", firsts]

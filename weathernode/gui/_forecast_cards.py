@@ -1,34 +1,28 @@
 """The forecast as a card for each period, under the latest observation. For desk and kiosk."""
 
 import math
-import re
 from datetime import datetime
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPaintEvent, QPen
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from weathernode.alerts import wording
-from weathernode.gui._look import paint_card, paint_symbol, write
+from weathernode.gui._look import paint_card, write
+from weathernode.gui._sky import paint_sky
 from weathernode.gui.desk import Desk
 from weathernode.products.body import sentences_of
 from weathernode.products.forecast import Period
 from weathernode.store.conditions import Conditions, Nearby
 
-# The first that the words mention is drawn.
-_SKIES = {
-    "storm": r"thunder|tstm|\bstorms?\b",
-    "winter": r"snow|sleet|flurries|freezing|blizzard",
-    "rain": r"rain|shower|drizzle",
-    "part": r"partly|mostly (?:sunny|clear)|clearing",
-    "cloud": r"cloud|overcast|fog",
-    "clear": r"sunny|clear|fair",
-}
-_SUN, _CLOUD, _RAIN = "#F2B01E", "#9AA6B8", "#3F8CE8"
 _DOT = "  ·  "
 _WRAP = Qt.TextFlag.TextWordWrap
 # In heights of a line of text.
-_CARD_WIDTH, _CARD_HEIGHT, _HEAD_HEIGHT = 13.5, 11.5, 5.0
+_CARD_WIDTH = 13.5
+_WALL_CARD_WIDTH = 12.5
+_CARD_HEIGHT = 11.5
+_HEAD_HEIGHT = 5.0
+_STACKED_HEAD_HEIGHT = 8.0
 
 
 def observed_words(nearby: Nearby, now: datetime) -> tuple[str, str, str]:
@@ -88,16 +82,15 @@ class ForecastCards(QWidget):
             if self._on_wall:
                 unit = min(self.window().width(), self.window().height()) / 100
                 font = self.font()
-                font.setPixelSize(
-                    max(round((3.7 if area.width() > area.height() else 3.1) * unit), 8)
-                )
+                size = 3.7 if area.width() > area.height() else 3.1
+                font.setPixelSize(max(round(size * unit), 8))
                 painter.setFont(font)
                 area.adjust(2 * unit, unit, -2 * unit, -unit)
             line = painter.fontMetrics().height()
-            narrow = area.width() < 34 * line
+            stacked = self._on_wall and area.width() < 34 * line
             head = QRectF(area)
-            head.setHeight((_HEAD_HEIGHT + (3 if narrow and self._on_wall else 0)) * line)
-            self._paint_head(painter, head, stacked=narrow and self._on_wall)
+            head.setHeight((_STACKED_HEAD_HEIGHT if stacked else _HEAD_HEIGHT) * line)
+            self._paint_head(painter, head, stacked)
             area.setTop(head.bottom())
             if not periods:
                 painter.setPen(QColor(theme.muted))
@@ -110,7 +103,8 @@ class ForecastCards(QWidget):
                 height = area.height() / math.ceil(len(periods) / columns)
             else:
                 height = self._card_height(area.width() / columns, line)
-            width, gap = area.width() / columns, line / 4
+            width = area.width() / columns
+            gap = line / 4
             for number, period in enumerate(periods):
                 down, across = divmod(number, columns)
                 box = QRectF(
@@ -119,11 +113,13 @@ class ForecastCards(QWidget):
                 self._paint_period(painter, box.adjusted(gap, gap, -gap, -gap), period)
 
     def _columns(self, width: float, line: int) -> int:
-        return max(int(width / ((_CARD_WIDTH - (1 if self._on_wall else 0)) * line)), 1)
+        card_width = _WALL_CARD_WIDTH if self._on_wall else _CARD_WIDTH
+        return max(int(width / (card_width * line)), 1)
 
     def _card_height(self, width: float, line: int) -> float:
         """On the desk, enough for the longest words."""
-        room, metrics = int(width - 2 * line), self.fontMetrics()
+        room = int(width - 2 * line)
+        metrics = self.fontMetrics()
         heights = [
             metrics.boundingRect(0, 0, room, 9999, _WRAP, period.words).height()
             for period in self.conditions.periods
@@ -131,7 +127,9 @@ class ForecastCards(QWidget):
         return max(heights, default=0) + 7 * line
 
     def _paint_head(self, painter: QPainter, box: QRectF, stacked: bool) -> None:
-        theme, now, conditions = self._desk.theme, self._desk.view.time, self.conditions
+        theme = self._desk.theme
+        now = self._desk.view.time
+        conditions = self.conditions
         line = painter.fontMetrics().height()
         box = box.adjusted(line / 4, line / 4, -line / 4, -line / 4)
         paint_card(painter, box, theme.panel, line / 3)
@@ -142,7 +140,9 @@ class ForecastCards(QWidget):
         else:
             left.setWidth(0.4 * left.width())
             right.setLeft(left.right() + line)
-        weather, details, source = "", "", "No recent report from an airport nearby"
+        weather = ""
+        details = ""
+        source = "No recent report from an airport nearby"
         if conditions.nearby:
             weather, details, source = observed_words(conditions.nearby, now)
         while _DOT in details and painter.fontMetrics().horizontalAdvance(details) > right.width():
@@ -151,23 +151,21 @@ class ForecastCards(QWidget):
         _large(painter, _line(left, 0, 1.9, line), conditions.place, theme.text, 1.5)
         write(painter, _line(left, 1.9, 1, line), issued_words(conditions, now), issued_ink)
         _large(painter, _line(right, 0, 1.9, line), weather, theme.text, 1.5)
-        write(
-            painter,
-            _line(right, 1.9, 1, line),
-            details or source,
-            theme.text if details else theme.muted,
-        )
-        write(painter, _line(right, 2.9, 1, line), source if details else "", theme.muted)
+        if details:
+            write(painter, _line(right, 1.9, 1, line), details, theme.text)
+            write(painter, _line(right, 2.9, 1, line), source, theme.muted)
+        else:
+            write(painter, _line(right, 1.9, 1, line), source, theme.muted)
 
     def _paint_period(self, painter: QPainter, box: QRectF, period: Period) -> None:
-        theme, line = self._desk.theme, painter.fontMetrics().height()
+        theme = self._desk.theme
+        line = painter.fontMetrics().height()
         paint_card(painter, box, theme.panel, line / 3)
         inner = box.adjusted(0.75 * line, 0.5 * line, -0.75 * line, -0.3 * line)
         _large(painter, _line(inner, 0, 1.5, line), period.name, theme.text, 1.2)
         figures = QRectF(inner)
-        if _paint_sky(
-            painter, QRectF(inner.left(), inner.top() + 1.8 * line, 3 * line, 3 * line), period
-        ):
+        sky = QRectF(inner.left(), inner.top() + 1.8 * line, 3 * line, 3 * line)
+        if paint_sky(painter, sky, period):
             figures.setLeft(inner.left() + 3.5 * line)
         warm = theme.bad if period.temperature.startswith("High") else theme.accent
         _large(painter, _line(figures, 2.1, 1.4, line), period.temperature, warm, 1.1)
@@ -202,51 +200,3 @@ def _large(painter: QPainter, line: QRectF, words: str, ink: str, scale: float) 
     painter.setFont(font)
     write(painter, line, words, ink, bold=True)
     painter.restore()
-
-
-def _paint_sky(painter: QPainter, box: QRectF, period: Period) -> bool:
-    """Returns whether the words gave anything to draw."""
-    sky = next((name for name, words in _SKIES.items() if re.search(words, period.words, re.I)), "")
-    if not sky:
-        return False
-    painter.save()
-    painter.translate(box.topLeft())
-    painter.scale(box.width() / 100, box.height() / 100)
-    if sky == "clear":
-        _paint_sun(painter, QPointF(50, 50), 26, period.is_night)
-    elif sky == "part":
-        _paint_sun(painter, QPointF(36, 36), 19, period.is_night)
-    if sky != "clear":
-        cloud = QPainterPath()
-        cloud.setFillRule(Qt.FillRule.WindingFill)
-        cloud.addRoundedRect(QRectF(8, 34, 86, 30), 15, 15)
-        cloud.addEllipse(QPointF(58, 32), 22, 22)
-        cloud.addEllipse(QPointF(32, 38), 14, 14)
-        painter.fillPath(cloud.translated(0, 22 if sky in ("part", "cloud") else 0), QColor(_CLOUD))
-    if sky == "rain":
-        painter.setPen(QPen(QColor(_RAIN), 6, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
-        for x in (32, 52, 72):
-            painter.drawLine(x, 74, x - 6, 92)
-    elif sky == "storm":
-        paint_symbol(painter, QRectF(22, 42, 58, 58), sky, _SUN)
-    elif sky == "winter":
-        for x in (18, 54):
-            paint_symbol(painter, QRectF(x, 68, 30, 30), sky, _RAIN)
-    painter.restore()
-    return True
-
-
-def _paint_sun(painter: QPainter, centre: QPointF, radius: float, as_moon: bool) -> None:
-    disc = QPainterPath()
-    if as_moon:
-        shadow = QPainterPath()
-        disc.addEllipse(centre, 1.3 * radius, 1.3 * radius)
-        shadow.addEllipse(centre + QPointF(0.7, -0.5) * radius, 1.1 * radius, 1.1 * radius)
-        painter.fillPath(disc.subtracted(shadow), QColor(_SUN))
-        return
-    disc.addEllipse(centre, radius, radius)
-    painter.fillPath(disc, QColor(_SUN))
-    painter.setPen(QPen(QColor(_SUN), 5, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
-    for ray in range(8):
-        way = QPointF(math.cos(ray * math.pi / 4), math.sin(ray * math.pi / 4)) * radius
-        painter.drawLine(centre + way * 1.35, centre + way * 1.7)

@@ -79,10 +79,11 @@ class InForceStrip(QFrame):
         else:
             self.lead.say("✔ No alerts for your places", "good")
         # Briefly, since the room is needed for what is in force.
-        hidden = f"{len(view.hidden)} hidden by your rules" if groups and view.hidden else ""
-        asides = [hidden, quiet and f"☾ {quiet}"]
+        asides = [f"{len(view.hidden)} hidden by your rules"] if groups and view.hidden else []
+        if quiet:
+            asides.append(f"☾ {quiet}")
         self.aside.setToolTip(plain_tip(hidden_words(view)))
-        self.aside.say("   ".join(filter(None, asides)), "caution")
+        self.aside.say("   ".join(asides), "caution")
         missed = counted(len(view.missed), "missed alarm")
         self.missed.say(missed, theme.panel, theme.bad, theme.bad)
         self.missed.setVisible(bool(view.missed))
@@ -107,7 +108,8 @@ class InForceStrip(QFrame):
             # The worst is shown however little room there is.
             chip.setVisible(bool(left) and (room > 0 or chip is self.chips[0]))
             if not chip.isHidden():
-                chip.alert = left.pop(0)[1][0]
+                _, alerts = left.pop(0)
+                chip.alert = alerts[0]
                 chip.setToolTip(plain_tip(wording.listing(chip.alert.places, 6)))
         rest = [alert for _, alerts in left for alert in alerts]
         self.more.setText(f"{len(rest)} more")

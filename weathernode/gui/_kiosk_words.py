@@ -4,21 +4,17 @@ from datetime import timedelta
 
 from weathernode.alerts import briefing, wording
 from weathernode.alerts._path import WarningPath, path_in_brief
-from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.missed import Missed
-from weathernode.alerts.notices import Alert
-from weathernode.gui._calm import deafness, doubt, hidden_words
+from weathernode.gui._calm import deafness, doubt, hidden_words, in_force
 from weathernode.gui._kiosk_turns import Slide
 from weathernode.gui.poster import Line
 from weathernode.view import StationView
 
+__all__ = ["alarm_lines", "alert_lines", "deaf_lines", "has_anything_to_list", "in_force", "news"]
+
 _MOST_LISTED = 4
 # Nobody may ever come to mark a missed alarm as seen, so a wall tells of it only for a while.
 _MISSED_SHOWN = timedelta(hours=1)
-
-
-def in_force(view: StationView) -> list[Alert]:
-    return [alert for alert in view.mine if alert.key != DEAF]
 
 
 def has_anything_to_list(view: StationView) -> bool:
@@ -36,29 +32,31 @@ def news(view: StationView) -> str:
         return deafness(view).upper()
     if len(alerts) > 1:
         return f"{wording.heading(alerts[0])} and {len(alerts) - 1} more"
-    return wording.heading(alerts[0]) if alerts else doubt(view) or "No alerts"
+    if alerts:
+        return wording.heading(alerts[0])
+    return doubt(view) or "No alerts"
 
 
 def alarm_lines(slide: Slide, view: StationView, path: WarningPath | None) -> list[Line]:
     alert = slide.alert
     facts = [*briefing.facts(alert), "New words" if alert.unread else ""]
     return [
-        (wording.heading(alert).upper(), 9.5, True),
-        ("  ·  ".join(filter(None, facts)), 4.2, True),
-        (wording.listing(alert.places, 4), 4.6, False),
-        (wording.capitalised(wording.period(alert, view.time)), 6, True),
-        (slide.words, 4.8, False),
-        (path_in_brief(path, view.time, 2) if path else "", 3.6, False),
-        (slide.caption, 3.2, True),
+        Line(wording.heading(alert).upper(), size=9.5, bold=True),
+        Line("  ·  ".join(filter(None, facts)), size=4.2, bold=True),
+        Line(wording.listing(alert.places, 4), size=4.6),
+        Line(wording.capitalised(wording.period(alert, view.time)), size=6, bold=True),
+        Line(slide.words, size=4.8),
+        Line(path_in_brief(path, view.time, 2) if path else "", size=3.6),
+        Line(slide.caption, size=3.2, bold=True),
     ]
 
 
 def deaf_lines(view: StationView) -> list[Line]:
     causes = " ".join(f"{feed.label}: {feed.cause or feed.shortfall}." for feed in view.feeds)
     return [
-        (f"⚠ {deafness(view).upper()}", 15, True),
-        ("Warnings cannot reach this display. Use another source.", 7, True),
-        (causes or "No feed is running.", 4, False),
+        Line(f"⚠ {deafness(view).upper()}", size=15, bold=True),
+        Line("Warnings cannot reach this display. Use another source.", size=7, bold=True),
+        Line(causes or "No feed is running.", size=4),
     ]
 
 
@@ -67,17 +65,20 @@ def alert_lines(view: StationView) -> list[Line]:
     lines: list[Line] = []
     for alert in alerts[:_MOST_LISTED]:
         where_and_when = f"{wording.listing(alert.places, 2)} {wording.period(alert, view.time)}"
-        lines += [(wording.heading(alert), 7, True), (where_and_when, 4.5, False)]
+        lines += [Line(wording.heading(alert), size=7, bold=True), Line(where_and_when, size=4.5)]
     if len(alerts) > _MOST_LISTED:
-        lines.append((f"and {len(alerts) - _MOST_LISTED} more", 4.5, False))
+        lines.append(Line(f"and {len(alerts) - _MOST_LISTED} more", size=4.5))
     if view.hidden:
-        lines.append((hidden_words(view), 7, True))
+        lines.append(Line(hidden_words(view), size=7, bold=True))
     if not lines:
-        lines = [("No alerts", 14, True), ("for the places that this display watches", 5, False)]
+        lines = [
+            Line("No alerts", size=14, bold=True),
+            Line("for the places that this display watches", size=5),
+        ]
     if recent := _lately_missed(view):
         told = [
             f"{wording.heading(m.alert)}, {m.reason} at {wording.clock_time(m.ended, view.time)}"
             for m in recent
         ]
-        lines.append((f"Earlier, with no answer: {wording.listing(told, 3)}", 3.8, False))
+        lines.append(Line(f"Earlier, with no answer: {wording.listing(told, 3)}", size=3.8))
     return lines

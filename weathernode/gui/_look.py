@@ -115,9 +115,11 @@ def paint_tape(painter: QPainter, box: QRectF, stripe: float) -> None:
     painter.fillRect(box, QColor(TROUBLE_COLOURS[0]))
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(TROUBLE_COLOURS[1]))
-    left, lean = box.left() - box.height(), box.height()
+    left = box.left() - box.height()
+    lean = box.height()
     while left < box.right():
-        foot, head = QPointF(left, box.bottom()), QPointF(left + lean, box.top())
+        foot = QPointF(left, box.bottom())
+        head = QPointF(left + lean, box.top())
         across = QPointF(stripe, 0)
         painter.drawPolygon(QPolygonF([foot, head, head + across, foot + across]))
         left += 2 * stripe

@@ -12,7 +12,8 @@ from weathernode.gui.widgets import Label, line_edit, list_widget, row
 
 # These lead. The rest follow by name, so a new page needs no entry here.
 _FIRST = ("alarms", "desk", "setup", "feeds", "outputs", "kiosk", "desks")
-_FOR_DEVELOPERS = ("architecture", "contributing", "figures")
+# Few users want these, but other pages link to them.
+_LAST = ("architecture", "contributing", "figures")
 _PICTURE_WIDTH = 660
 
 
@@ -20,8 +21,12 @@ def manual_pages() -> list[Path]:
     folder = resource("manual")
     if not folder.is_dir():
         folder = Path(__file__).parents[2] / "docs"
-    pages = [page for page in sorted(folder.glob("*.md")) if page.stem not in _FOR_DEVELOPERS]
-    return sorted(pages, key=lambda p: _FIRST.index(p.stem) if p.stem in _FIRST else len(_FIRST))
+    return sorted(folder.glob("*.md"), key=_place_in_contents)
+
+
+def _place_in_contents(page: Path) -> tuple[bool, int, str]:
+    lead = _FIRST.index(page.stem) if page.stem in _FIRST else len(_FIRST)
+    return page.stem in _LAST, lead, page.stem
 
 
 class Manual(Dialog):
@@ -96,7 +101,8 @@ class Manual(Dialog):
             cursor = document.find("\N{OBJECT REPLACEMENT CHARACTER}", cursor)
 
     def _find_next(self) -> None:
-        wanted, first = self.wanted.text().strip(), self.contents.currentRow()
+        wanted = self.wanted.text().strip()
+        first = self.contents.currentRow()
         self._found.setText("")
         if not wanted or self.page.find(wanted):
             return

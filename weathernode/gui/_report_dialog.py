@@ -50,7 +50,8 @@ class ReportDialog(Dialog):
         self._show_period()
 
     def _show_period(self) -> None:
-        hours, now = _HOURS.get(self.period.currentText()), self._desk.view.time
+        hours = _HOURS.get(self.period.currentText())
+        now = self._desk.view.time
         for editor in (self.start, self.end):
             editor.setEnabled(hours is None)
         if hours:
@@ -60,7 +61,8 @@ class ReportDialog(Dialog):
 
     def _save(self) -> None:
         self._show_period()
-        start, end = _time_in(self.start), _time_in(self.end) + timedelta(seconds=59)
+        start = _time_in(self.start)
+        end = _time_in(self.end) + timedelta(seconds=59)
         if start > end:
             self.note.say("✖ The period ends before it begins.", "bad")
             return

@@ -94,7 +94,8 @@ class AlarmNotice(QFrame):
         if as_strip:
             place = _place_for_strip(screen)
         else:
-            left, top = screen.center().x() - _WIDTH // 2, screen.top() + _MARGIN
+            left = screen.center().x() - _WIDTH // 2
+            top = screen.top() + _MARGIN
             place = QRect(left, top, _WIDTH, self.heightForWidth(_WIDTH))
         if place.topLeft() != self.pos():
             self._shown_s = time.monotonic()

@@ -98,29 +98,37 @@ class _Rows(QStyledItemDelegate):
         return QSize(100, option.fontMetrics.height() * self.lines + _PADDING)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        model, theme, box = self._model, self._desk.theme, QRectF(option.rect)
-        alert, height = model.alerts[index.row()], option.fontMetrics.height()
+        model = self._model
+        theme = self._desk.theme
+        box = QRectF(option.rect)
+        alert = model.alerts[index.row()]
+        height = option.fontMetrics.height()
         painter.save()
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(theme.selection))
         painter.fillRect(QRectF(box.left(), box.bottom() - 1, box.width(), 1), QColor(theme.line))
         # The bar is the alert's colour on the map.
         painter.fillRect(QRectF(box.left(), box.top(), 4, box.height() - 1), QColor(alert.colour))
-        look, side = look_of(alert), 2 * height
+        look = look_of(alert)
+        side = 2 * height
         badge = QRectF(box.left() + 10, box.center().y() - side / 2, side, side)
         paint_card(painter, badge, look.ground, 5)
         paint_symbol(painter, badge.adjusted(5, 5, -5, -5), look.symbol, look.ink)
         left = badge.right() + 8
         first = QRectF(left, box.top() + _PADDING / 2 - 1, box.right() - left - 6, height)
-        second, last = first.translated(0, height), first.translated(0, (self.lines - 1) * height)
+        second = first.translated(0, height)
+        last = first.translated(0, (self.lines - 1) * height)
         first = write(painter, first, model.time_left(alert), theme.muted, right=True)
         write(painter, first, wording.heading(alert), theme.text, bold=True)
-        state, facts = model.state(alert), " · ".join(briefing.facts(alert))
+        state = model.state(alert)
+        facts = " · ".join(briefing.facts(alert))
         if self.lines == 2:
-            second = write(painter, second, state and "●", theme.bad, right=True)
+            if state:
+                second = write(painter, second, "●", theme.bad, right=True)
             second = write(painter, second, facts, theme.text)
         else:
-            second = write(painter, second, state and f"● {state}", theme.bad, right=True)
+            if state:
+                second = write(painter, second, f"● {state}", theme.bad, right=True)
             if facts:
                 write(painter, last, facts, theme.text)
             elif alert.alarm_id not in model.missed:
@@ -186,10 +194,8 @@ class AlertList(QListView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        roomy = self.viewport().height() >= _FEWEST_IN_VIEW * (
-            3 * self.fontMetrics().height() + _PADDING
-        )
-        lines = 3 if roomy else 2
+        full_row = 3 * self.fontMetrics().height() + _PADDING
+        lines = 3 if self.viewport().height() >= _FEWEST_IN_VIEW * full_row else 2
         if lines != self._rows.lines:
             self._rows.lines = lines
             self._filling = True
@@ -204,7 +210,8 @@ class AlertList(QListView):
             self._matching = {}
             return list(alerts)
         # Naming every county in the country takes too long to do at each change.
-        known, self._matching = self._matching, {}
+        known = self._matching
+        self._matching = {}
         listed = []
         for alert in alerts:
             was, words, matches = known.get(alert.key, (None, "", False))
@@ -216,7 +223,8 @@ class AlertList(QListView):
         return listed
 
     def _fill(self, listed: list[Alert], missed: dict[str, Missed]) -> None:
-        model, scroll = self._model, self.verticalScrollBar().value()
+        model = self._model
+        scroll = self.verticalScrollBar().value()
         if [alert.key for alert in listed] != [alert.key for alert in model.alerts]:
             self._filling = True
             model.beginResetModel()
@@ -224,7 +232,8 @@ class AlertList(QListView):
             model.endResetModel()
             self.verticalScrollBar().setValue(scroll)
             self._filling = False
-        model.alerts, model.missed = listed, missed
+        model.alerts = listed
+        model.missed = missed
         self.viewport().update()
 
     def _mark(self, names: list[str], selected: str) -> None:

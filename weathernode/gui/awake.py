@@ -18,9 +18,10 @@ def nudge_display() -> None:
         signal_activity()
         return
     bus = ["dbus-send", "--session", "--type=method_call", "--dest=org.freedesktop.ScreenSaver"]
-    commands = (
-        [["caffeinate", "-u", "-t", "1"]] if sys.platform == "darwin" else [["xset", "s", "reset"]]
-    )
+    if sys.platform == "darwin":
+        commands = [["caffeinate", "-u", "-t", "1"]]
+    else:
+        commands = [["xset", "s", "reset"]]
     if "DBUS_SESSION_BUS_ADDRESS" in os.environ:
         commands.append([*bus, "/ScreenSaver", "org.freedesktop.ScreenSaver.SimulateUserActivity"])
     for command in commands:

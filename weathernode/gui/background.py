@@ -12,8 +12,6 @@ from shiboken6 import isValid
 
 log = logging.getLogger(__name__)
 Result = TypeVar("Result")
-
-
 _THREAD_NAME = "window job"
 
 
@@ -35,8 +33,13 @@ _postbox = _Postbox()
 
 def post(owner: QObject, action: Callable[[], object]) -> None:
     """From any thread: do this on the window's, if `owner` still exists by then."""
+
+    def act() -> None:
+        if isValid(owner):
+            action()
+
     with contextlib.suppress(RuntimeError):  # The program is ending.
-        _postbox.arrived.emit(lambda: isValid(owner) and action())
+        _postbox.arrived.emit(act)
 
 
 def finish_jobs(timeout_s: float = 3.0) -> None:
@@ -51,7 +54,8 @@ class Job:
     """One thing at a time. Of those asked for meanwhile, only the latest is done."""
 
     def __init__(self, owner: QObject, failed: Callable[[str], object] = log.error) -> None:
-        self._owner, self._failed = owner, failed
+        self._owner = owner
+        self._failed = failed
         self._next: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
         self.busy = False
 
@@ -61,7 +65,9 @@ class Job:
             self._start()
 
     def _start(self) -> None:
-        job, self._next, self.busy = self._next, None, self._next is not None
+        job = self._next
+        self._next = None
+        self.busy = job is not None
         if job:
             threading.Thread(target=self._work, args=job, name=_THREAD_NAME, daemon=True).start()
 
@@ -70,7 +76,8 @@ class Job:
             result = work()
         except Exception as error:
             log.info("a background job failed", exc_info=True)
-            result, done = str(error), self._failed
+            result = str(error)
+            done = self._failed
         post(self._owner, lambda: self._finish(done, result))
 
     def _finish(self, done: Callable[[Any], object], result: Any) -> None:

@@ -100,10 +100,12 @@ class Banner(QFrame):
         alarms, before = view.alarms, self.shown
         waiting = {alarm.alarm_id for alarm in alarms}
         self._opened = None if waiting - self._waiting else self._still_opened(view)
-        was_waiting, self._waiting = self._waiting, waiting
+        was_waiting = self._waiting
+        self._waiting = waiting
         self.setVisible(bool(alarms))
         if not alarms:
-            self.alert = self.shown = None
+            self.alert = None
+            self.shown = None
             return
         shown = self.shown = self._opened or alarms[0]
         self.alert = shown if shown.alarm_id in waiting else alarms[0]
@@ -124,7 +126,8 @@ class Banner(QFrame):
 
     def show_alarm(self, alert: Alert) -> None:
         """Any alert that the operator has opened, for a short look. Then the worst comes back."""
-        self._opened, self._opened_at = alert, self._desk.view.time
+        self._opened = alert
+        self._opened_at = self._desk.view.time
         self.follow(self._desk.view)
 
     def acknowledge(self) -> None:

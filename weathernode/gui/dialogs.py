@@ -74,7 +74,8 @@ class AboutDialog(Dialog):
 class DoctorDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Check this desk", 680)
-        self._desk, self.verdict = desk, Label(scale=1.2)
+        self._desk = desk
+        self.verdict = Label(scale=1.2)
         self.report = configured(
             QPlainTextEdit(readOnly=True), minimumHeight=320, accessibleName="Findings"
         )
@@ -96,22 +97,26 @@ class DoctorDialog(Dialog):
 
     def _show(self, findings: list[Finding]) -> None:
         faults = sum(not finding.ok for finding in findings)
-        self.verdict.say(
-            f"{faults} to mend" if faults else "Everything works", "bad" if faults else "good"
-        )
-        self.report.setPlainText(
-            "\n\n".join(
-                f"{'✔' if f.ok else '✖'} {f.check}: {f.detail}"
-                + f"\n    To mend: {f.remedy}" * bool(f.remedy)
-                for f in sorted(findings, key=lambda finding: finding.ok)
-            )
-        )
+        if faults:
+            self.verdict.say(f"{faults} to mend", "bad")
+        else:
+            self.verdict.say("Everything works", "good")
+        faults_first = sorted(findings, key=lambda finding: finding.ok)
+        self.report.setPlainText("\n\n".join(map(_finding_words, faults_first)))
+
+
+def _finding_words(finding: Finding) -> str:
+    words = f"{'✔' if finding.ok else '✖'} {finding.check}: {finding.detail}"
+    if finding.remedy:
+        words += f"\n    To mend: {finding.remedy}"
+    return words
 
 
 class DrillDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Run a drill")
-        self._desk, self.hazard = desk, configured(QComboBox(), accessibleName="Hazard")
+        self._desk = desk
+        self.hazard = configured(QComboBox(), accessibleName="Hazard")
         self.hazard.addItems(list(PRACTICES))
         self.outputs = {
             o.id: QCheckBox(o.name.replace("&", "&&")) for o in desk.settings.outputs if o.enabled

@@ -5,9 +5,9 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QSplitter, QTabWidget, QWidget
 
 from weathernode.gui._forecast_cards import ForecastCards
+from weathernode.gui._product_reader import ProductReader
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
-from weathernode.gui.products_page import ProductReader
 from weathernode.gui.widgets import Label, column, configured, holder, row
 from weathernode.products.model import Product
 from weathernode.store.conditions import FORECASTS, Conditions, conditions_at, latest_for

@@ -2,122 +2,48 @@
 
 from functools import partial
 
-from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import (
-    QColor,
-    QFontDatabase,
     QHideEvent,
     QImage,
-    QImageReader,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QPen,
     QShowEvent,
-    QWheelEvent,
 )
 from PySide6.QtWidgets import QSlider, QWidget
 
 from weathernode.alerts.wording import clock_time
+from weathernode.gui._pictures import PictureView, picture_of
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.widgets import Label, button, column, configured, list_widget, row
-from weathernode.products.graphics import CHARACTER_HEIGHT
-from weathernode.products.model import Drawing, Product
 from weathernode.store.archive import Entry
+
+__all__ = ["ImagesPage", "PictureView", "picture_of"]
 
 _LOOP_FRAMES = 12
 # Under three changes a second.
 _FRAME_MS = 500
-_LARGEST_IMAGE_MB = 64
-_GRAPHIC_WIDTH = 1600
-
-
-def picture_of(product: Product | None) -> tuple[QImage, str]:
-    """The picture, and whatever could not be shown."""
-    if product is None:
-        return QImage(), "It is no longer in the archive."
-    if product.drawing:
-        return _plot(product.drawing), "; ".join(product.problems)
-    buffer = QBuffer()
-    buffer.setData(product.data)
-    reader = QImageReader(buffer)
-    reader.setAllocationLimit(_LARGEST_IMAGE_MB)
-    image = reader.read()
-    return image, f"It is damaged or too large ({reader.errorString()})." if image.isNull() else ""
-
-
-def _plot(drawing: Drawing) -> QImage:
-    scale = _GRAPHIC_WIDTH / max(drawing.width, drawing.height)
-    image = QImage(
-        int(drawing.width * scale) + 1, int(drawing.height * scale) + 1, QImage.Format.Format_RGB32
-    )
-    image.fill(QColor("white"))
-    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
-    font.setPixelSize(CHARACTER_HEIGHT)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.scale(scale, scale)
-        painter.setFont(font)
-        painter.setPen(QPen(QColor("black"), 0))
-        for line in drawing.lines:
-            painter.drawPolyline([QPointF(x, drawing.height - y) for x, y in line])
-        for x, y, text in drawing.labels:
-            painter.drawText(QPointF(x, drawing.height - y), text)
-    return image
-
-
-class PictureView(QWidget):
-    def __init__(self) -> None:
-        super().__init__(accessibleName="Picture")
-        self.image, self.zoom = QImage(), 1.0
-        self._offset, self._grabbed = QPointF(), QPointF()
-
-    def show_image(self, image: QImage) -> None:
-        self.image = image
-        self.update()
-
-    def zoom_by(self, factor: float) -> None:
-        before, self.zoom = self.zoom, min(max(self.zoom * factor, 1), 16)
-        self._offset = self._offset * (self.zoom / before) if self.zoom > 1 else QPointF()
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        if not self.image.isNull():
-            size = self.image.size().scaled(self.size(), Qt.AspectRatioMode.KeepAspectRatio)
-            target = QRectF(QPointF(), size.toSizeF() * self.zoom)
-            target.moveCenter(QRectF(self.rect()).center() + self._offset)
-            with QPainter(self) as painter:
-                painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-                painter.drawImage(target, self.image)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom_by(1.25 ** (event.angleDelta().y() / 120))
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grabbed = event.position() - self._offset
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._offset = event.position() - self._grabbed
-        self.zoom_by(1)
 
 
 class ImagesPage(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._archive = desk, desk.station.archive
+        self._desk = desk
+        self._archive = desk.station.archive
         self._series: list[Entry] = []
         self.frames: list[Entry] = []
-        self.list, self.view, self.caption = list_widget("Images"), PictureView(), Label(scale=1.1)
+        self.list = list_widget("Images")
+        self.view = PictureView()
+        self.caption = Label(scale=1.1)
         self.list.setFixedWidth(300)
         self.slider = configured(
             QSlider(Qt.Orientation.Horizontal), accessibleName="Time", maximum=0
         )
-        self.play, self._loop = button("Loop", self._toggle), QTimer(self, interval=_FRAME_MS)
+        self.play = button("Loop", self._toggle)
+        self._loop = QTimer(self, interval=_FRAME_MS)
         self.play.setCheckable(True)
-        self._listing, self._framing, self._loading = (
-            Job(self, self.caption.setText) for _ in range(3)
-        )
+        self._listing = Job(self, self.caption.setText)
+        self._framing = Job(self, self.caption.setText)
+        self._loading = Job(self, self.caption.setText)
         zooms = (("Zoom in", 1.5), ("Zoom out", 1 / 1.5), ("Fit", 0.0))
         buttons = [button(name, partial(self.view.zoom_by, factor)) for name, factor in zooms]
         viewer = column(self.caption, (self.view, 1), row(self.play, (self.slider, 1), *buttons))
@@ -142,7 +68,10 @@ class ImagesPage(QWidget):
         self._loop.stop()
 
     def _toggle(self) -> None:
-        self._loop.start() if self.play.isChecked() else self._loop.stop()
+        if self.play.isChecked():
+            self._loop.start()
+        else:
+            self._loop.stop()
 
     def _list(self, series: list[Entry]) -> None:
         if not series:
@@ -151,7 +80,8 @@ class ImagesPage(QWidget):
             )
         elif series != self._series:
             chosen = self.list.currentItem().text() if self._series else ""
-            self._series, titles = series, [entry.title for entry in series]
+            self._series = series
+            titles = [entry.title for entry in series]
             self.list.clear()
             self.list.addItems(titles)
             self.list.setCurrentRow(titles.index(chosen) if chosen in titles else 0)
@@ -178,6 +108,7 @@ class ImagesPage(QWidget):
             )
 
     def _show(self, entry: Entry, picture: tuple[QImage, str]) -> None:
-        self.view.show_image(picture[0])
+        image, trouble = picture
+        self.view.show_image(image)
         time = clock_time(entry.issued, self._desk.view.time)
-        self.caption.setText(" — ".join(filter(None, (entry.title, time, picture[1]))))
+        self.caption.setText(" — ".join(filter(None, (entry.title, time, trouble))))

@@ -1,6 +1,7 @@
 """The log of alarms, acknowledgements and deliveries."""
 
 from datetime import datetime
+from typing import NamedTuple
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
@@ -16,11 +17,16 @@ from weathernode.store.situation import sound_words, who
 _LINES_SHOWN = 500
 
 
+class _Lines(NamedTuple):
+    alarms: list[LogLine]
+    deliveries: list[LogLine]
+
+
 class LogPage(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._journal = desk.station.journal
-        self._lines: list[list[LogLine]] = []
+        self._shown = _Lines([], [])
         self.alarms = Table(
             "Alarms", "Time", "What", "Event", "Who", "Sounded", "Note, detail or rule", "Places"
         )
@@ -28,9 +34,8 @@ class LogPage(QWidget):
         self.note = Label(
             f"The latest {_LINES_SHOWN} lines are shown. The export holds all of them.", "muted"
         )
-        self._reading, self._writing = (
-            Job(self, lambda error: self.note.say(error, "bad")) for _ in range(2)
-        )
+        self._reading = Job(self, lambda error: self.note.say(error, "bad"))
+        self._writing = Job(self, lambda error: self.note.say(error, "bad"))
         tabs = configured(QTabWidget(), accessibleName="Logs")
         tabs.addTab(self.alarms, "Alarms")
         tabs.addTab(self.deliveries, "Deliveries")
@@ -51,28 +56,27 @@ class LogPage(QWidget):
 
     def _load(self) -> None:
         if self.isVisible():
-            self._reading.run(
-                lambda: [self._journal.read_log(_LINES_SHOWN, d) for d in (False, True)], self._show
-            )
+            self._reading.run(self._read, self._show)
 
-    def _show(self, lines: list[list[LogLine]]) -> None:
-        if lines != self._lines:
-            self._lines = lines
-            self.alarms.fill(
-                (
-                    _local(x),
-                    x.what.capitalize(),
-                    x.event,
-                    who(x),
-                    sound_words(x),
-                    x.note or x.detail or x.rule,
-                    x.places,
-                )
-                for x in lines[0]
-            )
-            self.deliveries.fill(
-                (_local(x), x.output, x.what.capitalize(), x.event, x.detail) for x in lines[1]
-            )
+    def _read(self) -> _Lines:
+        read_log = self._journal.read_log
+        return _Lines(read_log(_LINES_SHOWN), read_log(_LINES_SHOWN, deliveries=True))
+
+    def _show(self, lines: _Lines) -> None:
+        if lines != self._shown:
+            self._shown = lines
+            self.alarms.fill(map(_alarm_cells, lines.alarms))
+            self.deliveries.fill(map(_delivery_cells, lines.deliveries))
+
+
+def _alarm_cells(line: LogLine) -> tuple[str, ...]:
+    what = line.what.capitalize()
+    remark = line.note or line.detail or line.rule
+    return _local(line), what, line.event, who(line), sound_words(line), remark, line.places
+
+
+def _delivery_cells(line: LogLine) -> tuple[str, ...]:
+    return _local(line), line.output, line.what.capitalize(), line.event, line.detail
 
 
 def _local(line: LogLine) -> str:

@@ -75,7 +75,8 @@ class MainWindow(QMainWindow):
             ("Log", self.log),
         ):
             self.pages.addTab(page, name)
-        self.feeds, self.clock = Label(wrap=False), Label(role="muted", wrap=False)
+        self.feeds = Label(wrap=False)
+        self.clock = Label(role="muted", wrap=False)
         self.feeds.setMinimumWidth(100)
         self.statusBar().addWidget(self.feeds, 1)
         self.statusBar().addPermanentWidget(self.clock)
@@ -125,7 +126,8 @@ class MainWindow(QMainWindow):
             self.ask_to_quit()
 
     def _add_menus(self) -> None:
-        desk, bar = self._desk, self.menuBar()
+        desk = self._desk
+        bar = self.menuBar()
         file, alarm, view, help_menu = (
             bar.addMenu(name) for name in ("&File", "&Alarm", "&View", "&Help")
         )
@@ -175,7 +177,7 @@ class MainWindow(QMainWindow):
         return action
 
     def _follow(self, view: StationView) -> None:
-        states = [f"{STATES[feed.state][0]} {feed.label}: {feed.state}" for feed in view.feeds]
+        states = [f"{STATES[feed.state].mark} {feed.label}: {feed.state}" for feed in view.feeds]
         all_well = all(feed.state == "receiving" for feed in view.feeds)
         role = "good" if all_well else "caution"
         if not view.hearing:

@@ -26,7 +26,7 @@ def render() -> int:
     _application = QApplication([])
     failure = _print(order, QImage.fromData(order.png) if order.png else None)
     print(failure, file=sys.stderr)
-    return int(bool(failure))
+    return 1 if failure else 0
 
 
 def _print(order: _Order, image: QImage | None) -> str:

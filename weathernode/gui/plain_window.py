@@ -7,10 +7,9 @@ from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QWidget
 
 from weathernode.alerts import wording
-from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Notice
 from weathernode.alerts.rule_wording import counted
-from weathernode.gui._calm import doubt
+from weathernode.gui._calm import doubt, in_force
 from weathernode.gui.banner import ACKNOWLEDGE_KEY, Banner, where_and_when
 from weathernode.gui.desk import Desk
 from weathernode.gui.dialogs import confirm_quit
@@ -89,28 +88,25 @@ class PlainWindow(QWidget):
         self._guarded(self.banner.acknowledge)
 
     def _guarded(self, action: Callable[[], object]) -> None:
-        allowed = not self._locked or pin_matches(
-            self.pin.text(), self._desk.settings.kiosk.pin_hash
-        )
+        typed = self.pin.text()
         self.pin.clear()
-        if allowed:
+        if not self._locked or pin_matches(typed, self._desk.settings.kiosk.pin_hash):
             action()
         else:
             self.pin.setFocus()
 
     def _follow(self, view: StationView) -> None:
-        alerts = [alert for alert in view.mine if alert.key != DEAF]
+        alerts = in_force(view)
         lines = [] if view.hearing else ["NOT RECEIVING"]
         for alert in alerts[:_MOST_LISTED]:
             lines.append(f"{wording.heading(alert)}: {where_and_when(alert, view, 2)}")
         if len(alerts) > _MOST_LISTED:
             lines.append(f"and {len(alerts) - _MOST_LISTED} more")
+        if not lines:
+            lines.append(doubt(view) or "No alerts")
         if view.missed:
-            lines = [
-                *(lines or [doubt(view) or "No alerts"]),
-                counted(len(view.missed), "missed alarm"),
-            ]
-        self.listing.setText("\n\n".join(lines) or doubt(view) or "No alerts")
+            lines.append(counted(len(view.missed), "missed alarm"))
+        self.listing.setText("\n\n".join(lines))
         # Nobody may ever come to press the button.
         if self._rested and not any(alert.alarm for alert in alerts):
             lifeline.restart()

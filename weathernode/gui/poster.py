@@ -1,5 +1,8 @@
 """Large type for the kiosk."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -7,10 +10,21 @@ from PySide6.QtWidgets import QWidget
 from weathernode.gui._look import paint_symbol, paint_tape
 from weathernode.gui.theme import TROUBLE_COLOURS
 
-# Text, its height in hundredths of the screen's shorter side, and whether it is bold.
-Line = tuple[str, float, bool]
 _WRAP = Qt.TextFlag.TextWordWrap
 _SYMBOL_SIZE = 12
+
+
+class Line(NamedTuple):
+    text: str
+    # In hundredths of the screen's shorter side.
+    size: float
+    bold: bool = False
+
+
+class _Placed(NamedTuple):
+    text: str
+    font: QFont
+    room: QRect
 
 
 class Poster(QWidget):
@@ -23,17 +37,22 @@ class Poster(QWidget):
         self._symbol = ""
         self._margin = margin
 
-    def write(self, lines: list[Line], ground: str, ink: str, symbol: str = "") -> None:
+    def write(
+        self, lines: Iterable[tuple[str, float, bool]], ground: str, ink: str, symbol: str = ""
+    ) -> None:
         """A symbol stands beside the first line."""
-        lines = [line for line in lines if line[0]]
-        if (lines, (ground, ink), symbol) != (self.lines, self._colours, self._symbol):
-            self.lines, self._colours, self._symbol = lines, (ground, ink), symbol
-            self.setAccessibleDescription(". ".join(line[0] for line in lines))
+        said = [Line(text, size, bold) for text, size, bold in lines if text]
+        if (said, (ground, ink), symbol) != (self.lines, self._colours, self._symbol):
+            self.lines = said
+            self._colours = (ground, ink)
+            self._symbol = symbol
+            self.setAccessibleDescription(". ".join(line.text for line in said))
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         unit = min(self.window().width(), self.window().height()) / 100
-        margin, (ground, ink) = round(self._margin * unit), self._colours
+        margin = round(self._margin * unit)
+        ground, ink = self._colours
         box = self.rect().adjusted(round(3 * unit), margin, -round(3 * unit), -margin)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(ground))
@@ -43,27 +62,27 @@ class Poster(QWidget):
                 box.adjust(round(3 * unit), 0, -round(3 * unit), 0)
             for shrink in (0.95**step for step in range(32)):
                 placed = self._lay_out(painter, box, unit * shrink)
-                if not placed or placed[-1][2].bottom() <= box.bottom():
+                if not placed or placed[-1].room.bottom() <= box.bottom():
                     break
-            spare = box.bottom() - placed[-1][2].bottom() if placed else 0
+            spare = box.bottom() - placed[-1].room.bottom() if placed else 0
             painter.translate(0, max(spare, 0) // 2)
             painter.setPen(QColor(ink))
             for text, font, room in placed:
                 painter.setFont(font)
                 painter.drawText(room, _WRAP | Qt.AlignmentFlag.AlignVCenter, text)
             if self._symbol and placed:
-                title = placed[0][2]
+                title = placed[0].room
                 square = QRectF(
                     box.left(), title.top(), _SYMBOL_SIZE * unit * shrink, title.height()
                 )
                 paint_symbol(painter, square, self._symbol, ink)
 
-    def _lay_out(
-        self, painter: QPainter, box: QRect, unit: float
-    ) -> list[tuple[str, QFont, QRect]]:
-        placed, top = [], box.top()
+    def _lay_out(self, painter: QPainter, box: QRect, unit: float) -> list[_Placed]:
+        placed = []
+        top = box.top()
         for number, (text, size, bold) in enumerate(self.lines):
-            room, least = QRect(box.left(), top, box.width(), box.height()), 0
+            room = QRect(box.left(), top, box.width(), box.height())
+            least = 0
             if self._symbol and number == 0:
                 least = round(_SYMBOL_SIZE * unit)
                 room.setLeft(box.left() + least + round(2 * unit))
@@ -77,6 +96,6 @@ class Poster(QWidget):
                 if needed.width() <= room.width():
                     break
             room.setHeight(max(needed.height(), least))
-            placed.append((text, font, room))
+            placed.append(_Placed(text, font, room))
             top = room.bottom() + round(2 * unit)
         return placed

@@ -19,7 +19,9 @@ _PICTURE_WIDTH = 460
 
 
 def print_page(printer: "QPrinter", subject: str, text: str, picture: QImage | None = None) -> None:
-    document, heading, body = QTextDocument(), QTextCharFormat(), QTextCharFormat()
+    document = QTextDocument()
+    heading = QTextCharFormat()
+    body = QTextCharFormat()
     heading.setFontPointSize(15)
     heading.setFontWeight(700)
     body.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))

@@ -34,14 +34,15 @@ class Tray(QSystemTrayIcon):
         self, window: QWidget, desk: Desk, show: Callable[[], None], actions: Sequence[QAction]
     ) -> None:
         super().__init__(application_icon(), window)
-        self._desk, self._state, menu = desk, "", QMenu(window)
+        self._desk = desk
+        self._state = ""
+        menu = QMenu(window)
         menu.addAction("Show WeatherNode", show)
         menu.addActions(list(actions))
         self.setContextMenu(menu)
         self._notifying = Job(self)
-        self.activated.connect(
-            lambda reason: show() if reason == self.ActivationReason.Trigger else None
-        )
+        self._show_window = show
+        self.activated.connect(self._on_activated)
         self.messageClicked.connect(show)
         desk.changed.connect(self._follow)
         if self.isSystemTrayAvailable():
@@ -53,15 +54,13 @@ class Tray(QSystemTrayIcon):
         if self.isSystemTrayAvailable():
             self.showMessage(heading, detail, self.MessageIcon.Critical, 30_000)
         elif program := shutil.which("notify-send"):  # GNOME has notifications but no tray.
-            command = [
-                program,
-                "--app-name=WeatherNode",
-                "--urgency=critical",
-                "--",
-                heading,
-                detail,
-            ]
+            options = ["--app-name=WeatherNode", "--urgency=critical"]
+            command = [program, *options, "--", heading, detail]
             self._notifying.run(lambda: run_program(command, b"", 5), lambda _: None)
+
+    def _on_activated(self, reason: QSystemTrayIcon.ActivationReason) -> None:
+        if reason == self.ActivationReason.Trigger:
+            self._show_window()
 
     def _follow(self, view: StationView) -> None:
         state = doubt(view) or _WATCHING
@@ -71,7 +70,8 @@ class Tray(QSystemTrayIcon):
             state = counted(len(view.missed), "missed alarm")
         if state == self._state:
             return
-        self._state, picture = state, application_icon().pixmap(64, 64)
+        self._state = state
+        picture = application_icon().pixmap(64, 64)
         if state != _WATCHING:
             ground, ink = LEVEL_COLOURS["warning"] if view.alarms else TROUBLE_COLOURS
             picture.fill(QColor(ground))

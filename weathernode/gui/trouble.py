@@ -42,12 +42,12 @@ class TroubleStrip(QFrame):
             f"#trouble {{ background: {ground}; }} QLabel {{ color: {ink}; font-weight: bold; }}"
             "QPushButton { padding: 2px 12px; }"
         )
-        self._desk, self.words = desk, Label()
+        self._desk = desk
+        self.words = Label()
         self.unmute = button("Unmute", lambda: desk.station.mute(0))
         self.dismiss = button("Dismiss", self._dismiss)
-        row((self.words, 1), self.unmute, self.dismiss, on=self).setContentsMargins(
-            _TAPE_WIDTH + 12, 4, 12, 4
-        )
+        layout = row((self.words, 1), self.unmute, self.dismiss, on=self)
+        layout.setContentsMargins(_TAPE_WIDTH + 12, 4, 12, 4)
         self.hide()
         desk.changed.connect(self.follow)
 

@@ -47,7 +47,8 @@ class Stock(Generic[Item]):
         return [self._kept[name].item for name in wanted if name in self._kept]
 
     def next_missing(self, most: int) -> list[str]:
-        names, self.missing = self.missing[:most], self.missing[most:]
+        names = self.missing[:most]
+        self.missing = self.missing[most:]
         return [name for name in names if name not in self._kept]
 
     def _drop(self, fingerprint: str) -> None:

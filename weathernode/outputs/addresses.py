@@ -116,7 +116,8 @@ class _Listener(logging.Handler):
 @contextlib.contextmanager
 def _warnings() -> Iterator[list[str]]:
     """What Apprise says on this thread, which would otherwise be printed, secret and all."""
-    logger, listener = logging.getLogger("apprise"), _Listener()
+    logger = logging.getLogger("apprise")
+    listener = _Listener()
     logger.addHandler(listener)
     try:
         yield listener.said

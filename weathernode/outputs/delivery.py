@@ -99,7 +99,7 @@ def calls_for_message(notice: Notice, alert: Alert, output: Output) -> bool:
         return is_raising(notice) and alert.unacknowledged
     if notice.change == "ended":
         # The user has dropped the place, but the warning goes on: that is no all-clear.
-        return output.endings and str(notice.reason) != "unwatched"
+        return output.endings and notice.reason != "unwatched"
     return is_raising(notice) or notice.change == "feed_restored"
 
 

@@ -11,6 +11,7 @@ from weathernode.store.settings import Output
 _MASK = "•••"
 # Some services put the secret in the host's name.
 _LONG_LABEL = re.compile(r"[\w-]{15,}")
+_MAILBOX = re.compile(r"([^\s,<@]+)@([\w.-]+)")
 _BY_ADDRESS = {
     "Slack": r"slack://|https://hooks\.slack\.com/",
     "Microsoft Teams": r"workflows?://|https://[^/]*\.(azure|powerplatform|office)\.com[:/]",
@@ -49,7 +50,7 @@ def _of_address(address: str, parts: SplitResult) -> Destination:
     steps = [unquote(step) for step in parts.path.split("/") if step]
     if parts.scheme in ("mailto", "mailtos"):
         listed = ",".join([*steps, *parse_qs(parts.query).get("to", [])])
-        people = [f"{a[0]}{_MASK}@{b}" for a, b in re.findall(r"([^\s,<@]+)@([\w.-]+)", listed)]
+        people = [f"{name[0]}{_MASK}@{domain}" for name, domain in _MAILBOX.findall(listed)]
         return Destination("Email", in_words(people, most=3) or f"through {host}")
     if parts.scheme == "twilio":
         return Destination("Text message", in_words([_ending(step) for step in steps], most=3))
@@ -66,4 +67,5 @@ def _of_address(address: str, parts: SplitResult) -> Destination:
 def _ending(secret: str) -> str:
     """Enough to tell two apart."""
     secret = secret.rstrip("/")
-    return _MASK + secret[len(secret) - min(len(secret) // 2 - 1, 4) :]
+    shown = min(len(secret) // 2 - 1, 4)
+    return _MASK + secret[len(secret) - shown :]

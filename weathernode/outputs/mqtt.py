@@ -7,52 +7,34 @@ import re
 import time
 import uuid
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import parse_qs, unquote, urlsplit
 
 import msgspec
 
 from weathernode.alerts.standing import Acknowledgement
+from weathernode.outputs._broker import Broker, parse_broker
 from weathernode.outputs.room import LARGEST_MESSAGE, OtherDesks, RecentAcknowledgements, is_sound
 from weathernode.runtime.faults import Faults
-from weathernode.runtime.logs import hide, redact
 from weathernode.runtime.network import explain, tls_context
-from weathernode.runtime.url_passwords import escape_password
 from weathernode.runtime.workers import Shift
 from weathernode.store.secrets import Secrets, login_secret
+
+__all__ = ["PASSWORD_VARIABLE", "Broker", "DeskLink", "parse_broker"]
 
 PASSWORD_VARIABLE = "WEATHERNODE_MQTT_PASSWORD"
 _KEEP_ALIVE_S = 20
 _TURN_S = 1.0
 _CLOSING_S = 0.5
 _MOST_QUEUED = 1000
-
-
-@dataclass(frozen=True, slots=True)
-class Broker:
-    host: str
-    port: int
-    tls: bool
-    topic: str
-    user: str
-    certificate_file: str | None
-    password: str = field(repr=False)
-
-
-def parse_broker(url: str) -> Broker:
-    try:
-        parts = urlsplit(escape_password(url.strip()))
-        tls, topic = parts.scheme == "mqtts", parts.path.strip("/") or "weathernode"
-        if parts.hostname and (tls or parts.scheme == "mqtt") and "+" not in topic:
-            user, password = unquote(parts.username or ""), unquote(parts.password or "")
-            hide(password)
-            certificate = parse_qs(parts.query).get("ca", [""])[0] or None
-            port = parts.port or (8883 if tls else 1883)
-            return Broker(parts.hostname, port, tls, topic, user, certificate, password)
-    except ValueError:
-        pass
-    raise ValueError(f"{redact(url)!r} is not a broker address like mqtts://USER@HOST:8883/room")
+# What reading some other program's message can raise.
+_NOT_FROM_A_DESK = (
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    RecursionError,
+    msgspec.DecodeError,
+)
 
 
 class DeskLink:
@@ -66,20 +48,26 @@ class DeskLink:
         on_acknowledgement: Callable[[Acknowledgement], None],
     ) -> None:
         """`identity` gives this desk other topics than another of the same name."""
-        self._url, self._desk, self._secrets, self._faults = url, desk, secrets, faults
+        self._url = url
+        self._desk = desk
+        self._secrets = secrets
+        self._faults = faults
         self._on_acknowledgement = on_acknowledgement
         digest = hashlib.sha256(f"{desk} {identity}".encode()).hexdigest()[:8]
         self._name = re.sub(r"[^\w.-]", "_", desk) + "-" + digest
         # Never saved: a desk cloned from this one's disk has all else in common with it.
         self._run = uuid.uuid4().hex[:11]
         self._client: Any = None
-        self._topic = self._refusal = ""
+        self._topic = ""
+        self._refusal = ""
         self._health: dict[str, Any] = {}
-        self._recent, self._others = RecentAcknowledgements(), OtherDesks()
+        self._recent = RecentAcknowledgements()
+        self._others = OtherDesks()
         # Whether the broker has sent all that it retained, so that its list may be replaced.
         self._caught_up = False
         # Message numbers.
-        self._last_published = self._confirmed = 0
+        self._last_published = 0
+        self._confirmed = 0
         # Each other desk's name and state.
         self.desks: dict[str, tuple[str, str]] = {}
 
@@ -94,7 +82,7 @@ class DeskLink:
     def publish_health(self, health: dict[str, Any]) -> None:
         self._health = health
         if self._client and self._client.is_connected():
-            self._publish(f"health/{self._name}", self._signed(health), True)
+            self._publish(f"health/{self._name}", self._signed(health), retain=True)
 
     def run(self, shift: Shift) -> None:
         try:
@@ -106,9 +94,11 @@ class DeskLink:
                 pass
             return
         place = f"{broker.host}:{broker.port}"
-        self._client, self._topic = client, broker.topic
+        self._client = client
+        self._topic = broker.topic
         while shift.active():
-            self._refusal, self._caught_up = "", False
+            self._refusal = ""
+            self._caught_up = False
             try:
                 client.connect(broker.host, broker.port, _KEEP_ALIVE_S)
                 while shift.active() and not client.loop(_TURN_S):
@@ -117,7 +107,8 @@ class DeskLink:
             except (OSError, ValueError) as error:
                 cause = explain(error, place)
             if shift.active():
-                self._others, self.desks = OtherDesks(), {}
+                self._others = OtherDesks()
+                self.desks = {}
                 self._report(cause)
                 shift.wait(2)
         self._faults.clear("mqtt")
@@ -146,7 +137,8 @@ class DeskLink:
             client.tls_set_context(tls_context(broker.certificate_file))
         offline = self._signed({"state": "offline"})
         client.will_set(f"{broker.topic}/health/{self._name}", offline, 1, retain=True)
-        client.on_connect, client.on_message = self._on_connect, self._on_message
+        client.on_connect = self._on_connect
+        client.on_message = self._on_message
         client.on_publish = self._on_publish
         return client
 
@@ -172,22 +164,16 @@ class DeskLink:
             record = json.loads(message.payload)
             if record.get("run") == self._run:
                 # Our own first word comes back behind what was retained.
-                self._caught_up = self._caught_up or not message.retain
+                if not message.retain:
+                    self._caught_up = True
                 return
             if kind == "health":
                 self._hear_health(sender, record, message.retain)
             elif is_sound(shared := msgspec.convert(record, Acknowledgement)):
                 self._recent.add(shared, own=False)
                 self._on_acknowledgement(shared)
-        except (
-            ValueError,
-            TypeError,
-            LookupError,
-            AttributeError,
-            RecursionError,
-            msgspec.DecodeError,
-        ):
-            return  # Not from a WeatherNode desk.
+        except _NOT_FROM_A_DESK:
+            return
 
     def _hear_health(self, sender: str, health: dict[str, Any], retained: bool) -> None:
         # Under our own name, only a living clone counts: the rest is from our earlier runs.
@@ -199,7 +185,7 @@ class DeskLink:
 
     def _share_recent(self) -> None:
         if self._caught_up and (payload := self._recent.news()):
-            self._publish("recent/acknowledgements", payload, True)
+            self._publish("recent/acknowledgements", payload, retain=True)
 
     def _signed(self, health: dict[str, Any]) -> str:
         return json.dumps({"desk": self._desk, "run": self._run, **health})

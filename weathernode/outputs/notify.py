@@ -25,7 +25,8 @@ def notify(
     service = service_for(url)
     _address_copies_separately(service)
     _track(service, recipients)
-    words, note = fit(service, message, short), ""
+    words = fit(service, message, short)
+    note = ""
     png = picture() if service.attachment_support else None
     refusal = _attempt(service, words, png)
     # Servers refuse attachments in too many ways to tell apart, some by hanging up.
@@ -68,7 +69,8 @@ def _address_copies_separately(service: Any) -> None:
         addressed = {address for _, address in service.targets}
         copies = sorted((service.cc | service.bcc) - addressed)
         service.targets += [(service.names.get(address, False), address) for address in copies]
-        service.cc, service.bcc = set(), set()
+        service.cc = set()
+        service.bcc = set()
 
 
 def _track(service: Any, recipients: Recipients) -> None:
@@ -94,4 +96,5 @@ def _track(service: Any, recipients: Recipients) -> None:
             recipients.add(mark(key, per_message))
 
     service.send = send_part
-    service.is_delivered, service.mark_delivered = is_delivered, mark_delivered
+    service.is_delivered = is_delivered
+    service.mark_delivered = mark_delivered

@@ -59,8 +59,12 @@ class Outbox:
 
         Without `steady_s`, a clock that is put forward looks like time passing.
         """
-        self._journal, self._faults, self._send, self._prepare = journal, faults, send, prepare
-        self._clock, self._steady_s = now, steady_s
+        self._journal = journal
+        self._faults = faults
+        self._send = send
+        self._prepare = prepare
+        self._clock = now
+        self._steady_s = steady_s
         self._changed = threading.Condition()
         self._woken = 0
         self._last_reading: tuple[datetime, float] | None = None
@@ -101,7 +105,8 @@ class Outbox:
             self._couriers.pop(output_id).stop()
             self._faults.clear(f"output:{output_id}")
         for output_id in self._outputs.keys() - self._couriers.keys():
-            name, work = f"output {self._outputs[output_id].name}", partial(self._carry, output_id)
+            name = f"output {self._outputs[output_id].name}"
+            work = partial(self._carry, output_id)
             self._couriers[output_id] = supervisor.start(name, work, _PATIENCE_S, self.wake)
         for delivery in self.waiting().values():
             if delivery.output not in self._outputs and delivery.expires <= self._now():
@@ -134,7 +139,8 @@ class Outbox:
             for output_id in self._told_of_loss & self._outputs.keys():
                 now = self._now()
                 if not any(d.key == DEAF and d.expires > now for d in self._own(output_id)):
-                    alert, words = deaf_alert(now, ""), "Feeds restored. Warnings can arrive again."
+                    alert = deaf_alert(now, "")
+                    words = "Feeds restored. Warnings can arrive again."
                     notice = Notice(now, "feed_restored", alert, message=words)
                     self._store([self._write(notice, alert, self._outputs[output_id], now)])
                     self.wake()
@@ -156,9 +162,8 @@ class Outbox:
         with self._changed:
             # A courier may have got there first, and its news been overwritten by the plan.
             current = {name: self._waiting.get(name) for name in self._planned}
-            self._journal.save(
-                {KIND: {k: v for k, v in current.items() if v is not self._planned[k]}}
-            )
+            newer = {name: now for name, now in current.items() if now is not self._planned[name]}
+            self._journal.save({KIND: newer})
             self._planned = {}
             self._woken += 1
             self._changed.notify_all()
@@ -166,7 +171,8 @@ class Outbox:
     def deliver_next(self, output_id: str) -> float:
         """Attempts the most urgent message that is due. Returns how long until there is another."""
         with self._changed:
-            now, output = self._now(), self._outputs.get(output_id)
+            now = self._now()
+            output = self._outputs.get(output_id)
             self._drop_stale(output_id, now)
             queue = self._queue(output_id, now)
             if not queue or output is None:
@@ -191,7 +197,8 @@ class Outbox:
 
     def _carry(self, output_id: str, shift: Shift) -> None:
         while shift.active():
-            woken, output = self._woken, self._outputs.get(output_id)
+            woken = self._woken
+            output = self._outputs.get(output_id)
             messages = self._due_messages(output_id)
             if output and not self._prepare(output, messages):
                 continue
@@ -209,7 +216,8 @@ class Outbox:
     def _now(self) -> datetime:
         """The station's time. If that has been set since it was last read, every wait follows."""
         with self._changed:
-            now, steady_s = self._clock(), self._steady_s() if self._steady_s else 0.0
+            now = self._clock()
+            steady_s = self._steady_s() if self._steady_s else 0.0
             before, before_s = self._last_reading or (now, steady_s)
             self._last_reading = (now, steady_s)
             step_s = (now - before).total_seconds() - (steady_s - before_s)
@@ -240,11 +248,15 @@ class Outbox:
             self._close(delivery, "dropped", f"{_MOST_PER_OUTPUT} more urgent ones were waiting")
 
     def _write(self, notice: Notice, alert: Alert, output: Output, now: datetime) -> Delivery:
-        raising, settings = is_raising(notice), self._settings
+        raising = is_raising(notice)
+        settings = self._settings
         escalation = raising and output.escalate_after_min > 0
-        name, due, prefix = uuid.uuid4().hex, now, ""
+        name = uuid.uuid4().hex
+        due = now
+        prefix = ""
         if escalation:
-            due, prefix = now + timedelta(minutes=output.escalate_after_min), "NOT ACKNOWLEDGED: "
+            due = now + timedelta(minutes=output.escalate_after_min)
+            prefix = "NOT ACKNOWLEDGED: "
             # A second alarm brings newer words, but does not restart the wait for an answer.
             for earlier in self._own(output.id):
                 if earlier.escalation and earlier.key == alert.key and earlier.expires > now:
@@ -274,15 +286,18 @@ class Outbox:
             if current:
                 lines = [] if delivery.attempts else [self._line(delivery, "failed", cause)]
                 self._store([replace(current, attempts=delivery.attempts + 1, due=due)], lines)
-        trouble = f"{output.name} could not be reached: {cause.rstrip('.')}. It"
+        cause = cause.rstrip(".")
         if current and current.reached:
-            trouble = f"{output.name} did not reach everyone: {cause.rstrip('.')}. Only they"
-        self._faults.report(f"output:{output.id}", f"{trouble} will be tried again.", True)
+            words = f"{output.name} did not reach everyone: {cause}. Only they will be tried again."
+        else:
+            words = f"{output.name} could not be reached: {cause}. It will be tried again."
+        self._faults.report(f"output:{output.id}", words, dismissible=True)
 
     def _succeed(self, delivery: Delivery, note: str) -> None:
         with self._changed:
             self._close(delivery, "delivered", note)
-            now, others = self._now(), self._own(delivery.output)
+            now = self._now()
+            others = self._own(delivery.output)
             # The output works again, so nothing need wait any longer.
             self._store(replace(d, due=now) for d in others if d.failed_outright and d.due > now)
         if not any(other.attempts for other in others):

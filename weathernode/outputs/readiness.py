@@ -27,7 +27,9 @@ class _State:
 
 class Readiness:
     def __init__(self, secrets: Secrets, faults: Faults, painter: Painter) -> None:
-        self._secrets, self._faults, self._painter = secrets, faults, painter
+        self._secrets = secrets
+        self._faults = faults
+        self._painter = painter
         self._lock = threading.Lock()
         self._states: dict[str, _State] = {}
 

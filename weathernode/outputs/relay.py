@@ -27,6 +27,8 @@ _FRAMES_PER_TURN = 8
 _FILLER_EVERY_S = 5.0
 _STALLED_S = 120.0
 _LOADS_PER_TURN = 10
+_HAZARDS_PER_TURN = 200
+_OTHERS_PER_TURN = 4
 _HAZARD, _TEXT, _PICTURE = range(3)
 
 
@@ -74,12 +76,16 @@ class _Client:
 
 class Relay:
     def __init__(self, address: str, compress: bool, faults: Faults, time: Timekeeper) -> None:
-        self._address, self._compress, self._faults, self._time = address, compress, faults, time
-        self._incoming: tuple[deque[Product], ...] = (deque(maxlen=20_000), deque(maxlen=5_000))
+        self._address = address
+        self._compress = compress
+        self._faults = faults
+        self._time = time
+        self._hazards: deque[Product] = deque(maxlen=20_000)
+        self._others: deque[Product] = deque(maxlen=5_000)
         self._stock: Stock[_File] = Stock()
         self._load: Callable[[str], Product | None] = lambda _: None
-        self._bell, self._ringer = socket.socketpair()
-        self._ringer.setblocking(False)
+        # Writing to this wakes the thread that is serving, if one is.
+        self._ringer: socket.socket | None = None
         self._clients: dict[socket.socket, _Client] = {}
         # While we are deaf we fall silent, which tells clients to look elsewhere.
         self.upstream_healthy = False
@@ -92,18 +98,30 @@ class Relay:
         self, current: Callable[[], list[str]], load: Callable[[str], Product | None]
     ) -> None:
         """The fingerprints that a new client must be given, and how to get one that we lack."""
-        self._stock.current, self._load = current, load
+        self._stock.current = current
+        self._load = load
 
     def offer(self, product: Product, hazard: bool) -> None:
-        hazards, others = self._incoming
-        (hazards if hazard else others).append(product)
+        if hazard:
+            self._hazards.append(product)
+        else:
+            self._others.append(product)
         self.wake()
 
     def wake(self) -> None:
-        with contextlib.suppress(OSError):
-            self._ringer.send(b"!")
+        if self._ringer:
+            with contextlib.suppress(OSError):
+                self._ringer.send(b"!")
 
     def run(self, shift: Shift) -> None:
+        # Each thread has its own, so that one which is replaced cannot close its successor's.
+        bell, ringer = socket.socketpair()
+        with bell, ringer:
+            ringer.setblocking(False)
+            self._ringer = ringer
+            self._listen(bell, shift)
+
+    def _listen(self, bell: socket.socket, shift: Shift) -> None:
         while shift.active():
             try:
                 host, port = split_address(self._address)
@@ -120,30 +138,36 @@ class Relay:
             with server, selectors.DefaultSelector() as selector:
                 server.setblocking(False)
                 selector.register(server, selectors.EVENT_READ)
-                selector.register(self._bell, selectors.EVENT_READ)
+                selector.register(bell, selectors.EVENT_READ)
                 try:
-                    self._serve(server, selector, shift)
+                    self._serve(server, bell, selector, shift)
                 finally:
                     for client in list(self._clients.values()):
                         self._drop(client, selector)
         self._faults.clear("relay")
-        self._bell.close()
-        self._ringer.close()
 
-    def _serve(self, server: socket.socket, selector: selectors.BaseSelector, shift: Shift) -> None:
+    def _serve(
+        self,
+        server: socket.socket,
+        bell: socket.socket,
+        selector: selectors.BaseSelector,
+        shift: Shift,
+    ) -> None:
         spoke_s = self._time.clock.steady_s()
         while shift.active():
-            ready = selector.select(0 if any(self._incoming) or self._stock.missing else 1)
+            has_work = self._hazards or self._others or self._stock.missing
+            ready = selector.select(0 if has_work else 1)
             now_s = self._time.clock.steady_s()
             files = self._take_incoming(now_s) + self._take_missing(now_s)
             if not files and self.upstream_healthy and now_s - spoke_s >= _FILLER_EVERY_S:
                 files = [self._framed(FILLER_NAME, b" " * 1024, _PICTURE)]
-            spoke_s = now_s if files else spoke_s
+            if files:
+                spoke_s = now_s
             for key, events in ready:
                 if key.fileobj is server:
                     self._accept(server, selector, now_s)
-                elif key.fileobj is self._bell:
-                    self._bell.recv(65536)
+                elif key.fileobj is bell:
+                    bell.recv(65536)
                 elif events & selectors.EVENT_READ:
                     self._hear(key.data, selector)
             for client in list(self._clients.values()):
@@ -152,12 +176,11 @@ class Relay:
                 self._send(client, selector, now_s)
 
     def _take_incoming(self, now_s: float) -> list[_File]:
-        hazards, others = self._incoming
         files = []
-        for _ in range(min(len(hazards), 200)):
-            files.append(self._stocked(hazards.popleft(), now_s))
-        for _ in range(min(len(others), 4)):
-            product = others.popleft()
+        for _ in range(min(len(self._hazards), _HAZARDS_PER_TURN)):
+            files.append(self._stocked(self._hazards.popleft(), now_s))
+        for _ in range(min(len(self._others), _OTHERS_PER_TURN)):
+            product = self._others.popleft()
             files.append(self._file_of(product, _TEXT if product.kind == "text" else _PICTURE))
         return files
 
@@ -215,16 +238,18 @@ class Relay:
     def _send(self, client: _Client, selector: selectors.BaseSelector, now_s: float) -> None:
         try:
             for _ in range(_FRAMES_PER_TURN):
-                if data := client.unsent or client.next_frame():
-                    client.unsent = data
-                    client.unsent = data[client.link.send(data) :]
-                client.progress_s = now_s
-                if not data:
+                client.unsent = client.unsent or client.next_frame()
+                if not client.unsent:
+                    client.progress_s = now_s
                     break
+                sent = client.link.send(client.unsent)
+                client.unsent = client.unsent[sent:]
+                client.progress_s = now_s
         except BlockingIOError:
             pass
         except OSError:
-            client.progress_s -= _STALLED_S * 2
+            self._drop(client, selector)
+            return
         if now_s - client.progress_s > _STALLED_S:
             self._drop(client, selector)
         else:
@@ -233,7 +258,8 @@ class Relay:
 
     def _drop(self, client: _Client, selector: selectors.BaseSelector) -> None:
         selector.unregister(client.link)
-        self._clients.pop(client.link).link.close()
+        del self._clients[client.link]
+        client.link.close()
 
 
 def _broadcast_name(product: Product) -> str:

@@ -61,7 +61,8 @@ class RecentAcknowledgements:
         # Every desk must cut the list at the same place, or they would overwrite it in turn.
         encoded = {shared: msgspec.json.encode(shared) for shared in more.union(self._known)}
         newest = sorted(encoded, key=lambda shared: (shared.issued, encoded[shared]), reverse=True)
-        self._known, size = [], len("[]")
+        self._known = []
+        size = len("[]")
         for shared in newest[:_MOST_RECENT]:
             size += len(encoded[shared]) + len(",")
             if size <= LARGEST_MESSAGE:

@@ -38,7 +38,8 @@ def send(
 
     try:
         if output.kind == "message":
-            url, short = secrets.get(output_secret(output.id)), output.length == "short"
+            url = secrets.get(output_secret(output.id))
+            short = output.length == "short"
             return notify(url, message, short, picture, recipients or Recipients())
         if output.kind == "printer":
             _print(output, message, picture())

@@ -26,7 +26,9 @@ def _list(text: str) -> list[str]:
 
 def _email(server: str, user: str, password: str, sender: str, recipients: str) -> str:
     # A password is never sent in the clear.
-    mode = "ssl" if server.endswith(":465") else "starttls" if password else "insecure"
+    mode = "starttls" if password else "insecure"
+    if server.endswith(":465"):
+        mode = "ssl"
     login = f"{_part(user)}:{_part(password)}@" if user else ""
     options = {"smtp": server.partition(":")[0], "from": sender, "to": ",".join(_list(recipients))}
     query = urlencode(options | {"mode": mode, "format": "text"}, quote_via=quote)

@@ -68,7 +68,8 @@ class Speaker:
         self._answers.put({})
 
     def close(self) -> None:
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process:
             process.kill()
             with contextlib.suppress(OSError, subprocess.TimeoutExpired):
@@ -83,9 +84,8 @@ class Speaker:
                 self.close()
                 self._process = self._start()
             assert self._process.stdin
-            print(
-                json.dumps({"id": self._request, **request}), file=self._process.stdin, flush=True
-            )
+            line = json.dumps({"id": self._request, **request})
+            print(line, file=self._process.stdin, flush=True)
         except OSError as error:
             self.close()
             raise SpeakerError(f"the sound process could not be started ({error})") from None
@@ -114,7 +114,8 @@ class Speaker:
                 try:
                     self._answers.put(dict(json.loads(line)))
                 except (ValueError, TypeError):
-                    last_words = line.strip()[:200] if "Error" in line else last_words
+                    if "Error" in line:
+                        last_words = line.strip()[:200]
         self._answers.put({"ended": pid, "said": last_words})
 
     def _await(

@@ -34,8 +34,10 @@ def sentence(alert: Alert, now: datetime, zone: tzinfo | None = None) -> str:
     if len(alert.places) > _MOST_PLACES:
         places[-1] = f"{len(alert.places) - _MOST_PLACES + 1} more places"
     words = _spelled_out(alert.title)
+    if len(places) > 1:
+        places[-1] = f"and {places[-1]}"
     if places:
-        words += " for " + ", and ".join(filter(None, (", ".join(places[:-1]), places[-1])))
+        words += f" for {', '.join(places)}"
     if alert.ends or alert.codes:
         when = period(alert, now, zone).replace(":00", "")
         words += ", " + re.sub(r"\b([AP])M\b", r"\1 M", when).replace("A M", "A. M")

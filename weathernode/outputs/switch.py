@@ -20,19 +20,22 @@ class Switch:
     """Holds a state rather than sending events, so it is right again after any outage."""
 
     def __init__(self, output: Output, faults: Faults, log: Callable[[str], None]) -> None:
-        self.output, self._faults, self._log = output, faults, log
+        self.output = output
+        self._faults = faults
+        self._log = log
         self._changed = threading.Event()
         self._on = False
         self._test_until_s = 0.0
 
     def follow(self, alerts: Iterable[Alert], waited: Callable[[Alert, int], bool]) -> None:
-        output, wait_min = self.output, self.output.escalate_after_min
-        on = any(
-            goes_to(output, alert)
-            and (alert.unacknowledged or (output.hold == "in force" and not wait_min))
-            and (not wait_min or waited(alert, wait_min))
-            for alert in alerts
-        )
+        def holds_it_on(alert: Alert) -> bool:
+            if not goes_to(self.output, alert):
+                return False
+            if wait_min := self.output.escalate_after_min:
+                return alert.unacknowledged and waited(alert, wait_min)
+            return alert.unacknowledged or self.output.hold == "in force"
+
+        on = any(map(holds_it_on, alerts))
         if on != self._on:
             self._on = on
             self.wake()

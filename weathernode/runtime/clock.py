@@ -128,7 +128,8 @@ class Timekeeper:
 
     def _now(self, certain: bool) -> datetime:
         with self._lock:
-            steady_s, now = self.clock.steady_s(), self.clock.now()
+            steady_s = self.clock.steady_s()
+            now = self.clock.now()
             # The computer may have slept between the two readings.
             if self.clock.steady_s() - steady_s < 1:
                 self._follow_computer(now.timestamp() - steady_s, steady_s)
@@ -138,12 +139,14 @@ class Timekeeper:
         return now
 
     def _follow_computer(self, origin: float, steady_s: float) -> None:
-        before, self._computer = self._computer, origin
+        before = self._computer
+        self._computer = origin
         if _is_near(origin, before):
             return
         held = self._overruling or _Overruling(before, certain=True)
         if _is_near(origin, held.origin) or _is_near(origin, self._abandoned):
-            self._overruling = self._abandoned = None
+            self._overruling = None
+            self._abandoned = None
         elif (
             origin > held.origin
             or _is_near(held.origin, self._proven)
@@ -152,7 +155,8 @@ class Timekeeper:
             self._overruling = held._replace(jumped_s=steady_s)
         else:
             # Put back, and no feed objects. If it was fast, warnings are being dismissed.
-            self._overruling, self._abandoned = None, held.origin
+            self._overruling = None
+            self._abandoned = held.origin
 
     def _weigh(self, feeds: _Overruling | None) -> _Overruling | None:
         held = self._overruling
@@ -216,7 +220,8 @@ def _paced_origin(samples: list[_Sample]) -> float | None:
         return None
     origins = [sample.origin for sample in samples]
     third = max(len(origins) // 3, 1)
-    early, late = max(origins[:third]), max(origins[-third:])
+    early = max(origins[:third])
+    late = max(origins[-third:])
     # Stamps are given to the second.
     if abs(late - early) > 1.5 + min(span_s * _MOST_DRIFT_SHARE, _MOST_DRIFT_S):
         return None
@@ -234,7 +239,7 @@ def _complaint(ahead_s: float, overruling: _Overruling | None) -> str | None:
             f"This computer's clock has jumped {way} {gap}. Alerts keep the earlier time for now."
         )
     way = "ahead of" if ahead_s > 0 else "behind"
-    outcome = (
-        "follow the feeds' time; set the clock" if overruling else "will end late until it is set"
-    )
-    return f"This computer's clock is {gap} {way} the feeds. Alerts {outcome}."
+    fault = f"This computer's clock is {gap} {way} the feeds."
+    if overruling:
+        return f"{fault} Alerts follow the feeds' time; set the clock."
+    return f"{fault} Alerts will end late until it is set."

@@ -59,5 +59,6 @@ class Faults:
 
     def take_new(self) -> list[Fault]:
         with self._lock:
-            new, self._new = self._new, []
+            new = self._new
+            self._new = []
         return new

@@ -65,7 +65,8 @@ class GapWatch:
 
     def tick(self) -> None:
         """To be called whenever the station shows life."""
-        now, missed_s = self._time.now(), self.since_tick_s
+        now = self._time.now()
+        missed_s = self.since_tick_s
         self._ticked_s += missed_s
         if missed_s >= _SHORTEST_GAP_S and self._watching:
             gap = _gap(now - timedelta(seconds=missed_s), now)

@@ -46,11 +46,17 @@ def logging_to(folder: Path) -> Iterator[None]:
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
     file = RotatingFileHandler(
-        folder / "weathernode.log", "a", _LOG_BYTES, _OLD_LOGS, "utf-8", True, "backslashreplace"
+        folder / "weathernode.log",
+        maxBytes=_LOG_BYTES,
+        backupCount=_OLD_LOGS,
+        encoding="utf-8",
+        delay=True,
+        errors="backslashreplace",
     )
     file.setFormatter(_Redacting("%(asctime)s %(levelname)s %(name)s: %(message)s"))
     lines: queue.Queue[logging.LogRecord] = queue.Queue(10_000)
-    listener, handler = QueueListener(lines, file), _NeverBlocking(lines)
+    listener = QueueListener(lines, file)
+    handler = _NeverBlocking(lines)
     # Libraries log whole URLs, which for a webhook is the secret.
     handler.addFilter(logging.Filter("weathernode"))
     logging.getLogger("weathernode").setLevel(logging.INFO)

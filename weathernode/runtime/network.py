@@ -31,6 +31,7 @@ def split_address(text: str) -> tuple[str, int]:
 
 
 def without_password(url: str) -> str:
+    """The name that version 1.0 gave it."""
     return remove_password(url)
 
 

@@ -17,5 +17,6 @@ class Recent:
         new = key not in self._newer and key not in self._older
         self._newer.add(key)
         if len(self._newer) >= self._most:
-            self._older, self._newer = self._newer, set()
+            self._older = self._newer
+            self._newer = set()
         return new

@@ -12,4 +12,6 @@ def notify_systemd(state: str) -> None:
 
         with contextlib.suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as link:
             link.setblocking(False)
-            link.sendto(state.encode(), "\0" + address[1:] if address[0] == "@" else address)
+            if address.startswith("@"):  # An abstract socket.
+                address = "\0" + address[1:]
+            link.sendto(state.encode(), address)

@@ -96,9 +96,9 @@ def _nearest_observation(archive: Archive, centre: Point, now: datetime) -> Near
         entries = archive.search(Query(airport.code, since=now - _OLDEST_OBSERVATION, most=12))
         reports = []
         for entry in entries:
-            product = (
-                archive.product(entry.id) if entry.identifier.startswith(_OBSERVATIONS) else None
-            )
+            if not entry.identifier.startswith(_OBSERVATIONS):
+                continue
+            product = archive.product(entry.id)
             report = observation(product.text, airport.code, entry.issued) if product else None
             if report and abs(now - report.time) <= _OLDEST_OBSERVATION:
                 reports.append(report)

@@ -33,7 +33,9 @@ def silences(settings: Settings, atlas: Atlas) -> list[Silence]:
         if harm := harm_of(outcome):
             where = in_words([place.label for place in outcome.places], most=3)
             alike.setdefault((outcome.response.rule, harm, where), []).append(outcome)
-    return found + [_silence(*key, harmed) for key, harmed in alike.items()]
+    for (rule, harm, where), harmed in alike.items():
+        found.append(_silence(rule, harm, where, harmed))
+    return found
 
 
 def new_silences(before: Settings, after: Settings, atlas: Atlas) -> list[Silence]:

@@ -6,6 +6,7 @@ with main. So the index proposes, and these patterns decide.
 
 import re
 import unicodedata
+from itertools import islice
 
 _TERM = re.compile(r'"([^"]*)"?|([^\s"]+)')
 _WORD = re.compile(r"[^\W_]+")
@@ -13,6 +14,8 @@ _MOST_TERMS = 12
 # The stem of a longer word is to be trusted, so that "evacuate" finds "evacuation".
 _LONGEST_DOUBTFUL = 6
 _SHORTEST_ROOT = 3
+# Each with what stands in its place in the root.
+_ENDINGS = (("ies", "y"), ("es", ""), ("s", ""), ("ed", ""), ("ed", "e"), ("ing", ""), ("ing", "e"))
 # These have a stem of two letters, which half of all products may hold.
 _TINY_STEMMED = re.compile(r"(?<![^\W_])[a-z]{2}(?:es?|ed|ing)(?![^\W_])")
 
@@ -41,7 +44,7 @@ def hits(typed: str, text: str, most: int) -> list[tuple[int, int]]:
     if not (wanted := terms(typed)):
         return []
     found = re.finditer("|".join(map(_pattern, wanted)), folded(text))
-    return [match.span() for _, match in zip(range(most), found, strict=False)]
+    return [match.span() for match in islice(found, most)]
 
 
 def folded(text: str) -> str:
@@ -63,15 +66,7 @@ def _forms(word: str) -> str:
     if len(word) > _LONGEST_DOUBTFUL:
         return rf"{word[: max(len(word) - 5, 4)]}[^\W_]*"
     roots = {word}
-    for ending, instead in (
-        ("ies", "y"),
-        ("es", ""),
-        ("s", ""),
-        ("ed", ""),
-        ("ed", "e"),
-        ("ing", ""),
-        ("ing", "e"),
-    ):
+    for ending, instead in _ENDINGS:
         if word.endswith(ending):
             roots.add(word.removesuffix(ending) + instead)
     forms = []

@@ -21,7 +21,8 @@ class Secrets:
     """A keyring can be slow or ask to be unlocked, so never call this on the alarm path."""
 
     def __init__(self, home: Home, for_this_run: Mapping[str, str] | None = None) -> None:
-        self._file, self._service = SecretsFile(home.secrets), f"WeatherNode {home.folder}"
+        self._file = SecretsFile(home.secrets)
+        self._service = f"WeatherNode {home.folder}"
         self._lock = threading.Lock()
         self._known = dict(for_this_run or {})
         self._sought: set[str] = set()
@@ -56,11 +57,13 @@ class Secrets:
         hide(value)
         with self._lock:
             stored = self._file.read()
-            if stored.pop(name, "") is None or self._file.may_have_lost_names():
+            was_in_keyring = stored.pop(name, "") is None
+            if was_in_keyring or self._file.may_have_lost_names():
                 with contextlib.suppress(Exception):
                     keyring.delete_password(self._service, name)
             if value:
-                stored[name] = None if use_keyring and self._to_keyring(name, value) else value
+                in_keyring = use_keyring and self._to_keyring(name, value)
+                stored[name] = None if in_keyring else value
             self._file.write(stored)
             self._known[name] = value
 
@@ -110,6 +113,5 @@ def hash_pin(pin: str, salt: str | None = None) -> str:
 
 
 def pin_matches(pin: str, pin_hash: str) -> bool:
-    return hmac.compare_digest(
-        hash_pin(pin, pin_hash.partition(":")[0]).encode(), pin_hash.encode()
-    )
+    salt, _, _ = pin_hash.partition(":")
+    return hmac.compare_digest(hash_pin(pin, salt).encode(), pin_hash.encode())

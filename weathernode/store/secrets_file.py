@@ -22,13 +22,15 @@ _WHAT = "The file of saved passwords and output addresses"
 
 class SecretsFile:
     def __init__(self, path: Path) -> None:
-        self._path, self._spare = path, path.with_suffix(".last-good.json")
+        self._path = path
+        self._spare = path.with_suffix(".last-good.json")
         self._lock = threading.RLock()
         self._faults = Faults()
 
     def check(self, faults: Faults) -> None:
         """From now on, damage is reported there."""
-        found, self._faults = self._faults.current(), faults
+        found = self._faults.current()
+        self._faults = faults
         for fault in found:
             faults.report(fault.id, fault.message, fault.dismissible)
         with self._lock, contextlib.suppress(OSError):
@@ -60,7 +62,8 @@ class SecretsFile:
         return False
 
     def _mend(self, damaged: bytes) -> Stored:
-        stored, outcome = self._read_spare(), "Its spare copy is in use."
+        stored = self._read_spare()
+        outcome = "Its spare copy is in use."
         if stored is None:
             stored = _salvage(damaged)
             outcome = "Some may be lost: check each output, the passwords and the heartbeat."

@@ -100,9 +100,11 @@ def _recover(home: Home, faults: Faults, error: Exception) -> Settings | None:
     try:
         settings = read_settings(_spare(home))
     except (OSError, SettingsError):
-        faults.report("settings", f"{message} There is no earlier copy: set up again.", True)
+        faults.report(
+            "settings", f"{message} There is no earlier copy: set up again.", dismissible=True
+        )
         return None
-    faults.report("settings", f"{message} The last good settings are in use.", True)
+    faults.report("settings", f"{message} The last good settings are in use.", dismissible=True)
     if not home.settings.exists():
         with contextlib.suppress(OSError):
             save_settings(home, settings)

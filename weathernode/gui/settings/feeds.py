@@ -43,12 +43,8 @@ def try_feed(draft: Draft, url: FeedUrl, secrets: dict[str, str], job: Job, resu
         show(running[0])
     else:
         result.say("Trying, for up to 20 seconds…", "muted")
-        job.run(
-            lambda: probe(
-                url, Timekeeper(draft.desk.station.time.clock), draft.trial_secrets(secrets)
-            ),
-            show,
-        )
+        timekeeper = Timekeeper(draft.desk.station.time.clock)
+        job.run(lambda: probe(url, timekeeper, draft.trial_secrets(secrets)), show)
 
 
 class FeedDialog(Editor):
@@ -56,19 +52,19 @@ class FeedDialog(Editor):
         self, parent: QWidget, draft: Draft, text: str | None, done: Callable[[str], None]
     ) -> None:
         super().__init__(parent, "Feed", 560)
-        self._draft, self._done = draft, done
+        self._draft = draft
+        self._done = done
         self._original: FeedUrl | None = None
         with contextlib.suppress(ValueError):
             self._original = parse_feed(text or "")
-        self.kind, self._about, self.outcome = (
-            configured(QComboBox(), accessibleName="Kind of feed"),
-            Label(role="muted"),
-            Label(),
-        )
+        self.kind = configured(QComboBox(), accessibleName="Kind of feed")
+        self._about = Label(role="muted")
+        self.outcome = Label()
         for name, kind in KINDS.items():
             self.kind.addItem(kind.choice, name)
         self.kind.setCurrentIndex(self.kind.findData(self._original.kind) if self._original else 0)
-        self.form, self._testing = Form(), Job(self, self.outcome.setText)
+        self.form = Form()
+        self._testing = Job(self, self.outcome.setText)
         self._slot = column(self.form)
         self.test_button = button("Test", self._test)
         self.lay_out(
@@ -131,7 +127,8 @@ class FeedDialog(Editor):
             f"{k}={quote(v, safe='@,/')}" for k, v in (self._options | values).items() if v
         )
         url = parse_feed(f"{base}?{query}".rstrip("?"))
-        return url, {login_secret(url.user, url.host): password} if password else {}
+        secrets = {login_secret(url.user, url.host): password} if password else {}
+        return url, secrets
 
     def _test(self) -> None:
         if result := self._result():
@@ -139,8 +136,9 @@ class FeedDialog(Editor):
 
     def _accept(self) -> None:
         if result := self._result():
-            self._draft.secrets |= result[1]
-            self._done(result[0].text)
+            url, secrets = result
+            self._draft.secrets |= secrets
+            self._done(url.text)
             self.accept()
 
 
@@ -148,10 +146,8 @@ class FeedsPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         self.outcome = Label()
-        self._testing, self.test_button = (
-            Job(self, self.outcome.setText),
-            button("Test", self._test),
-        )
+        self._testing = Job(self, self.outcome.setText)
+        self.test_button = button("Test", self._test)
         self.feeds = ItemList(
             "Feeds",
             draft.settings.feeds,

@@ -1,25 +1,31 @@
 """Builds a form from the way its settings are declared, and shows faults beside their fields."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, get_args, get_origin, get_type_hints
+from pathlib import Path
+from typing import Any, get_args, get_type_hints
 
 from msgspec import Meta, Struct
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QFileDialog,
     QFormLayout,
     QLineEdit,
-    QPlainTextEdit,
     QSpinBox,
     QWidget,
 )
 
-from weathernode.alerts.rule_wording import read_time, time_words
-from weathernode.feeds.serial_port import serial_ports
+from weathernode.gui.settings._fields import (
+    Field,
+    choice_field,
+    field_for,
+    list_field,
+    port_field,
+    switch_field,
+    text_field,
+    time_field,
+)
 from weathernode.gui.widgets import (
     Label,
     ask_open,
@@ -31,17 +37,22 @@ from weathernode.gui.widgets import (
 )
 from weathernode.store.settings_file import SettingsError, checked
 
+__all__ = [
+    "Field",
+    "Form",
+    "check_declared",
+    "choice_field",
+    "list_field",
+    "port_field",
+    "required",
+    "switch_field",
+    "text_field",
+    "time_field",
+]
+
 Check = Callable[[Any], object]
-_HINTS = {"sound": "Built-in tone"}
 # Whichever of these a field's widget has tells of an edit.
 _EDIT_SIGNALS = ("textChanged", "toggled", "currentIndexChanged", "edited")
-
-
-@dataclass(frozen=True, slots=True)
-class Field:
-    widget: QWidget
-    read: Callable[[], Any]
-    write: Callable[[Any], object]
 
 
 class Form(QWidget):
@@ -66,7 +77,9 @@ class Form(QWidget):
         note: str = "",
         above: QWidget | None = None,
     ) -> None:
-        self.fields[name], self.faults[name], self._checks[name] = field, Label(role="bad"), []
+        self.fields[name] = field
+        self.faults[name] = Label(role="bad")
+        self._checks[name] = []
         field.widget.setAccessibleName(title)
         field.widget.setAccessibleDescription(note)
         narrow = isinstance(field.widget, QSpinBox)
@@ -86,7 +99,7 @@ class Form(QWidget):
             if hasattr(field.widget, signal):
                 getattr(field.widget, signal).connect(self.edited)
         if isinstance(field.widget, QLineEdit):
-            field.widget.editingFinished.connect(lambda: field.read() and self._validate(name))
+            field.widget.editingFinished.connect(lambda: self._validate_if_filled(name))
 
     def add_declared(
         self, section: Struct, names: Iterable[str], beside: dict[str, QWidget] | None = None
@@ -96,9 +109,10 @@ class Form(QWidget):
             hint = hints[name]
             meta = next(m for m in get_args(hint)[1:] if isinstance(m, Meta) and m.title)
             editor = (meta.extra or {})["editor"]
-            field = _field_for(get_args(hint)[0], meta, editor)
+            field = field_for(get_args(hint)[0], meta, editor)
             extras = [self._browser(field, editor)] if editor in ("sound", "file", "folder") else []
-            extras += [beside[name]] if beside and name in beside else []
+            if beside and name in beside:
+                extras.append(beside[name])
             self.add(name, meta.title or name, field, *extras, note=meta.description or "")
             field.write(getattr(section, name))
             self.check(name, partial(check_declared, hint=hint, editor=editor))
@@ -120,6 +134,10 @@ class Form(QWidget):
             self.fields[wrong[0]].widget.setFocus()
         return not wrong
 
+    def _validate_if_filled(self, name: str) -> None:
+        if self.fields[name].read():
+            self._validate(name)
+
     def _validate(self, name: str) -> bool:
         fault = ""
         try:
@@ -134,11 +152,11 @@ class Form(QWidget):
     def _browser(self, field: Field, editor: str) -> QWidget:
         def browse() -> None:
             kinds = "Sounds (*.wav *.mp3 *.ogg *.flac *.m4a)" if editor == "sound" else ""
-            chosen = (
-                QFileDialog.getExistingDirectory(self)
-                if editor == "folder"
-                else ask_open(self, "Choose", kinds)
-            )
+            chosen: Path | str | None
+            if editor == "folder":
+                chosen = QFileDialog.getExistingDirectory(self)
+            else:
+                chosen = ask_open(self, "Choose", kinds)
             if chosen:
                 field.write(str(chosen))
 
@@ -160,96 +178,3 @@ def check_declared(value: Any, hint: Any, editor: str = "") -> None:
                 "Write a time such as 10 pm, or a 24-hour one such as 22:00."
             ) from None
         raise ValueError(str(error)) from None
-
-
-def text_field(hint: str = "", secret: bool = False) -> Field:
-    edit = QLineEdit(placeholderText=hint)
-    edit.setEchoMode(QLineEdit.EchoMode.Password if secret else QLineEdit.EchoMode.Normal)
-    return Field(edit, lambda: edit.text() if secret else edit.text().strip(), edit.setText)
-
-
-def time_field() -> Field:
-    """Shows a time back as it was understood. What is not a time is left for a check to refuse."""
-    edit = QLineEdit(placeholderText="Such as 10 pm or 22:00")
-
-    def read() -> str:
-        return read_time(edit.text()) or edit.text().strip()
-
-    def write(text: str) -> None:
-        edit.setText(time_words(text) if read_time(text) else text)
-
-    edit.editingFinished.connect(lambda: write(read()))
-    return Field(edit, read, write)
-
-
-def list_field(hint: str = "") -> Field:
-    edit = QLineEdit(placeholderText=hint)
-    return Field(
-        edit,
-        lambda: tuple(filter(None, map(str.strip, edit.text().split(",")))),
-        lambda items: edit.setText(", ".join(items)),
-    )
-
-
-def switch_field() -> Field:
-    box = QCheckBox()
-    return Field(box, box.isChecked, box.setChecked)
-
-
-def choice_field(choices: dict[str, Any]) -> Field:
-    """By the words shown. A saved value that is not on offer is added, never lost."""
-    box = QComboBox()
-    for words, value in choices.items():
-        box.addItem(words, value)
-
-    def write(value: Any) -> None:
-        if box.findData(value) < 0:
-            box.addItem(f"{value} (not found)", value)
-        box.setCurrentIndex(box.findData(value))
-
-    return Field(box, box.currentData, write)
-
-
-def port_field() -> Field:
-    box = QComboBox(editable=True)
-    box.addItems([device for device, _ in serial_ports()])
-    return Field(
-        box,
-        lambda: box.currentText().strip(),
-        lambda port: box.setCurrentText(port or box.currentText()),
-    )
-
-
-def _field_for(kind: Any, meta: Meta, editor: str) -> Field:
-    kind = get_args(kind)[0] if get_origin(kind) is Annotated else kind
-    if kind is bool:
-        return switch_field()
-    if kind is int:
-        spin = configured(
-            QSpinBox(minimum=int(meta.ge or 0), maximum=int(meta.le or 0), suffix=f" {editor}"),
-            minimumWidth=120,
-        )
-        return Field(spin, spin.value, spin.setValue)
-    if get_origin(kind) is tuple or editor == "text":
-        edit = configured(QPlainTextEdit(tabChangesFocus=True), maximumHeight=110)
-        if editor == "text":
-            return Field(edit, edit.toPlainText, edit.setPlainText)
-        return Field(
-            edit,
-            lambda: tuple(edit.toPlainText().splitlines()),
-            lambda lines: edit.setPlainText("\n".join(lines)),
-        )
-    if kind is not str:
-        return choice_field({word[0].upper() + word[1:]: word for word in get_args(kind)})
-    if editor == "time":
-        return time_field()
-    if editor == "printer":
-        from PySide6.QtPrintSupport import QPrinterInfo
-
-        return choice_field(
-            {
-                "The default printer": "",
-                **{name: name for name in QPrinterInfo.availablePrinterNames()},
-            }
-        )
-    return port_field() if editor == "port" else text_field(_HINTS.get(editor, ""))

@@ -11,7 +11,10 @@ from weathernode.store.secrets import hash_pin
 class DeskPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
-        settings, self.own, self.display, self.archive = draft.settings, Form(), Form(), Form()
+        settings = draft.settings
+        self.own = Form()
+        self.display = Form()
+        self.archive = Form()
         self.own.add_declared(settings, ("desk", "start_at_login", "keep_awake"))
         self.own.fields["desk"].widget.setProperty("placeholderText", settings.desk_name)
         self.display.add_declared(settings.display, settings.display.__struct_fields__)
@@ -38,7 +41,8 @@ class DeskPage(Page):
 class KioskPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
-        kiosk, self.form = draft.settings.kiosk, Form()
+        kiosk = draft.settings.kiosk
+        self.form = Form()
         self.form.add_declared(
             kiosk, ("enabled", "page_s", "sound_s", "show_forecast", "show_images")
         )
@@ -60,9 +64,13 @@ class KioskPage(Page):
 
     def commit(self) -> bool:
         if valid := self.form.is_valid():
-            values, kiosk = self.form.values(), self.draft.settings.kiosk
-            locked, pin = values.pop("locked"), values.pop("pin")
-            pin_hash = (hash_pin(pin) if pin else kiosk.pin_hash) if locked else ""
+            values = self.form.values()
+            kiosk = self.draft.settings.kiosk
+            locked = values.pop("locked")
+            pin = values.pop("pin")
+            pin_hash = kiosk.pin_hash if locked else ""
+            if locked and pin:
+                pin_hash = hash_pin(pin)
             self.draft.settings = replace(
                 self.draft.settings, kiosk=replace(kiosk, pin_hash=pin_hash, **values)
             )
@@ -72,3 +80,5 @@ class KioskPage(Page):
         needed = self.form.fields["locked"].read() and not self.draft.settings.kiosk.pin_hash
         if (pin or needed) and not (pin.isdigit() and 4 <= len(pin) <= 12):
             raise ValueError("Use 4 to 12 digits.")
+        if pin and not self.form.fields["locked"].read():
+            raise ValueError("Tick the box above, or this PIN will not be asked for.")

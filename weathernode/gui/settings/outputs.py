@@ -52,16 +52,20 @@ class OutputDialog(Editor):
         self, parent: QWidget, draft: Draft, output: Output | None, done: Callable[[Output], None]
     ) -> None:
         super().__init__(parent, "Output", 860)
-        self._draft, self._done = draft, done
+        self._draft = draft
+        self._done = done
         self._output = output or Output(uuid.uuid4().hex[:12], "", "message")
-        self.kind, self.outcome = configured(QComboBox(), accessibleName="Kind of output"), Label()
+        self.kind = configured(QComboBox(), accessibleName="Kind of output")
+        self.outcome = Label()
         if output and output.kind == "message" and _has_address(draft, output):
             self.kind.addItem(_KEEP)
         self.kind.addItems([*SERVICES, *_DEVICES])
         self.kind.setCurrentText(
             next((n for n, kind in _DEVICES.items() if kind == self._output.kind), "")
         )
-        self.common, self.address, self.own = Form(), Form(), Form()
+        self.common = Form()
+        self.address = Form()
+        self.own = Form()
         self.common.add_declared(
             self._output, ("name", "enabled", "lowest_level", "escalate_after_min", "feed_loss")
         )
@@ -83,16 +87,17 @@ class OutputDialog(Editor):
         self.saved.setText(f"{words}\nTo send elsewhere, choose a kind above and enter it afresh.")
 
     def _build(self) -> None:
-        choice, address, own = self.kind.currentText(), Form(), Form()
-        kind, service = _DEVICES.get(choice, "message"), SERVICES.get(choice)
-        for title, example in service.questions if service else ():
-            address.add(
-                title,
-                title,
-                text_field(example, any(word in title.lower() for word in _SECRET_WORDS)),
-            )
-            if service and title not in service.optional:
-                address.check(title, required)
+        choice = self.kind.currentText()
+        address = Form()
+        own = Form()
+        kind = _DEVICES.get(choice, "message")
+        service = SERVICES.get(choice)
+        if service:
+            for title, example in service.questions:
+                is_secret = any(word in title.lower() for word in _SECRET_WORDS)
+                address.add(title, title, text_field(example, is_secret))
+                if title not in service.optional:
+                    address.check(title, required)
         own.add_declared(self._output, _OWN_FIELDS[kind])
         for name in {"program", "port"} & own.fields.keys():
             own.check(name, required)
@@ -104,7 +109,8 @@ class OutputDialog(Editor):
             self._slot.replaceWidget(old, new)
             old.hide()
             old.deleteLater()
-        self.address, self.own = address, own
+        self.address = address
+        self.own = own
         self.saved.setVisible(choice == _KEEP)
         order_tabs(self)
 
@@ -112,7 +118,8 @@ class OutputDialog(Editor):
         validity = [form.is_valid() for form in (self.common, self.own, self.address)]
         if not all(validity):
             return None
-        choice, secrets = self.kind.currentText(), {}
+        choice = self.kind.currentText()
+        secrets = {}
         output = replace(
             self._output,
             kind=_DEVICES.get(choice, "message"),
@@ -121,10 +128,9 @@ class OutputDialog(Editor):
         )
         if choice in SERVICES:
             try:
-                url = secrets[output_secret(output.id)] = SERVICES[choice].url(
-                    *self.address.values().values()
-                )
+                url = SERVICES[choice].url(*self.address.values().values())
                 check_recipients(url)
+                secrets[output_secret(output.id)] = url
             except (DeliveryError, ValueError) as error:
                 self.outcome.say(f"✖ Check the details: {error}.", "bad")
                 return None
@@ -136,15 +142,17 @@ class OutputDialog(Editor):
 
     def _accept(self) -> None:
         if result := self._result():
-            self._draft.secrets |= result[1]
-            self._done(result[0])
+            output, secrets = result
+            self._draft.secrets |= secrets
+            self._done(output)
             self.accept()
 
 
 class OutputsPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
-        self.outcome, self.templates = Label(), Form()
+        self.outcome = Label()
+        self.templates = Form()
         self._testing = Job(self, lambda error: self.outcome.say(f"✖ {error}", "bad"))
         # By output, once known: a keyring can be slow to give an address.
         self._destinations: dict[str, str] = {}
@@ -201,7 +209,8 @@ class OutputsPage(Page):
 
 def _destination(draft: Draft, output: Output) -> str:
     """Blocks."""
-    secret, address = output_secret(output.id), ""
+    secret = output_secret(output.id)
+    address = ""
     if output.kind == "message":
         address = draft.secrets.get(secret) or draft.desk.station.secrets.get(secret)
     return str(destination(output, address))

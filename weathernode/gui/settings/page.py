@@ -33,7 +33,8 @@ class Draft:
 class Page(QWidget):
     def __init__(self, draft: Draft) -> None:
         super().__init__()
-        self.draft, self.desk = draft, draft.desk
+        self.draft = draft
+        self.desk = draft.desk
 
     def commit(self) -> bool:
         """Put this page's fields into the draft. Returns False if one is at fault."""
@@ -98,7 +99,10 @@ class ItemList(QWidget, Generic[Item]):
         ordered: bool = False,
     ) -> None:
         super().__init__()
-        self.items, self._words, self._edit, self._changed = list(items), words, edit, changed
+        self.items = list(items)
+        self._words = words
+        self._edit = edit
+        self._changed = changed
         self.list = list_widget(name)
         self.list.setWordWrap(True)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
@@ -140,7 +144,8 @@ class ItemList(QWidget, Generic[Item]):
             action.setEnabled(self.list.currentRow() >= 0)
 
     def _edit_current(self) -> None:
-        old, at = self.current, self.list.currentRow()
+        old = self.current
+        at = self.list.currentRow()
         if old is not None:
             self._edit(
                 old, lambda new: self.set([new if item == old else item for item in self.items], at)
@@ -150,7 +155,8 @@ class ItemList(QWidget, Generic[Item]):
         self.set([item for item in self.items if item != self.current], self.list.currentRow())
 
     def _move(self, step: int) -> None:
-        items, at = list(self.items), self.list.currentRow()
+        items = list(self.items)
+        at = self.list.currentRow()
         to = min(max(at + step, 0), len(items) - 1)
         items.insert(to, items.pop(at))
         self.set(items, to)

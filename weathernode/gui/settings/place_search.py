@@ -18,7 +18,9 @@ class PlaceSearch(QWidget):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._finding, self._enter_pressed = desk, Job(self), False
+        self._desk = desk
+        self._finding = Job(self)
+        self._enter_pressed = False
         self.matches: list[Match] = []
         self.edit = line_edit("Find a place", "County, town, ZIP code, zone code or coordinates")
         self.results = list_widget("Matching places")
@@ -48,13 +50,11 @@ class PlaceSearch(QWidget):
         self.matches = [match for match in matches if match.code]
         self.results.clear()
         for match in self.matches:
-            area = self._desk.station.atlas.name(match.code or "")
-            inside = match.kind in ("town", "zip", "point")
-            self.results.addItem(
-                f"{match.name} — in {area}"
-                if inside
-                else f"{match.name} — {match.kind} {match.code}"
-            )
+            if match.kind in ("town", "zip", "point"):
+                area = self._desk.station.atlas.name(match.code or "")
+                self.results.addItem(f"{match.name} — in {area}")
+            else:
+                self.results.addItem(f"{match.name} — {match.kind} {match.code}")
         if not self.matches and self.edit.text().strip():
             self.results.addItem("Nothing matches. Try the county's name.")
         self.results.setCurrentRow(0 if self.matches else -1)

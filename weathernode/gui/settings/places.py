@@ -1,29 +1,26 @@
 """The Places page: watched areas and sites, chosen by search, on the map, or from a file."""
 
-from collections.abc import Callable
-
 import shapely
 from msgspec.structs import replace
-from PySide6.QtWidgets import QComboBox, QListWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QListWidget
 
 from weathernode.alerts.coverage import Coverage
 from weathernode.alerts.rule_wording import counted, in_words
 from weathernode.alerts.shapes import conventional, ring_shape
-from weathernode.geography._measures import read_miles, read_pair
-from weathernode.geography._sites import LONGEST_NAME, drawn_site, point_site, tidy_name
-from weathernode.geography.atlas import Atlas
-from weathernode.geography.site_preview import OUTSIDE, locate
+from weathernode.geography._sites import drawn_site
+from weathernode.geography.site_preview import OUTSIDE
 from weathernode.geography.targets import MOST_SITES, Site, build_coverage, retired_areas
 from weathernode.geography.waters import unwatched_waters
 from weathernode.gui.background import Job
 from weathernode.gui.map.canvas import MapCanvas
 from weathernode.gui.map.scene import Scene
-from weathernode.gui.settings.editor import Confirmation, Editor
-from weathernode.gui.settings.form import Form, required, text_field
+from weathernode.gui.settings._site_dialog import NEW_SITE, SiteDialog
 from weathernode.gui.settings.page import Draft, Page
 from weathernode.gui.settings.place_search import PlaceSearch
 from weathernode.gui.settings.site_import import import_sites
 from weathernode.gui.widgets import Label, button, column, configured, list_widget, row
+
+__all__ = ["PlacesPage", "SiteDialog"]
 
 _CLICKS = {
     "Click to add or remove a county": "county",
@@ -31,100 +28,6 @@ _CLICKS = {
     "Click to add a site": "site",
     "Click the corners of a site's shape": "shape",
 }
-
-
-_NEW_SITE = Site("", 0, 0)
-
-
-class SiteDialog(Editor):
-    def __init__(
-        self,
-        parent: QWidget,
-        site: Site,
-        taken: set[str],
-        done: Callable[[Site], None],
-        atlas: Atlas | None = None,
-    ) -> None:
-        super().__init__(parent, "Site", 540)
-        self._site, self._taken, self._done = site, taken, done
-        self._atlas = atlas or Atlas()
-        self.form = Form()
-        self.place = Label()
-        self.form.add("name", "Name", text_field("Such as High School"))
-        self.form.fields["name"].write(site.name)
-        self.form.check("name", self._check_name)
-        if not site.outline:
-            self._add_position()
-        self.lay_out(self.form, self.place, None, action="OK", run=self._accept)
-
-    def _add_position(self) -> None:
-        form, site = self.form, self._site
-        form.add("position", "Latitude, longitude", text_field("Such as 42.03, -93.62"))
-        note = "It alarms when a warning comes this close."
-        form.add("miles", "Radius in miles", text_field("0"), note=note)
-        form.check("position", required)
-        form.check("position", self._check_position)
-        form.check("miles", lambda text: point_site("site", 0, 0, read_miles(text)))
-        form.edited.connect(self._show_place)
-        if site is not _NEW_SITE:
-            form.fields["position"].write(f"{site.latitude}, {site.longitude}")
-            form.fields["miles"].write(f"{site.miles:g}")
-
-    def _check_name(self, text: str) -> None:
-        required(tidy_name(text))
-        if len(text) > LONGEST_NAME:
-            raise ValueError(f"Use at most {LONGEST_NAME} characters.")
-        if tidy_name(text) in self._taken:
-            raise ValueError("Another site has this name.")
-
-    def _check_position(self, text: str) -> None:
-        position = read_pair(text)
-        try:
-            point_site("site", *position)
-        except ValueError:
-            if (found := locate(self._atlas, *position)).slip:
-                raise ValueError(found.advice) from None
-            raise
-
-    def _show_place(self) -> None:
-        try:
-            found = locate(self._atlas, *read_pair(self.form.values()["position"]))
-        except ValueError:
-            self.place.say("")
-            return
-        if found.slip:
-            self.place.say(f"▲ It looks as if {found.advice}.", "bad")
-        elif found.place:
-            self.place.say(f"✔ In {found.place}", "good")
-        else:
-            self.place.say(f"▲ This is {OUTSIDE}, so it will miss warnings.", "bad")
-
-    def _accept(self) -> None:
-        if not self.form.is_valid():
-            return
-        values = self.form.values()
-        if self._site.outline:
-            self._finish(replace(self._site, name=tidy_name(values["name"])))
-            return
-        site = point_site(
-            values["name"], *read_pair(values["position"]), read_miles(values["miles"])
-        )
-        found = locate(self._atlas, site.latitude, site.longitude)
-        if found.place and not found.slip:
-            self._finish(site)
-            return
-        Confirmation(
-            self,
-            "Keep this position?",
-            self.place.text(),
-            yes="Keep it",
-            no="Go back",
-            run=lambda: self._finish(site),
-        ).show()
-
-    def _finish(self, site: Site) -> None:
-        self._done(site)
-        self.accept()
 
 
 class PlacesPage(Page):
@@ -146,11 +49,11 @@ class PlacesPage(Page):
         self.finish = button("Finish shape", self._finish_shape)
         self.shore = Label(role="caution")
         self.add_waters = button("Add marine zones", lambda: self._watch(*self._waters))
-        self._drawing, self._reading, self._surveying = (
-            Job(self, lambda error: self.note.say(f"✖ {error}", "bad")) for _ in range(3)
-        )
+        self._drawing = Job(self, self._say_failure)
+        self._reading = Job(self, self._say_failure)
+        self._surveying = Job(self, self._say_failure)
         actions = row(
-            button("Add site…", lambda: self._open(_NEW_SITE)),
+            button("Add site…", lambda: self._open(NEW_SITE)),
             button("Import sites…", lambda: import_sites(self, draft, self._reading, self._add)),
             button("Edit…", self._edit),
             button("Remove", self._remove),
@@ -166,6 +69,9 @@ class PlacesPage(Page):
         self._sketch([])
         self._offer_waters({})
         self._set(home=True)
+
+    def _say_failure(self, error: str) -> None:
+        self.note.say(f"✖ {error}", "bad")
 
     def _watch(self, *codes: str) -> None:
         self._set(areas=(*self.draft.settings.areas, *codes), home=True)
@@ -218,7 +124,8 @@ class PlacesPage(Page):
         self.add_waters.setVisible(bool(waters))
 
     def _click(self, longitude: float, latitude: float) -> None:
-        mode, areas = _CLICKS[self.clicking.currentText()], self.draft.settings.areas
+        mode = _CLICKS[self.clicking.currentText()]
+        areas = self.draft.settings.areas
         if mode == "shape":
             self._sketch([*self.map.sketch, (longitude, latitude)])
         elif mode == "site":
@@ -227,9 +134,10 @@ class PlacesPage(Page):
             point = shapely.Point(longitude, latitude)
             counties = self._atlas.at(point, "county") if mode == "county" else []
             for code in self._atlas.codes(counties or self._atlas.at(point, "zone"))[:1]:
-                self._set(
-                    areas=tuple(a for a in areas if a != code) if code in areas else (*areas, code)
-                )
+                if code in areas:
+                    self._set(areas=tuple(area for area in areas if area != code))
+                else:
+                    self._set(areas=(*areas, code))
 
     def _sketch(self, corners: list[tuple[float, float]]) -> None:
         self.map.sketch = corners
@@ -264,7 +172,7 @@ class PlacesPage(Page):
         if old in settings.sites:
             self._set(sites=[new if site == old else site for site in settings.sites])
         else:
-            self._set(sites=[*settings.sites, new], home=old is _NEW_SITE)
+            self._set(sites=[*settings.sites, new], home=old is NEW_SITE)
 
     def _edit(self) -> None:
         settings = self.draft.settings

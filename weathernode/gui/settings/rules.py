@@ -69,11 +69,11 @@ def would_raise(station: Station, settings: Settings, rule: Rule) -> list[Notice
     coverage = build_coverage(station.atlas, settings.areas, settings.sites)
     local = () if rule.anywhere or rule.raises_products else tuple(coverage.states)
     categories = tuple(pattern[:3].upper() for pattern in rule.products)
+    if not all(name.isalnum() and len(name) == 3 for name in categories):
+        categories = ()
     query = Query(
         words=f'"{rule.words[0]}"' if len(rule.words) == 1 else "",
-        categories=categories
-        if all(name.isalnum() and len(name) == 3 for name in categories)
-        else (),
+        categories=categories,
         places=local,
         hazards_only=not rule.raises_products,
         most=_TRIAL_PRODUCTS,
@@ -93,7 +93,9 @@ class RuleDialog(Editor):
         self, parent: QWidget, draft: Draft, rule: Rule | None, done: Callable[[Rule], None]
     ) -> None:
         super().__init__(parent, "Rule", 860)
-        self._draft, self._done, self._original = draft, done, rule
+        self._draft = draft
+        self._done = done
+        self._original = rule
         self.naming = Form()
         self.what = Form()
         self.where = Form()
@@ -159,7 +161,8 @@ class RuleDialog(Editor):
         self.where.add("anywhere", "Also outside my places", switch_field())
 
     def _add_effects(self) -> None:
-        then, sound_file = self.then, text_field("That of its level")
+        then = self.then
+        sound_file = text_field("That of its level")
         browse = button(
             "Browse…",
             lambda: sound_file.write(str(ask_open(self, "Sound", "") or sound_file.read())),
@@ -191,7 +194,8 @@ class RuleDialog(Editor):
         return Rule(**values)
 
     def _read_back(self) -> None:
-        rule, settings = self._as_entered(), self._draft.settings
+        rule = self._as_entered()
+        settings = self._draft.settings
         try:
             check_declared((rule.quiet_from, rule.quiet_until), tuple[TimeOfDay, TimeOfDay])
         except ValueError:  # Still being typed.

@@ -1,5 +1,7 @@
 """The Sharing page: the relay, the link to other desks, and the heartbeat."""
 
+from collections.abc import Callable
+
 from msgspec.structs import replace
 
 from weathernode.gui.settings.form import Form, text_field
@@ -15,9 +17,11 @@ class SharingPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         sharing = draft.settings.sharing
-        self.relay, self.desks, self.monitor = Form(), Form(), Form()
+        self.relay = Form()
+        self.desks = Form()
+        self.monitor = Form()
         self.relay.add_declared(sharing, ("relay", "relay_compress"))
-        self.relay.check("relay", lambda text: text and split_address(text))
+        self.relay.check("relay", _if_filled(split_address))
         self.desks.add_declared(sharing, ("mqtt",))
         self.desks.fields["mqtt"].widget.setProperty(
             "placeholderText", "mqtts://USER@HOST:8883/room"
@@ -25,7 +29,7 @@ class SharingPage(Page):
         self.desks.add(
             "password", "Password", text_field("Unchanged" if sharing.mqtt else "", secret=True)
         )
-        self.desks.check("mqtt", lambda text: text and parse_broker(text))
+        self.desks.check("mqtt", _if_filled(parse_broker))
         saved = self.desk.station.secrets.has(HEARTBEAT)
         note = (
             "Visited every minute while a feed works, so that "
@@ -52,12 +56,12 @@ class SharingPage(Page):
     def commit(self) -> bool:
         if not (self.relay.is_valid() and self.desks.is_valid() and self.monitor.is_valid()):
             return False
-        draft, desks = self.draft, self.desks.values()
-        if desks["mqtt"] and (
-            password := desks["password"] or parse_broker(desks["mqtt"]).password
-        ):
+        draft = self.draft
+        desks = self.desks.values()
+        if desks["mqtt"]:
             broker = parse_broker(desks["mqtt"])
-            draft.secrets[login_secret(broker.user, broker.host)] = password
+            if password := desks["password"] or broker.password:
+                draft.secrets[login_secret(broker.user, broker.host)] = password
         if url := self.monitor.values()["url"]:
             draft.secrets[HEARTBEAT] = url
         sharing = replace(
@@ -70,6 +74,10 @@ class SharingPage(Page):
         self.draft.secrets[HEARTBEAT] = ""
         self.monitor.fields["url"].write("")
         self.monitor.fields["url"].widget.setProperty("placeholderText", "Off")
+
+
+def _if_filled(read: Callable[[str], object]) -> Callable[[str], object]:
+    return lambda text: read(text) if text else None
 
 
 def _check_web_address(text: str) -> None:

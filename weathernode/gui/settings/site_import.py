@@ -44,7 +44,9 @@ class SiteImportDialog(Editor):
         self, parent: QWidget, draft: Draft, path: Path, sheets: list[Sheet], done: Imported
     ) -> None:
         super().__init__(parent, f"Import sites from {path.name}", 900)
-        self._draft, self._sheets, self._done = draft, sheets, done
+        self._draft = draft
+        self._sheets = sheets
+        self._done = done
         self._entries: list[Entry] = []
         self._known: Sequence[Site] = ()
         self._reading = Job(self, lambda error: self.summary.say(f"✖ {error}", "bad"))
@@ -154,7 +156,8 @@ class SiteImportDialog(Editor):
         self.main_button.setEnabled(False)
         self.summary.say("Reading…", "muted")
         self._known = self._draft.settings.sites
-        atlas, correct = self._draft.desk.station.atlas, self.correct.isChecked()
+        atlas = self._draft.desk.station.atlas
+        correct = self.correct.isChecked()
         read = partial(preview, self._sheet, self._columns(), atlas, self._known, correct)
         self._reading.run(read, self._show)
 
@@ -214,7 +217,8 @@ def _told_apart(headings: Sequence[str]) -> list[str]:
 
 
 def _cells(entry: Entry) -> tuple[str, ...]:
-    position = radius = ""
+    position = ""
+    radius = ""
     if site := entry.site:
         position = "A shape" if site.outline else f"{site.latitude:.4f}, {site.longitude:.4f}"
         radius = f"{site.miles:.3g} mi" if site.miles else ""

@@ -28,7 +28,8 @@ def check_quiet_hours(form: Form) -> None:
 class SoundsPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
-        sound, self.form = draft.settings.sound, Form()
+        sound = draft.settings.sound
+        self.form = Form()
         speakers = {name: name for name in self.desk.station.outputs.sounder.speakers}
         self.form.add_declared(sound, ("enabled", "speech"))
         self.form.add("device", "Speaker", choice_field({"The system's default": "", **speakers}))
