@@ -117,6 +117,8 @@ class MapPage(Page):
             else:
                 self._say(f"✔ {words}", "good")
 
+        self._working.run(work, done)
+
     def _begin(self) -> Callable[[float], None]:
         self.outcome.say("Reading…", "muted")
         self.progress.setValue(0)
