@@ -1,8 +1,13 @@
 """Made-up files in the forms that the Census Bureau and the NWS publish."""
 
+import contextlib
 import io
+import sqlite3
 
 import shapefile
+from PIL import Image
+from pmtiles.tile import Compression, TileType, zxy_to_tileid
+from pmtiles.writer import Writer
 
 from tests.support.products import zipped
 
@@ -61,3 +66,30 @@ def publish(web):
         "CenPop2020_Mean_BG19.txt": (200, POPULATION, {}),
         "nwps_all_gauges_report.csv": (200, GAUGES, {}),
     }
+
+
+def tile_picture(colour, size=256, kind="PNG"):
+    data = io.BytesIO()
+    Image.new("RGB", (size, size), colour).save(data, kind)
+    return data.getvalue()
+
+
+def mbtiles(path, tiles=None, **metadata):
+    """`tiles` go by zoom, x and y from the north."""
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute("CREATE TABLE metadata (name, value)")
+        database.execute("CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data)")
+        database.executemany("INSERT INTO metadata VALUES (?, ?)", metadata.items())
+        for (zoom, x, y), data in (tiles or {(0, 0, 0): tile_picture("red")}).items():
+            database.execute("INSERT INTO tiles VALUES (?,?,?,?)", (zoom, x, 2**zoom - 1 - y, data))
+    return path
+
+
+def pmtiles(path, tiles=None, kind=TileType.PNG, **metadata):
+    with path.open("wb") as file:
+        writer = Writer(file)
+        for tile, data in (tiles or {(0, 0, 0): tile_picture("red")}).items():
+            writer.write_tile(zxy_to_tileid(*tile), data)
+        writer.finalize({"tile_type": kind, "tile_compression": Compression.NONE}, metadata)
+        writer.tile_f.close()
+    return path

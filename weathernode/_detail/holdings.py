@@ -18,6 +18,7 @@ from weathernode._detail.gauges import Gauge, pack_gauges, unpack_gauges
 from weathernode._detail.parts import GAUGES, Kind, Part, bundled_atlas, ground_of
 from weathernode._detail.population import Population, pack_population, unpack_population
 from weathernode._detail.roads import Roads, pack_roads, unpack_roads
+from weathernode._detail.street_map import StreetMap
 from weathernode._detail.work import Errand
 from weathernode.store.home import write_atomically
 
@@ -49,6 +50,7 @@ class Detail:
         self.folder = folder
         # The latest fetch or load.
         self.errand: Errand | None = None
+        self.street_map = StreetMap(folder / "tiles.sqlite")
         self._lock = threading.Lock()
         self._stamps: dict[Part, Stamp] = {}
         # None for a damaged file.

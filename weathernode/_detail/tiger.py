@@ -197,7 +197,7 @@ class _Builder:
         lines = shapely.linestrings(points, indices=owners)
         thinned = shapely.simplify(lines, _THINNING_DEGREES, preserve_topology=False)
         self._points.append(shapely.get_coordinates(thinned))
-        self._lengths += shapely.get_num_coordinates(thinned).tolist()
+        self._lengths += np.asarray(shapely.get_num_coordinates(thinned)).tolist()
         self._count += len(self._points[-1])
         self._waiting = []
         if self._count > MOST_POINTS:
