@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from weathernode.limits import MEGABYTE
@@ -45,9 +45,11 @@ class Progress:
 class Errand:
     """One fetch or load. It has its own thread, so it carries on when the dialog is closed."""
 
-    def __init__(self) -> None:
+    def __init__(self, asked: Sequence[str] = ()) -> None:
+        # The titles of the parts to fetch.
+        self.asked = asked
         self.progress = Progress()
-        # What was kept, in words.
+        # The titles of the parts kept.
         self.kept: list[str] = []
         # Causes, by the title of the part or the name of the file.
         self.failures: dict[str, str] = {}

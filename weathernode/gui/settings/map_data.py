@@ -1,17 +1,19 @@
-"""The Map page: the user's own layers, and newer NWS boundaries."""
+"""The Map page: local detail, a street map, the user's own layers, and newer NWS boundaries."""
 
 import shutil
 from collections.abc import Callable
 from functools import partial
 
 from msgspec.structs import replace
-from PySide6.QtWidgets import QProgressBar
+from PySide6.QtWidgets import QProgressBar, QTabWidget, QWidget
 
 from weathernode.alerts.rule_wording import counted
 from weathernode.geography.boundaries import import_boundaries, load_atlas
 from weathernode.geography.layers import import_layer
 from weathernode.geography.targets import retired_areas
 from weathernode.gui.background import Job, post
+from weathernode.gui.settings._local_detail import LocalDetail
+from weathernode.gui.settings._street_map import StreetMapChoice
 from weathernode.gui.settings.editor import Editor
 from weathernode.gui.settings.form import Form, choice_field, required, switch_field, text_field
 from weathernode.gui.settings.page import Draft, ItemList, Page
@@ -44,6 +46,9 @@ class MapPage(Page):
             "weather.gov/gis/AWIPSShapefiles and load them here. They take effect at once."
         )
         self.load_button = button("Load an NWS zip…", self._load_boundaries)
+        self.local_detail, self.street_map = LocalDetail(draft), StreetMapChoice(draft)
+        detail_tab, layers_tab = QWidget(), QWidget()
+        column((self.local_detail, 1), self.street_map, on=detail_tab, margin=10)
         column(
             Label("Your own layers, such as roads or districts", scale=1.1),
             (self.layers, 1),
@@ -52,8 +57,19 @@ class MapPage(Page):
             row(self.load_button, button("Use the built-in boundaries", self._reset), None),
             self.progress,
             self.outcome,
-            on=self,
+            on=layers_tab,
+            margin=10,
         )
+        self.tabs = configured(QTabWidget(), accessibleName="Map")
+        self.tabs.addTab(detail_tab, "Local detail")
+        self.tabs.addTab(layers_tab, "Layers and boundaries")
+        column(self.tabs, on=self)
+
+    def commit(self) -> bool:
+        if self.street_map.commit():
+            return True
+        self.tabs.setCurrentIndex(0)
+        return False
 
     def _words(self, layer: Layer) -> str:
         missing = not (self._home.layers / layer.file).is_file()
