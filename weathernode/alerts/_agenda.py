@@ -14,13 +14,24 @@ class Urgency(NamedTuple):
     hazard_priority: int
 
 
+class _Turn(NamedTuple):
+    urgency: Urgency
+    number: int
+    key: str
+
+
+class _Deadline(NamedTuple):
+    time: datetime
+    key: str
+
+
 class Agenda:
     def __init__(self) -> None:
         self._numbers = count()
-        self._queue: list[tuple[Urgency, int, str]] = []
+        self._queue: list[_Turn] = []
         # The number with which each waiting key was first added.
         self._waiting: dict[str, int] = {}
-        self._deadlines: list[tuple[datetime, str]] = []
+        self._deadlines: list[_Deadline] = []
         self._deadline_of: dict[str, datetime] = {}
 
     def __bool__(self) -> bool:
@@ -28,30 +39,33 @@ class Agenda:
 
     def add(self, key: str, urgency: Urgency) -> None:
         number = self._waiting.setdefault(key, next(self._numbers))
-        heapq.heappush(self._queue, (urgency, number, key))
+        heapq.heappush(self._queue, _Turn(urgency, number, key))
 
     def take(self) -> tuple[int, str]:
         """The most urgent key, after the number that gives its place in the order of arrival."""
         while True:
-            _, number, key = heapq.heappop(self._queue)
-            if self._waiting.get(key) == number:
-                del self._waiting[key]
+            turn = heapq.heappop(self._queue)
+            if self._waiting.get(turn.key) == turn.number:
+                del self._waiting[turn.key]
                 if not self._waiting:
                     self._queue.clear()
-                return number, key
+                return turn.number, turn.key
 
     def set_deadline(self, key: str, deadline: datetime | None) -> None:
         if deadline is None:
             self._deadline_of.pop(key, None)
         elif self._deadline_of.get(key) != deadline:
             self._deadline_of[key] = deadline
-            heapq.heappush(self._deadlines, (deadline, key))
+            heapq.heappush(self._deadlines, _Deadline(deadline, key))
+            # A deadline that has been moved stays in the heap until it is swept out.
             if len(self._deadlines) > 2 * len(self._deadline_of) + 1000:
-                self._deadlines = sorted((time, name) for name, time in self._deadline_of.items())
+                self._deadlines = sorted(
+                    _Deadline(time, name) for name, time in self._deadline_of.items()
+                )
 
     def take_due(self, now: datetime) -> list[str]:
         due = []
-        while self._deadlines and self._deadlines[0][0] <= now:
+        while self._deadlines and self._deadlines[0].time <= now:
             deadline, key = heapq.heappop(self._deadlines)
             if self._deadline_of.get(key) == deadline:
                 del self._deadline_of[key]
@@ -60,4 +74,4 @@ class Agenda:
 
     @property
     def next_deadline(self) -> datetime | None:
-        return self._deadlines[0][0] if self._deadlines else None
+        return self._deadlines[0].time if self._deadlines else None

@@ -94,9 +94,9 @@ def _agree(bare: Statement, numbered: Statement) -> bool:
 def _covered(bare: Statement, codes: Collection[str], coverage: Coverage) -> list[str]:
     """Radio names counties even where the text names zones."""
     zones = {code for code in codes if code[2:3] == "Z"}
-    return [
-        code for code in bare.codes if code in codes or (zones and zones & coverage.zones_of(code))
-    ]
+    if not zones:
+        return [code for code in bare.codes if code in codes]
+    return [code for code in bare.codes if code in codes or zones & coverage.zones_of(code)]
 
 
 def _left_out(bare: Statement, codes: Collection[str], coverage: Coverage) -> list[str]:

@@ -7,6 +7,7 @@ against. Each test in `_COPIES` is enough by itself.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import NamedTuple
 
 from weathernode.alerts._statement import Statement
 from weathernode.alerts._words import name_other_places, shared_words, words_of
@@ -21,6 +22,18 @@ _LONGEST_CORRECTION = timedelta(hours=1)
 _ROUNDING = timedelta(minutes=1)
 _HEADER_ROUNDING = timedelta(hours=1)
 _SIMILAR_WORDS = 0.6
+_NEARLY_ALL_GROUND = 0.9
+
+
+class _Strength(NamedTuple):
+    """The first field that differs decides."""
+
+    is_copy: bool
+    is_sure_copy: bool
+    same_shape: bool
+    same_end: bool
+    shared_words: float
+    nearness: timedelta
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +41,7 @@ class Match:
     held: Statement
     # Otherwise one of the two corrects the other.
     is_copy: bool
-    strength: tuple[object, ...]
+    strength: _Strength
 
 
 def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
@@ -44,17 +57,18 @@ def best_match(new: Statement, heard: Iterable[Statement]) -> Match | None:
         # A lesser copy may have been joined to its message by mistake, so it vouches for no other.
         if held.is_lesser and held.version in known_whole and not new.is_lesser:
             continue
-        is_copy = _is_copy(held, new) or (held.version not in paired and _is_relay(held, new))
+        is_sure_copy = _is_copy(held, new)
+        is_copy = is_sure_copy or (held.version not in paired and _is_relay(held, new))
         if held.version in elsewhere and (held.partial or not held.rings):
             is_copy = False
         if is_copy or _is_correction(held, new):
-            strength = (
-                is_copy,
-                _is_copy(held, new),
-                _same_shape(held, new),
-                _same_end(held, new),
-                shared_words(held, new),
-                -abs(held.issued - new.issued),
+            strength = _Strength(
+                is_copy=is_copy,
+                is_sure_copy=is_sure_copy,
+                same_shape=_same_shape(held, new),
+                same_end=_same_end(held, new),
+                shared_words=shared_words(held, new),
+                nearness=-abs(held.issued - new.issued),
             )
             matches.append(Match(held, is_copy, strength))
     return max(matches, key=lambda match: match.strength, default=None)
@@ -81,7 +95,7 @@ def _follows_on_the_same_ground(held: Statement, new: Statement) -> bool:
     if new.is_ending:
         return _same_shape(held, new)
     if held.rings and new.rings:
-        return share_of_smaller(held.rings, new.rings) > 0.9
+        return share_of_smaller(held.rings, new.rings) > _NEARLY_ALL_GROUND
     if held.rings or new.rings or name_other_places(held, new):
         return False
     return shared_words(held, new) >= _SIMILAR_WORDS
@@ -196,9 +210,9 @@ def _is_correction(held: Statement, new: Statement) -> bool:
     apart = bool(held.rings and new.rings) and not share_of_smaller(held.rings, new.rings)
     if held.heading == new.heading:
         return not apart or shared_words(held, new) >= _SIMILAR_WORDS
-    original, corrected = sorted((held, new), key=lambda statement: statement.correction)
     if apart:
         return False
+    original, corrected = sorted((held, new), key=lambda statement: statement.correction)
     return (
         timedelta() <= corrected.issued - original.issued <= _LONGEST_CORRECTION
         and shared_words(held, new) >= _SIMILAR_WORDS

@@ -78,10 +78,8 @@ class Filing:
         if bare is None:
             return record
         event = replace(taken_over(bare.event, record.event, self._coverage), key=record.event.key)
-        is_told = record.standing is not None and not record.standing.ended
-        record = replace(
-            record, event=event, standing=record.standing if is_told else bare.standing
-        )
+        standing = record.standing if record.is_told else bare.standing
+        record = replace(record, event=event, standing=standing)
         self._keep(replace(bare, event=_emptied(bare.event)))
         self._keep(record)
         return record
@@ -96,7 +94,10 @@ class Filing:
             for held in event.statements_heard
             if not event.numbered and is_completed_by(held, statement, codes, self._coverage)
         ]
-        return self._register.records[min(matches)[1]] if matches else None
+        if not matches:
+            return None
+        _, nearest = min(matches)
+        return self._register.records[nearest]
 
     def _file_message(self, statement: Statement) -> None:
         named = self._named(statement, [statement.message_id, *statement.references])
@@ -109,6 +110,20 @@ class Filing:
                 event = with_header_noted(numbered, statement)
                 self._keep(replace(self._register.records[event.key], event=event))
             return
+        statement, keys = self._with_its_kin(statement, named)
+        records = [self._register.records[key] for key in keys]
+        if not records:
+            key = event_key(statement, statement.codes, {})
+            records = [self._record(key, statement, self._series(statement))]
+        elif len(records) > 1 and not statement.is_ending:
+            records = [self._join(records)]
+        for record in records:
+            self._advance(record, statement, statement.codes)
+
+    def _with_its_kin(
+        self, statement: Statement, named: list[Event]
+    ) -> tuple[Statement, list[str]]:
+        """The message, marked with what it copies or replaces, and the keys of those events."""
         events = {event.key: event for event in named if not event.numbered}
         statement = replace(statement, version=statement.id)
         candidates = [*events.values(), *self._candidates(statement, state_labels(statement))]
@@ -126,14 +141,7 @@ class Filing:
                 events[owners[relay.id].key] = owners[relay.id]
                 references = (*statement.references, MessageId(relay.version))
                 statement = replace(statement, references=references)
-        records = [self._register.records[key] for key in events]
-        if not records:
-            key = event_key(statement, statement.codes, {})
-            records = [self._record(key, statement, self._series(statement))]
-        elif len(records) > 1 and not statement.is_ending:
-            records = [self._join(records)]
-        for record in records:
-            self._advance(record, statement, statement.codes)
+        return statement, list(events)
 
     def _known_by_number(self, bare: Statement) -> Event | None:
         for issued in minutes_near(bare):
@@ -152,12 +160,13 @@ class Filing:
         found: dict[str, Event] = {}
         for message in filter(None, messages):
             events = self._candidates(statement, [identifier_label(message.identifier)])
-            exact = [event for event in events if message in event.messages]
             if message is statement.message_id:
                 # Senders reuse identifiers, so only a reference to this one, or a copy, counts.
                 events = [event for event in events if _awaits(event, message)]
+            elif exact := [event for event in events if message in event.messages]:
+                events = exact
             else:
-                events = exact or [e for e in events if any(map(message.names, e.messages))]
+                events = [event for event in events if any(map(message.names, event.messages))]
             found |= {event.key: event for event in events}
         return list(found.values())
 
@@ -189,9 +198,13 @@ class Filing:
     def _record(self, key: str, statement: Statement, series: str) -> Record:
         if record := self._register.records.get(key):
             return record
-        is_drill = self._drill is not None
         event = Event(
-            key, statement.hazard, self._now, is_drill, statement.gauge, self._drill or ()
+            key=key,
+            hazard=statement.hazard,
+            heard=self._now,
+            drill=self._drill is not None,
+            gauge=statement.gauge,
+            outputs=self._drill or (),
         )
         return Record(event, None, series)
 
@@ -224,11 +237,10 @@ def _one_begins_the_other(held: Statement, new: Statement) -> bool:
     return longer.startswith(shorter)
 
 
-def _keeping_order(record: Record) -> tuple[object, ...]:
-    standing = record.standing
-    told = standing is not None and not standing.ended
-    unanswered = standing and standing.alarm and standing.alarm.acknowledged_by is None
-    return not told, not unanswered, record.event.history[0].issued
+def _keeping_order(record: Record) -> tuple[bool, bool, datetime]:
+    alarm = record.standing.alarm if record.standing else None
+    is_unanswered = alarm is not None and alarm.acknowledged_by is None
+    return not record.is_told, not is_unanswered, record.event.history[0].issued
 
 
 def _knowing_both(first: Standing | None, second: Standing | None) -> Standing | None:

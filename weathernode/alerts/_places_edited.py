@@ -18,8 +18,10 @@ def with_sites_renamed(standing: Standing, coverage: Coverage) -> Standing:
         if _is_as_it_was(key, standing, coverage):
             continue
         for target in coverage.sites_at(whereabouts):
-            if not (target.key in standing.sites and _is_as_it_was(target.key, standing, coverage)):
-                covered[target.key], sites[target.key] = standing.covered[key], whereabouts
+            if target.key in standing.sites and _is_as_it_was(target.key, standing, coverage):
+                continue
+            covered[target.key] = standing.covered[key]
+            sites[target.key] = whereabouts
     if covered == standing.covered:
         return standing
     return replace(standing, covered=covered, sites=sites)

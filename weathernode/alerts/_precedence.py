@@ -29,6 +29,11 @@ class Ruling:
     # Set when the ending is in doubt. The place stays warned until then.
     doubted_until: datetime | None = None
 
+    @property
+    def is_withdrawn(self) -> bool:
+        """Cancelled or upgraded, though perhaps in doubt. An expiry only runs out."""
+        return self.ending is not None and self.ending.action in ENDINGS
+
 
 def rule_on(heard: Sequence[Statement], continued: Collection[object]) -> Ruling | None:
     """`heard` is in order of arrival. `continued` has each product that continued any place."""
@@ -39,7 +44,7 @@ def rule_on(heard: Sequence[Statement], continued: Collection[object]) -> Ruling
         going_on = [statement for statement in minute if not statement.is_ending]
         if going_on:
             ruling = _after_news(ruling, _best_of(going_on))
-        endings = [s for s in minute if s.is_ending and not _is_overruled(s, minute)]
+        endings = [each for each in minute if each.is_ending and not _is_overruled(each, minute)]
         if endings:
             ending = max(endings, key=lambda each: (_CERTAINTY[each.extent], each.order))
             ruling = _after_ending(ruling, ending, (ending.awips_id, ending.issued) in continued)
@@ -137,7 +142,7 @@ def _after_news(before: Ruling | None, news: Statement) -> Ruling:
         return Ruling(news)
     if _lags_behind_local_office(news, before):
         return before
-    if before.ending and before.ending.action in ENDINGS and not before.doubted_until:
+    if before.is_withdrawn and not before.doubted_until:
         return Ruling(news)
     if news.partial and not before.shown.is_ending:
         return Ruling(_raised_by(before.shown, news))
@@ -151,7 +156,7 @@ def _after_ending(before: Ruling | None, ending: Statement, rest_is_known: bool)
         return before
     if before is None:
         return Ruling(ending, ending)
-    if before.ending and before.ending.action in ENDINGS and not before.doubted_until:
+    if before.is_withdrawn and not before.doubted_until:
         return before
     if _lags_behind_local_office(ending, before):
         return before
@@ -168,7 +173,7 @@ def _lags_behind_local_office(statement: Statement, before: Ruling) -> bool:
     local = before.ending or before.shown
     if not statement.is_national or local.is_national:
         return False
-    if before.ending and before.ending.action in ENDINGS:
+    if before.is_withdrawn:
         return statement.action not in OPENING_ACTIONS
     if statement.end and local.end and statement.end < local.end:
         return True

@@ -22,6 +22,11 @@ class Record:
     standing: Standing | None = None
     series: str = ""
 
+    @property
+    def is_told(self) -> bool:
+        """The last that the user heard of it, it covered them."""
+        return self.standing is not None and not self.standing.ended
+
 
 class Register:
     def __init__(self) -> None:
@@ -82,6 +87,8 @@ def _labels_of_event(event: Event) -> Iterator[str]:
     for statement in event.statements.values():
         yield from state_labels(statement)
     # Only a weather hazard can come both with its VTEC and without.
-    for step in event.history if "." in event.hazard else ():
+    if "." not in event.hazard:
+        return
+    for step in event.history:
         if not step.by_radio and step.action not in ENDINGS:
             yield minute_label(event.hazard, step.issued)

@@ -8,10 +8,13 @@ from weathernode.alerts.severity import worst_of
 from weathernode.alerts.standing import Acknowledgement, Standing
 
 _MOST_KEPT = 1_000
+_MOST_FOR_ONE_EVENT = 10
 
 
 def acknowledgement_of(alert: Alert, event: Event, told: Standing, desk: str) -> Acknowledgement:
-    seen = [alert.statement.severity, *([alert.alarm.severity] if alert.alarm else [])]
+    seen = [alert.statement.severity]
+    if alert.alarm:
+        seen.append(alert.alarm.severity)
     return Acknowledgement(
         key=alert.key,
         desk=desk,
@@ -34,7 +37,7 @@ class SharedAnswers:
         for key in dict.fromkeys((shared.key, *shared.aliases)):
             # A desk that watches other counties must not displace the answer that fits ours.
             others = [each for each in self._by_key.pop(key, []) if each != shared]
-            self._by_key[key] = [*others[-9:], shared]
+            self._by_key[key] = [*others, shared][-_MOST_FOR_ONE_EVENT:]
         while len(self._by_key) > _MOST_KEPT:
             del self._by_key[next(iter(self._by_key))]
 

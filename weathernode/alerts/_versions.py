@@ -53,9 +53,9 @@ def _joined(copies: list[Statement]) -> _Version:
         said = blend(best, [copy for copy in whole if copy is not best], best.rings)
     # The web copy is the sender's own, and the text a later relay of it.
     original = next((copy for copy in whole if copy.from_web_alert), best)
-    codes = tuple(dict.fromkeys(code for copy in copies if not copy.partial for code in copy.codes))
-    codes = codes or best.codes
-    if (codes, original) != (said.codes, best):
+    uncut = [copy for copy in copies if not copy.partial]
+    codes = tuple(dict.fromkeys(code for copy in uncut for code in copy.codes)) or best.codes
+    if codes != said.codes or original != best:
         said = replace(
             said,
             id=f"{said.id}+{len(copies)}",
@@ -68,7 +68,7 @@ def _joined(copies: list[Statement]) -> _Version:
     named = {reference.identifier for copy in copies for reference in copy.references}
     identifiers = {copy.message_id.identifier for copy in copies if copy.message_id}
     identifiers.add(best.version)
-    return _Version(said, identifiers, named, set(named))
+    return _Version(said, identifiers, named, lineage=set(named))
 
 
 def _fullness(copy: Statement) -> tuple[bool, bool, int]:

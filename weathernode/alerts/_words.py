@@ -36,16 +36,15 @@ def shared_words(first: Statement, second: Statement) -> float:
     fewer, more = sorted((set(words_of(first)), set(words_of(second))), key=len)
     if not fewer:
         # Cut before its words began, it disagrees with nothing.
-        return float(first.partial or second.partial)
+        return 1.0 if first.partial or second.partial else 0.0
     return len(fewer & more) / len(fewer)
 
 
 def name_other_places(first: Statement, second: Statement) -> bool:
     """One has Zone 3 or Elm Street just where the other has Zone 4 or Oak Street."""
     mine, theirs = words_of(first)[:_MOST_COMPARED], words_of(second)[:_MOST_COMPARED]
-    for change, start, end, other_start, other_end in SequenceMatcher(
-        None, mine, theirs, autojunk=False
-    ).get_opcodes():
+    changes = SequenceMatcher(None, mine, theirs, autojunk=False).get_opcodes()
+    for change, start, end, other_start, other_end in changes:
         if change != "replace":
             continue
         one = _as_written(first.text)[start:end]

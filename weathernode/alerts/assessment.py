@@ -1,6 +1,6 @@
 """An event at one moment, as it concerns the user."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, time
 from functools import lru_cache
@@ -116,13 +116,14 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
     statements = {
         presence.statement: event.statements[presence.statement] for presence in live.values()
     }
+    worst_at = {key: found[0] for key, found in hits.items()}
     # One of each kind is enough to choose from.
-    kinds = {(id(found[0].presence), id(found[0].response)): found[0] for found in hits.values()}
+    kinds = {_kind_of(hit): hit for hit in worst_at.values()}
     worst = max(kinds.values(), key=lambda hit: hit.order, default=None)
     lead = worst.statement if worst else max(statements.values(), key=_worst_and_newest)
     spans = [hit.presence for found in hits.values() for hit in found] or list(live.values())
     targets = sorted(
-        filter(None, (found[0].target for found in hits.values())),
+        (hit.target for hit in worst_at.values() if hit.target),
         key=lambda target: (target.is_site, target.id),
     )
     known = hazard(lead.hazard)
@@ -145,28 +146,33 @@ def describe(event: Event, hits: dict[str, list[Hit]], alarm: Alarm | None, now:
         ends=None if any(span.open_ended for span in spans) else max(span.until for span in spans),
         codes=tuple(filter(None, live)),
         filled_codes=_to_fill(undrawn),
-        polygons=tuple(dict.fromkeys(ring for s in statements.values() for ring in s.rings)),
+        polygons=tuple(dict.fromkeys(ring for each in statements.values() for ring in each.rings)),
         history=event.history,
         drill=event.drill,
         response=worst.response if worst else None,
         areas=tuple(target.id for target in targets if not target.is_site),
         sites=tuple(target.id for target in targets if target.is_site),
         places=tuple(dict.fromkeys(target.label for target in targets)),
-        arrivals=tuple(_arrivals(found[0] for found in hits.values())),
+        arrivals=tuple(_arrivals(worst_at.values())),
         alarm=alarm if worst else None,
-        parts=_parts(hits, kinds),
+        parts=_parts(worst_at, kinds),
     )
 
 
-def _parts(hits: dict[str, list[Hit]], kinds: dict[tuple[int, int], Hit]) -> tuple[Part, ...]:
+def _kind_of(hit: Hit) -> Hashable:
+    """Thousands of hits share a few presences and responses, which are slow to compare by value."""
+    return id(hit.presence), id(hit.response)
+
+
+def _parts(worst_at: dict[str, Hit], kinds: dict[Hashable, Hit]) -> tuple[Part, ...]:
     """One county can be in an emergency, or be warned for longer, while another is not."""
     part_of = {kind: _part(hit) for kind, hit in kinds.items()}
     members: dict[Part, list[str]] = {part: [] for part in part_of.values()}
     if len(members) < 2:
         return ()
     members_of = {kind: members[part] for kind, part in part_of.items()}
-    for key, found in hits.items():
-        members_of[id(found[0].presence), id(found[0].response)].append(key)
+    for key, hit in worst_at.items():
+        members_of[_kind_of(hit)].append(key)
     return tuple(replace(part, targets=tuple(keys)) for part, keys in members.items())
 
 
@@ -193,11 +199,11 @@ def _worst_and_newest(statement: Statement) -> tuple[object, ...]:
 
 
 def _arrivals(hits: Iterable[Hit]) -> list[tuple[str, datetime]]:
-    arrivals = []
+    arrivals = {}
     for hit in hits:
         site, motion = hit.target, hit.statement.motion
         if motion and site and site.is_site and site.shape:
             centre = site.point or (site.shape.centroid.x, site.shape.centroid.y)
             if arrival := arrival_time(motion, centre, site.miles):
-                arrivals.append((site.id, arrival))
-    return sorted(arrivals, key=lambda arrival: arrival[1])
+                arrivals[site.id] = arrival
+    return [(name, arrivals[name]) for name in sorted(arrivals, key=lambda name: arrivals[name])]

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 from weathernode.alerts import wording
 from weathernode.alerts.arrival import crossing_times
-from weathernode.alerts.coverage import Target
+from weathernode.alerts.coverage import SITE_PREFIX, Target
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.rule_wording import counted
 from weathernode.alerts.severity import RANK
@@ -42,11 +42,14 @@ class Place:
         """Of the worst storm that is still to pass."""
         for cover in self.covers:
             times = self._crossing(cover)
-            if times is None or now > times[1] + _TIME_TO_PASS:
+            if times is None:
                 continue
-            if times[0] - now < timedelta(minutes=1):
+            arrives, leaves = times
+            if now > leaves + _TIME_TO_PASS:
+                continue
+            if arrives - now < timedelta(minutes=1):
                 return "Storm now"
-            return f"Storm in {wording.duration((times[0] - now).total_seconds())}"
+            return f"Storm in {wording.duration((arrives - now).total_seconds())}"
         return ""
 
     def _crossing(self, cover: Cover) -> tuple[datetime, datetime] | None:
@@ -64,15 +67,14 @@ def board(
 ) -> list[Place]:
     """Every place, worst first. Under one alert, areas lead, and then the first to be reached."""
     places = {target.key: Place(target) for target in targets}
-    spread = [pair for alert in mine for pair in _covers(alert)]
+    keys_under = {cover: keys for alert in mine for cover, keys in _covers(alert)}
     for alert in hidden:
         severity = alert.statement.severity
         here = replace(alert, level=severity.level)
-        spread.append((Cover(alert, here, severity.damage, hidden=True), alert.hidden_at))
-    spread.sort(key=lambda pair: _worst_first(pair[0], now))
+        keys_under[Cover(alert, here, severity.damage, hidden=True)] = alert.hidden_at
     listed: list[Place] = []
-    for cover, keys in spread:
-        reached = [places[key] for key in keys if key in places]
+    for cover in sorted(keys_under, key=lambda cover: _worst_first(cover, now)):
+        reached = [places[key] for key in keys_under[cover] if key in places]
         listed += _soonest_first([place for place in reached if not place.covers], cover)
         for place in reached:
             place.covers.append(cover)
@@ -80,7 +82,7 @@ def board(
 
 
 def summary(places: Sequence[Place], now: datetime) -> str:
-    """ "7 of 10 places are under a warning". Empty if none is under a warning or watch."""
+    """Such as "7 of 10 places under a warning". Empty if none is under a warning or watch."""
     worst = Counter([place.covers[0] for place in places if place.covers])
     real = [
         cover
@@ -101,7 +103,7 @@ def _covers(alert: Alert) -> Iterator[tuple[Cover, Sequence[str]]]:
         )
         yield Cover(alert, here, part.damage, arrivals=arrivals), part.targets
     if not alert.parts:
-        keys = [*alert.areas, *[f"site:{name}" for name in alert.sites]]
+        keys = [*alert.areas, *(SITE_PREFIX + name for name in alert.sites)]
         yield Cover(alert, alert, alert.statement.severity.damage, arrivals=arrivals), keys
 
 
@@ -113,7 +115,7 @@ def _worst_first(cover: Cover, now: datetime) -> tuple[int, ...]:
         -RANK[here.level],
         here.priority,
         -cover.damage,
-        -here.statement.severity.observed,
+        not here.statement.severity.observed,
         cover.hidden,
     )
 

@@ -23,6 +23,8 @@ from weathernode.products.states import MARINE, NATION, is_whole_state
 _SAME_SITE_DEGREES = 0.005
 # A county's outline is true to about this much.
 _BORDER_DEGREES = 0.015
+# A site's key is its name after this. An area's is its code.
+SITE_PREFIX = "site:"
 _FIRE_PRODUCTS = ("RFW", "FWF", "RFD")
 
 
@@ -58,7 +60,7 @@ class Target:
         if self.is_site and self.shape is not None:
             centre = self.shape.centroid
             whereabouts = Whereabouts(zlib.crc32(self.shape.wkb), centre.x, centre.y)
-        object.__setattr__(self, "key", f"site:{self.id}" if self.is_site else self.id)
+        object.__setattr__(self, "key", SITE_PREFIX + self.id if self.is_site else self.id)
         object.__setattr__(self, "whereabouts", whereabouts)
 
     def shares_ground_with(self, code: str) -> bool:
@@ -103,7 +105,7 @@ class Coverage:
                 self._whole_states[target.id[:2]].append(target)
         self.whereabouts = {key: target.whereabouts for key, target in self.targets.items()}
         self._drawn = [target for target in self.targets.values() if target.shape is not None]
-        self._tree = shapely.STRtree([t.shape for t in self._drawn if t.shape is not None])
+        self._tree = shapely.STRtree([each.shape for each in self._drawn if each.shape is not None])
 
     @property
     def states(self) -> list[str]:
@@ -124,7 +126,7 @@ class Coverage:
     def is_near(self, codes: Iterable[str]) -> bool:
         """A quick guess from codes alone, which decides only what is looked at first."""
         return any(
-            code == NOWHERE or self._sharing(code, False) or code[:2] in self._whole_states
+            code == NOWHERE or self._sharing(code, fire=False) or code[:2] in self._whole_states
             for code in codes
         )
 

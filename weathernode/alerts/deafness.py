@@ -9,25 +9,39 @@ from weathernode.alerts.severity import Severity
 
 DEAF = "FEED"
 _TITLE = "All Feeds Lost"
+_COLOUR = "#50586B"
+# It ranks below every real warning.
+_PRIORITY = 500
 
 
 def deaf_alert(now: datetime, cause: str) -> Alert:
-    severity, response = Severity("warning"), Response(_TITLE, "warning", "repeat", "banner")
-    text = f"Warnings cannot reach this desk. Use your other way of getting them. {cause}"
+    severity = Severity("warning")
+    response = Response(_TITLE, level="warning", sound="repeat", display="banner")
     statement = Statement(
-        DEAF, DEAF, _TITLE, "NEW", "", "", now, now, None, now, severity, (), text, ""
+        id=DEAF,
+        hazard=DEAF,
+        name=_TITLE,
+        action="NEW",
+        office="",
+        awips_id="",
+        issued=now,
+        begin=now,
+        end=None,
+        purge=now,
+        severity=severity,
+        order=(),
+        text=f"Warnings cannot reach this desk. Use your other way of getting them. {cause}",
+        product="",
     )
-    alarm = Alarm(now, now, severity, response, "")
-    # It ranks below every real warning.
     return Alert(
-        DEAF,
-        DEAF,
-        _TITLE,
-        _TITLE,
-        "warning",
-        "#50586B",
-        500,
-        statement,
+        key=DEAF,
+        hazard=DEAF,
+        event=_TITLE,
+        title=_TITLE,
+        level="warning",
+        colour=_COLOUR,
+        priority=_PRIORITY,
+        statement=statement,
         response=response,
-        alarm=alarm,
+        alarm=Alarm(raised=now, issued=now, severity=severity, response=response, place=""),
     )

@@ -169,7 +169,8 @@ def _after_segment(event: Event, statement: Statement, codes: tuple[str, ...]) -
         if held is None and len(places) >= _MOST_PLACES:
             continue
         if held not in outcomes:
-            names = dict.fromkeys((*_contenders_of(held), statement.id))
+            contenders = held.contenders if held else ()
+            names = dict.fromkeys((*contenders, statement.id))
             outcomes[held] = _decide(names, held, known, continued)
         if outcome := outcomes[held]:
             places[code] = outcome
@@ -178,10 +179,6 @@ def _after_segment(event: Event, statement: Statement, codes: tuple[str, ...]) -
             places[code] = _decide(held.contenders, held, known, continued) or held
     used = {name for place in places.values() for name in (place.statement, *place.contenders)}
     return places, {name: each for name, each in known.items() if name in used}
-
-
-def _contenders_of(presence: Presence | None) -> tuple[str, ...]:
-    return presence.contenders if presence else ()
 
 
 def _decide(
@@ -205,16 +202,22 @@ def _decide(
 
 def _presence(ruling: Ruling) -> Presence:
     shown, ending = ruling.shown, ruling.ending
-    if ending is None:
-        return Presence(shown.id, shown.order, shown.begin, shown.until, shown.end is None)
-    if ending.action == "EXP":
-        return Presence(shown.id, ending.order, shown.begin, ending.until, expiring=True)
-    return Presence(
-        shown.id,
-        ending.order,
-        shown.begin,
-        shown.until,
+    going_on = Presence(
+        statement=shown.id,
+        order=shown.order,
+        begin=shown.begin,
+        until=shown.until,
         open_ended=shown.end is None,
+    )
+    if ending is None:
+        return going_on
+    if ending.action == "EXP":
+        return replace(
+            going_on, order=ending.order, until=ending.until, open_ended=False, expiring=True
+        )
+    return replace(
+        going_on,
+        order=ending.order,
         ending=ENDINGS[ending.action],
         doubted_until=ruling.doubted_until,
     )
@@ -233,11 +236,12 @@ def _after_message(event: Event, statement: Statement) -> _State:
     newest = max(heard.values(), key=lambda each: each.order)
     released = replace(_presence(Ruling(newest)), ending="cancelled")
     places, statements = {}, dict(heard)
-    codes = dict.fromkeys((*event.places, *statement.codes)) or {NOWHERE: None}
-    for code in list(codes)[:_MOST_PLACES]:
+    codes = list(dict.fromkeys((*event.places, *statement.codes))) or [NOWHERE]
+    for code in codes[:_MOST_PLACES]:
         if code in by_code:
             shown = _side_by_side(by_code[code])
-            places[code], statements[shown.id] = _presence(Ruling(shown)), shown
+            places[code] = _presence(Ruling(shown))
+            statements[shown.id] = shown
         else:
             places[code] = released
     return places, statements
@@ -259,14 +263,14 @@ def _side_by_side(versions: list[Statement]) -> Statement:
 
 def _with_step(history: tuple[Step, ...], statement: Statement, places: int) -> tuple[Step, ...]:
     step = Step(
-        statement.issued,
-        statement.action,
-        statement.awips_id,
-        statement.product,
-        places,
-        statement.severity,
-        statement.end,
-        statement.by_radio,
+        issued=statement.issued,
+        action=statement.action,
+        awips_id=statement.awips_id,
+        product=statement.product,
+        places=places,
+        severity=statement.severity,
+        end=statement.end,
+        by_radio=statement.by_radio,
     )
     if any(_gist(known) == _gist(step) for known in history):
         return history

@@ -16,8 +16,12 @@ _CONVECTIVE_WATCHES = ("TO.A", "SV.A")
 _TROPICAL = ("HU", "TR", "SS", "TY")
 # Offices outside the lower 48 number their own watches.
 _OWN_WATCH_NUMBERS = ("P", "T", "N")
+# Named storms are numbered from 1001, by the thousand for each ocean. The rest are Miami's.
+_STORM_CENTRES = {3: "PHFO", 4: "PGUM"}
 _YEAR_IN_KEY = re.compile(r"\.\d{4}\.(\d{4})\b")
 _AROUND_NEW_YEAR = timedelta(days=2)
+# How long before the first product that we heard its NEW may have been issued.
+_LONGEST_EVENT = timedelta(days=30)
 # Rounding lets a trimmed polygon stray a little outside the last.
 _TRIMMED_SHARE = 0.8
 # For any other hazard, a new end time may only mean that we missed its extension.
@@ -47,11 +51,10 @@ def event_key(statement: Statement, codes: tuple[str, ...], series: Mapping[str,
         # Where nothing else tells them apart, the first of equals is this year's.
         rivals.sort(key=lambda event: _year_of(event) != statement.issued.year)
         return max(rivals, key=lambda event: _likeness(event, statement, codes)).key
-    key = this_year + _test_mark(statement)
     if any(_year_of(event) == statement.issued.year for event in series.values()):
         times = f"{statement.issued:%m%dT%H%M}-{statement.until:%H%M}"
         return f"{this_year}.{times}{_test_mark(statement)}"
-    return key
+    return this_year + _test_mark(statement)
 
 
 def _message_key(statement: Statement, series: Mapping[str, Event]) -> str:
@@ -77,7 +80,7 @@ def _numbering_office(statement: Statement) -> str:
     if statement.hazard in _CONVECTIVE_WATCHES:
         return statement.office if statement.office.startswith(_OWN_WATCH_NUMBERS) else "KWNS"
     if _is_named_storm(statement):
-        return {3: "PHFO", 4: "PGUM"}.get((statement.etn or 0) // 1000, "KNHC")
+        return _STORM_CENTRES.get((statement.etn or 0) // 1000, "KNHC")
     return statement.office
 
 
@@ -93,7 +96,7 @@ def _year_of(event: Event) -> int:
 
 def _runs_over_new_year(event: Event, statement: Statement) -> bool:
     first = event.history[0]
-    if not first.issued - timedelta(days=30) < statement.issued < event.last_end + _AROUND_NEW_YEAR:
+    if not first.issued - _LONGEST_EVENT < statement.issued < event.last_end + _AROUND_NEW_YEAR:
         return False
     if statement.gauge and event.gauge and statement.gauge != event.gauge:
         return False
@@ -160,9 +163,8 @@ def _has_its_own_end_and_ground(event: Event, statement: Statement, codes: tuple
 
 def _has_had_end(event: Event, statement: Statement) -> bool:
     ends = [held.end for held in event.statements.values()]
-    return statement.end in ends + [
-        step.end for step in event.history if step.end and not step.by_radio
-    ]
+    ends += [step.end for step in event.history if step.end and not step.by_radio]
+    return statement.end in ends
 
 
 def _shapes_of(event: Event) -> list[tuple[Ring, ...]]:

@@ -72,7 +72,8 @@ class MissedAlarms:
         self._put_in_order()
 
     def _put_in_order(self) -> None:
-        self.newest_first = tuple(sorted(self._missed.values(), key=lambda m: m.ended)[::-1])
+        oldest_first = sorted(self._missed.values(), key=lambda missed: missed.ended)
+        self.newest_first = tuple(reversed(oldest_first))
 
 
 def _worth_keeping(missed: Missed) -> tuple[int, datetime]:

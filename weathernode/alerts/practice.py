@@ -1,34 +1,36 @@
 """A practice alarm for the user's own places, written as a real product would be."""
 
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
-from weathernode.alerts.coverage import Coverage
+from weathernode.alerts.coverage import Coverage, Target
 from weathernode.products.bulletin import read_bulletin
 from weathernode.products.model import Product
 
-# Name: AWIPS category, VTEC hazard, tags.
+
+class Practice(NamedTuple):
+    awips_category: str
+    # A civil message has none.
+    vtec_hazard: str = ""
+    tags: str = ""
+
+
 PRACTICES = {
-    "Tornado Warning": ("TOR", "TO.W", ""),
-    "Tornado Emergency": (
-        "TOR",
-        "TO.W",
-        "TORNADO...OBSERVED\nTORNADO DAMAGE THREAT...CATASTROPHIC",
+    "Tornado Warning": Practice("TOR", "TO.W"),
+    "Tornado Emergency": Practice(
+        "TOR", "TO.W", tags="TORNADO...OBSERVED\nTORNADO DAMAGE THREAT...CATASTROPHIC"
     ),
-    "Severe Thunderstorm Warning": ("SVR", "SV.W", ""),
-    "Flash Flood Warning": ("FFW", "FF.W", ""),
-    "Tornado Watch": ("WCN", "TO.A", ""),
-    "Hazardous Materials Warning": ("HMW", "", ""),
+    "Severe Thunderstorm Warning": Practice("SVR", "SV.W"),
+    "Flash Flood Warning": Practice("FFW", "FF.W"),
+    "Tornado Watch": Practice("WCN", "TO.A"),
+    "Hazardous Materials Warning": Practice("HMW"),
 }
 PRACTICE_LIFE = timedelta(minutes=15)
 
 
 def practice_product(name: str, coverage: Coverage, now: datetime) -> Product:
     category, hazard, tags = PRACTICES[name]
-    codes = {
-        f"{target.id[:2]}CALL" if target.whole_state else code
-        for target in coverage.targets.values()
-        for code in (sorted(target.codes)[:1] if target.is_site else [target.id])
-    }
+    codes = {code for target in coverage.targets.values() for code in _codes_for(target)}
     end = now + PRACTICE_LIFE
     # Numbers from 9000 are never those of real events.
     number = 9000 + int(now.timestamp()) % 1000
@@ -45,3 +47,12 @@ def practice_product(name: str, coverage: Coverage, now: datetime) -> Product:
         f"&&\n{tags}\n$$\n",
     ]
     return read_bulletin("\n".join(lines), "DRILL.TXT", "", now)
+
+
+def _codes_for(target: Target) -> list[str]:
+    if target.whole_state:
+        return [f"{target.id[:2]}CALL"]
+    if target.is_site:
+        # One is enough, and a site at sea may have none.
+        return sorted(target.codes)[:1]
+    return [target.id]

@@ -18,6 +18,7 @@ from weathernode.products.model import Block
 # An extension that arrives this soon after the old end time is only a new end time.
 _LATE_EXTENSION = timedelta(hours=1)
 _INSISTENCE = {"none": 0, "once": 1, "repeat": 2}
+_MOST_PLACES_NAMED = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -180,17 +181,9 @@ def judge(
         return _judge_arrival(before, hits, now)
     standing = _standing(hits, before)
     # Most follow-ups change neither, and there can be thousands of sites to ask about.
-    is_news = (standing.covered, standing.versions) != (before.covered, before.versions)
-    for is_cause, change in _CAUSES if is_news else ():
-        causes = [hit for key, found in hits.items() for hit in found if is_cause(key, hit, before)]
-        if causes:
-            reached = [found[0] for key, found in hits.items() if key not in before.covered]
-            if reached and _are_worse_than_all(reached, before):
-                change = "escalated"
-            alarm = _raise(causes + reached, before.alarm, now)
-            if alarm is None:
-                return Verdict(standing, change)
-            return Verdict(replace(standing, alarm=alarm, unread=False), change, raised=True)
+    is_news = standing.covered != before.covered or standing.versions != before.versions
+    if is_news and (verdict := _judge_news(before, standing, hits, now)):
+        return verdict
     if before.ended:
         return Verdict(standing, "updated", raised=bool(standing.alarm))
     return Verdict(standing, None if standing == before else "updated")
@@ -202,6 +195,24 @@ def relevant(hits: dict[str, list[Hit]], before: Standing | None) -> dict[str, l
     return {
         key: found for key, found in hits.items() if key in known or not found[0].presence.closing
     }
+
+
+def _judge_news(
+    before: Standing, standing: Standing, hits: dict[str, list[Hit]], now: datetime
+) -> Verdict | None:
+    """None if there is no cause to sound."""
+    for is_cause, change in _CAUSES:
+        causes = [hit for key, found in hits.items() for hit in found if is_cause(key, hit, before)]
+        if not causes:
+            continue
+        reached = [found[0] for key, found in hits.items() if key not in before.covered]
+        if reached and _are_worse_than_all(reached, before):
+            change = "escalated"
+        alarm = _raise(causes + reached, before.alarm, now)
+        if alarm is None:
+            return Verdict(standing, change)
+        return Verdict(replace(standing, alarm=alarm, unread=False), change, raised=True)
+    return None
 
 
 def _judge_arrival(before: Standing | None, hits: dict[str, list[Hit]], now: datetime) -> Verdict:
@@ -289,12 +300,13 @@ def _raise(causes: list[Hit], previous: Alarm | None, now: datetime) -> Alarm | 
         # A quieter cause must not hush an alarm that nobody has answered yet.
         response = replace(response, sound=unanswered.sound)
     issued, correction = max((hit.statement.issued, hit.statement.correction) for hit in causes)
+    labels = sorted({hit.target.label for hit in causes if hit.target})
     return Alarm(
         raised=now,
         issued=issued,
         severity=cause.statement.severity,
         response=response,
-        place="; ".join(sorted({hit.target.label for hit in causes if hit.target})[:5]),
+        place="; ".join(labels[:_MOST_PLACES_NAMED]),
         number=previous.number + 1 if previous else 1,
         correction=correction,
     )

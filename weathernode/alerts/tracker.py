@@ -14,8 +14,8 @@ from weathernode.alerts._first_release import brought_up_to_date
 from weathernode.alerts._places_edited import is_only_unwatched, with_sites_renamed
 from weathernode.alerts._register import Record, Register
 from weathernode.alerts._shared_answers import SharedAnswers, acknowledgement_of
-from weathernode.alerts.assessment import PRODUCT_KEY_PREFIX, Hit, describe, find_hits
-from weathernode.alerts.coverage import Coverage
+from weathernode.alerts.assessment import ANYWHERE, PRODUCT_KEY_PREFIX, Hit, describe, find_hits
+from weathernode.alerts.coverage import SITE_PREFIX, Coverage
 from weathernode.alerts.events import Event
 from weathernode.alerts.hidden import hidden_from
 from weathernode.alerts.notices import RAISING, Alarm, Alert, Notice
@@ -33,6 +33,8 @@ _REMEMBER = timedelta(hours=36)
 _FORGET_EVERY = timedelta(hours=1)
 _CLOCK_JITTER = timedelta(seconds=5)
 MOST_EVENTS = 30_000
+# More changed events than this are put on the agenda with a pause after each.
+_MOST_WITHOUT_PAUSE = 100
 
 
 class Tracker:
@@ -79,7 +81,7 @@ class Tracker:
             yield
         for key in changed:
             self._look_again([key])
-            if len(changed) > 100:
+            if len(changed) > _MOST_WITHOUT_PAUSE:
                 yield
 
     def settle(self, now: datetime, enough: Callable[[], bool] | None = None) -> list[Notice]:
@@ -151,7 +153,10 @@ class Tracker:
     def end_drills(self) -> None:
         for key, record in list(self._records.items()):
             if record.event.drill:
-                places = {c: replace(p, ending="cancelled") for c, p in record.event.places.items()}
+                places = {
+                    code: replace(place, ending="cancelled")
+                    for code, place in record.event.places.items()
+                }
                 self._register.keep(replace(record, event=replace(record.event, places=places)))
                 self._look_again([key])
 
@@ -273,8 +278,7 @@ class Tracker:
             return
         self._last_forgetting = moment
         for key, record in list(self._records.items()):
-            still_told = record.standing and not record.standing.ended
-            if key in self.alerts or still_told:
+            if key in self.alerts or record.is_told:
                 continue
             if max(record.event.history[-1].issued + _REMEMBER, record.event.last_end) < moment:
                 self._forget(key)
@@ -306,10 +310,12 @@ def _as_last_told(event: Event, standing: Standing, coverage: Coverage) -> Alert
     """For an event that ended while the station was not running."""
     moment = min(place.stops for place in event.places.values()) - timedelta(seconds=1)
     places = {code: replace(place, ending=None) for code, place in event.places.items()}
-    covered = standing.covered
+    covered = [key for key in standing.covered if key != ANYWHERE]
     return replace(
         describe(replace(event, places=places), {}, None, moment),
-        areas=tuple(key for key in covered if key.isalnum()),
-        sites=tuple(key.removeprefix("site:") for key in covered if key.startswith("site:")),
+        areas=tuple(key for key in covered if not key.startswith(SITE_PREFIX)),
+        sites=tuple(
+            key.removeprefix(SITE_PREFIX) for key in covered if key.startswith(SITE_PREFIX)
+        ),
         places=tuple(coverage.targets[key].label for key in covered if key in coverage.targets),
     )

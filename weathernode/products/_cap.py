@@ -172,10 +172,14 @@ def _phone_texts(info: Element) -> list[str]:
 
 def _each_for_its_area(infos: list[Element], read: Callable[[Element], str]) -> str:
     """Where blocks say different things, each must show whom it is for."""
-    said = [(read(info), "; ".join(_texts(_areas([info]), "areaDesc"))) for info in infos]
-    if len({words for words, _ in said}) == 1:
-        return said[0][0]
-    paragraphs = (f"{area}: {words}" if area else words for words, area in said if words)
+    said = [read(info) for info in infos]
+    if len(set(said)) == 1:
+        return said[0]
+    paragraphs = []
+    for info, words in zip(infos, said, strict=True):
+        area = "; ".join(_texts(_areas([info]), "areaDesc"))
+        if words:
+            paragraphs.append(f"{area}: {words}" if area else words)
     return "\n\n".join(dict.fromkeys(paragraphs))
 
 
@@ -217,9 +221,13 @@ def _geometry(areas: list[Element]) -> dict[str, Any] | None:
         pairs = _SPACED_COMMA.sub(",", " ".join(polygon.split())).split()
         # Enough to be refused later, with or without a closing point.
         del pairs[limits.POLYGON_VERTICES + 2 :]
-        # GeoJSON has the longitude first.
-        polygons.append([[pair.split(",")[1::-1] for pair in pairs]])
+        polygons.append([list(map(_longitude_first, pairs))])
     return {"type": "MultiPolygon", "coordinates": polygons} if polygons else None
+
+
+def _longitude_first(pair: str) -> list[str]:
+    """As GeoJSON has it. Any height is left out."""
+    return list(reversed(pair.split(",")[:2]))
 
 
 def _geocodes(areas: list[Element]) -> dict[str, list[str]]:

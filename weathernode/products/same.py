@@ -84,6 +84,15 @@ def read_header(header: Header, name: str, sha256: str, received: datetime | Non
     hazard, title = _hazard_and_title(header.event)
     issuer = _issuer(header)
     words = _words(title, issuer, test=header.event in _TESTS)
+    segment = Segment(
+        ugc=tuple(dict.fromkeys(codes)),
+        purge=purge,
+        vtec=(),
+        polygon=None,
+        motion=None,
+        tags={},
+        text=words,
+    )
     return Product(
         name=name,
         kind="text",
@@ -94,7 +103,7 @@ def read_header(header: Header, name: str, sha256: str, received: datetime | Non
         awips_id=header.event,
         issued=issued,
         masthead=Masthead(title=title, issuer=issuer[0].upper() + issuer[1:], time=issued),
-        segments=(Segment(tuple(dict.fromkeys(codes)), purge, (), None, None, {}, words),),
+        segments=(segment,),
         test=header.event in _TESTS,
         problems=tuple(problems),
         named_hazard=hazard,

@@ -37,12 +37,12 @@ def vote(bursts: Sequence[Floats]) -> str | None:
     else:
         return None
     ballot.choose(*[_DIGIT] * 4, "-", *[_DIGIT] * 7, "-")
-    before_sender = (ballot.text, ballot.doubt)
+    text_so_far, doubt_so_far = ballot.text, ballot.doubt
     ballot.choose(*[_PRINTABLE] * _SENDER_LENGTH, "-")
     if ballot.sure:
         return ballot.text
     # Some encoders do not fill the sender out with spaces.
-    ballot.text, ballot.doubt = before_sender
+    ballot.text, ballot.doubt = text_so_far, doubt_so_far
     for _ in range(_SENDER_LENGTH):
         if ballot.choose(_PRINTABLE) == "-":
             return ballot.text if ballot.sure else None

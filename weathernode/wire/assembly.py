@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 from weathernode import limits
 from weathernode.wire.files import File, too_large, without_padding
@@ -14,7 +15,11 @@ SALVAGE_S = 20.0
 # A radio relay can interrupt an image for a long time.
 ABANDON_S = 1800.0
 
-_Key = tuple[str, int, datetime | None]
+
+class _Key(NamedTuple):
+    name: str
+    total: int
+    stamp: datetime | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +71,8 @@ class Assembler:
             return [File(frame.name, without_padding(frame.block), frame.stamp)]
         if frame.total * BLOCK_BYTES > limits.FILE_BYTES:
             return [LostFile(too_large(frame.name))] if frame.number == 1 else []
-        key = (frame.name, frame.total, frame.stamp)
-        transfer = self._take(key) or _Transfer()
+        key = _Key(frame.name, frame.total, frame.stamp)
+        transfer = self._take(key) if key in self._transfers else _Transfer()
         transfer.add(frame)
         transfer.touched_s = now_s
         if frame.number == frame.total and len(transfer.blocks) < frame.total:
@@ -85,17 +90,16 @@ class Assembler:
         """What waiting has settled: mended files, beginnings of broken ones, and losses."""
         results: list[File | LostFile] = []
         for key, transfer in list(self._transfers.items()):
-            name, total, stamp = key
             idle_s = now_s - transfer.touched_s
             if idle_s >= ABANDON_S:
                 results += self._drop(key, "never arrived whole")
             elif transfer.delivered:
                 continue
-            elif len(transfer.blocks) == total and idle_s >= CONFIRM_S:
+            elif len(transfer.blocks) == key.total and idle_s >= CONFIRM_S:
                 results.append(_deliver(key, transfer))
             elif idle_s >= SALVAGE_S and not transfer.salvaged and 1 in transfer.blocks:
                 transfer.salvaged = True
-                results.append(File(name, transfer.beginning(), stamp, partial=True))
+                results.append(File(key.name, transfer.beginning(), key.stamp, partial=True))
         return results
 
     def finish(self) -> list[File]:
@@ -103,17 +107,17 @@ class Assembler:
         return [
             _deliver(key, transfer)
             for key, transfer in self._transfers.items()
-            if len(transfer.blocks) == key[1] and not transfer.delivered
+            if len(transfer.blocks) == key.total and not transfer.delivered
         ]
 
-    def _take(self, key: _Key) -> _Transfer | None:
-        transfer = self._transfers.pop(key, None)
-        self._held_blocks -= len(transfer.blocks) if transfer else 0
+    def _take(self, key: _Key) -> _Transfer:
+        transfer = self._transfers.pop(key)
+        self._held_blocks -= len(transfer.blocks)
         return transfer
 
     def _mend_from_restamped_copy(self, key: _Key, transfer: _Transfer) -> None:
         for other_key, other in self._transfers.items():
-            if other_key[:2] != key[:2]:
+            if other_key.name != key.name or other_key.total != key.total:
                 continue
             shared = other.blocks.keys() & transfer.blocks.keys()
             if shared and all(other.blocks[n] == transfer.blocks[n] for n in shared):
@@ -133,13 +137,13 @@ class Assembler:
 
     def _drop(self, key: _Key, why: str) -> list[File | LostFile]:
         transfer = self._take(key)
-        if transfer is None or transfer.delivered:
+        if transfer.delivered:
             return []
-        if len(transfer.blocks) == key[1]:
+        if len(transfer.blocks) == key.total:
             return [_deliver(key, transfer)]
-        return [LostFile(f"{key[0]} {why} ({len(transfer.blocks)} of {key[1]} blocks)")]
+        return [LostFile(f"{key.name} {why} ({len(transfer.blocks)} of {key.total} blocks)")]
 
 
 def _deliver(key: _Key, transfer: _Transfer) -> File:
     transfer.delivered = True
-    return File(key[0], without_padding(transfer.beginning()), key[2])
+    return File(key.name, without_padding(transfer.beginning()), key.stamp)

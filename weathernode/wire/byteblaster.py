@@ -7,7 +7,7 @@ MOST_SERVERS = 64
 _LONGEST_LIST = 8192
 _INVERTED = bytes(range(255, -1, -1))
 _SERVER_LIST = re.compile(rb"/ServerList/([!-\[\]-~]*)")
-_SERVER = re.compile(rb"([A-Za-z0-9.-]{1,253}):(\d{1,5})")
+_SERVER = re.compile(rb"(?P<host>[A-Za-z0-9.-]{1,253}):(?P<port>\d{1,5})")
 
 Address = tuple[str, int]
 
@@ -36,6 +36,11 @@ class ServerListReader:
     def take(self) -> list[Address]:
         """The newest list. Call this when a frame or a hang-up shows that it is complete."""
         lists, self._pending = _SERVER_LIST.findall(self._pending), b""
-        entries = (_SERVER.fullmatch(entry) for entry in lists[-1].split(b"|")) if lists else ()
-        servers = [(entry[1].decode(), int(entry[2])) for entry in entries if entry]
-        return [server for server in servers if 0 < server[1] < 65536][:MOST_SERVERS]
+        if not lists:
+            return []
+        servers = []
+        for entry in lists[-1].split(b"|"):
+            server = _SERVER.fullmatch(entry)
+            if server and 0 < int(server["port"]) < 65536:
+                servers.append((server["host"].decode(), int(server["port"])))
+        return servers[:MOST_SERVERS]

@@ -10,8 +10,10 @@ def read_capture(data: bytes) -> list[File] | None:
     """Each distinct whole file in a recording, or None if this is not one."""
     if is_zip(data):
         return None
-    if not holds_frames(data) and not holds_frames(data := invert(data)):
-        return None
+    if not holds_frames(data):
+        data = invert(data)
+        if not holds_frames(data):
+            return None
     assembler = Assembler()
     files = [
         result
@@ -20,4 +22,5 @@ def read_capture(data: bytes) -> list[File] | None:
         for result in assembler.add(frame)
         if isinstance(result, File)
     ]
-    return list({(file.name, file.data): file for file in files + assembler.finish()}.values())
+    distinct = {(file.name, file.data): file for file in files + assembler.finish()}
+    return list(distinct.values())

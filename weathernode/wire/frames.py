@@ -1,5 +1,6 @@
 """Quick Block Transfer frames, versions 1 and 2."""
 
+import math
 import re
 import zlib
 from dataclasses import dataclass
@@ -88,7 +89,7 @@ def holds_frames(data: bytes) -> bool:
 
 def write_frames(name: str, data: bytes, stamp: datetime, compress: bool = False) -> list[bytes]:
     """A file as frames. Compressed ones are version 2, where that makes the block smaller."""
-    total = max(1, -(-len(data) // BLOCK_BYTES))
+    total = max(1, math.ceil(len(data) / BLOCK_BYTES))
     half_day = "PM" if stamp.hour >= 12 else "AM"
     frames = []
     for index in range(total):
@@ -133,9 +134,12 @@ def _read_stamp(text: bytes) -> datetime | None:
     match = _STAMP.match(text)
     if not match:
         return None
-    month, day, year, hour, minute, second = map(int, match.groups()[:6])
-    if match[7]:
-        hour = hour % 12 + (12 if match[7].upper() == b"PM" else 0)
+    *numbers, half_day = match.groups()
+    month, day, year, hour, minute, second = map(int, numbers)
+    if half_day:
+        hour %= 12
+        if half_day.upper() == b"PM":
+            hour += 12
     if year < 100:
         year += 1900 if year >= 90 else 2000
     if not 1990 <= year <= 2200:

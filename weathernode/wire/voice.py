@@ -18,8 +18,8 @@ LONGEST_MESSAGE_S = 120
 _LONGEST_BROADCAST_S = LONGEST_MESSAGE_S + 35
 QUIETEST_DB = -90.0
 
-_VOICE_HZ = (300, 3000)
-_BURST_HZ = (1400, 2250)
+_LOWEST_VOICE_HZ, _HIGHEST_VOICE_HZ = 300, 3000
+_LOWEST_BURST_HZ, _HIGHEST_BURST_HZ = 1400, 2250
 # Weather Radio's warning tone, and the two of a broadcaster's.
 _ATTENTION_HZ = (1050, 853, 960)
 _TONE_WIDTH_HZ = 45
@@ -55,8 +55,8 @@ class Framer:
         window = np.hanning(self._size)
         self._window = window / np.sqrt((window**2).sum() * self._size / 2) / 32768
         hertz = np.fft.rfftfreq(self._size, 1 / rate)
-        voice = (hertz >= _VOICE_HZ[0]) & (hertz <= _VOICE_HZ[1])
-        burst = (hertz >= _BURST_HZ[0]) & (hertz <= _BURST_HZ[1])
+        voice = (hertz >= _LOWEST_VOICE_HZ) & (hertz <= _HIGHEST_VOICE_HZ)
+        burst = (hertz >= _LOWEST_BURST_HZ) & (hertz <= _HIGHEST_BURST_HZ)
         tone = np.any([abs(hertz - pitch) <= _TONE_WIDTH_HZ for pitch in _ATTENTION_HZ], axis=0)
         self._bands = np.array([voice, burst, tone], float).T
 
@@ -179,7 +179,8 @@ def _rises(levels: Floats) -> int:
         if abs(level - extreme) >= _SPEECH_RANGE_DB:
             is_up = not is_up
             extreme = level
-            count += is_up
+            if is_up:
+                count += 1
     return count
 
 

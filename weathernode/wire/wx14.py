@@ -14,7 +14,12 @@ class Wx14Reader:
     def feed(self, data: bytes) -> bytes:
         """The QBT bytes in the messages completed so far."""
         buffer, position, slices = self._buffer + data, 0, []
-        while (start := buffer.find(_MARK, position)) >= 0:
+        while True:
+            start = buffer.find(_MARK, position)
+            if start < 0:
+                # The last byte may be half of a mark.
+                position = max(position, len(buffer) - 1)
+                break
             position = start
             if len(buffer) < start + _HEAD_BYTES:
                 break
@@ -28,9 +33,9 @@ class Wx14Reader:
                 break
             if kind == _STREAM:
                 slices.append(buffer[start + _HEAD_BYTES : end])
-            # Firmware that does count it ends a byte sooner, so look again from there.
-            position = end - 1 if kind == _STATUS else end
-        else:
-            position = max(position, len(buffer) - 1)
+                position = end
+            else:
+                # Firmware that does count it ends a byte sooner, so look again from there.
+                position = end - 1
         self._buffer = buffer[position:]
         return b"".join(slices)
