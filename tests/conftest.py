@@ -123,6 +123,13 @@ def atlas():
     return Atlas()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "corpus" in item.fixturenames:
+            item.add_marker("corpus")
+
+
 @pytest.fixture(scope="session")
 def corpus():
     """Real products, which are not part of the project."""
