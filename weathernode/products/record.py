@@ -2,7 +2,11 @@
 
 from typing import Any
 
+import msgspec
+
 from weathernode.products import body
+from weathernode.products._discussions import read_discussion
+from weathernode.products._tropical import read_advisory
 from weathernode.products.model import Flood, Motion, Product, Segment, StormReport, Vtec
 from weathernode.products.times import iso
 
@@ -11,6 +15,7 @@ def product_record(product: Product) -> dict[str, Any]:
     masthead, drawing = product.masthead, product.drawing
     problems = list(product.problems)
     radar = _radar_record(product, problems)
+    discussion, advisory = read_discussion(product, problems), read_advisory(product, problems)
     return {
         "name": product.name,
         "kind": product.kind,
@@ -43,6 +48,8 @@ def product_record(product: Product) -> dict[str, Any]:
         if drawing
         else None,
         "radar": radar,
+        "discussion": msgspec.to_builtins(discussion),
+        "tropical": msgspec.to_builtins(advisory),
     }
 
 
