@@ -61,7 +61,7 @@ class Frame:
     def age_words(self, now: datetime) -> str:
         seconds = (now - self.time).total_seconds()
         if not self.time_is_exact:
-            return f"sent {duration(seconds)} ago, true age unknown"
+            return f"at least {duration(max(seconds, 60))} old"
         return "under 1 min old" if seconds < 60 else f"{duration(seconds)} old"
 
     def value_words(self, longitude: float, latitude: float) -> str:
@@ -69,7 +69,7 @@ class Frame:
         dbz = dbz_of(level)
         if dbz is None:
             return "out of range" if level == UNSEEN else "no echo"
-        return f"{dbz:.0f} dBZ, {rain_words(dbz) if dbz >= FAINTEST_DBZ else 'too faint to draw'}"
+        return f"{dbz:.0f} dBZ, {rain_words(dbz) if dbz >= FAINTEST_DBZ else 'faint'}"
 
 
 @dataclass(frozen=True, slots=True)

@@ -44,6 +44,8 @@ class FirstRun(SavingDialog):
         self.ipaws = QCheckBox("Also civil alerts from FEMA IPAWS, such as evacuation orders")
         about_ipaws = Label(_ABOUT_IPAWS, "muted")
         about_ipaws.setIndent(20)
+        self.radar = QCheckBox("Also radar on the map, from the internet (no account needed)")
+        self.radar.setChecked(desk.settings.radar.internet)
         self.tone_button = button(
             "Play the test tone",
             lambda: desk.station.outputs.sounder.try_out("warning", self.draft.settings.sound),
@@ -61,6 +63,7 @@ class FirstRun(SavingDialog):
             self.other,
             self.ipaws,
             about_ipaws,
+            self.radar,
             Label("3. Can you hear it?", scale=1.25),
             row(self.tone_button, (self._speaker, 1)),
             self.note,
@@ -119,6 +122,7 @@ class FirstRun(SavingDialog):
             return
         self._other_areas = self.draft.settings.areas
         self._imported_feeds = self.draft.settings.feeds
+        self.radar.setChecked(self.draft.settings.radar.internet)
         feeds = in_words(list(map(describe_feed, self._imported_feeds)), most=2)
         self.imported.setText(f"As imported: {feeds}".replace("&", "&&"))
         self.imported.setVisible(bool(feeds))
@@ -154,5 +158,6 @@ class FirstRun(SavingDialog):
             return
         if self.ipaws.isChecked() and FEMA_IPAWS not in feeds:
             feeds = (*feeds, FEMA_IPAWS)
-        self.draft.settings = replace(self.draft.settings, feeds=feeds)
+        radar = replace(self.draft.settings.radar, internet=self.radar.isChecked())
+        self.draft.settings = replace(self.draft.settings, feeds=feeds, radar=radar)
         self.save()
