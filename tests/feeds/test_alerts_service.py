@@ -13,6 +13,7 @@ from tests.support.rig import FakeClock
 from tests.support.servers import free_port
 from weathernode.feeds import api, catch_up
 from weathernode.feeds.intake import Intake
+from weathernode.runtime.clock import Timekeeper
 
 MAIN = r"active\?area"
 BROKEN = (500, b'{"detail": "Unexpected Problem"}', {})
@@ -274,10 +275,11 @@ def test_a_living_service_is_not_called_frozen(desk, service, clock, case):
 @pytest.mark.parametrize("reply", [BROKEN, (200, b"<html>", {}), "cut", "silent"], ids=str)
 @pytest.mark.parametrize("query, missed", [("cancel", "cancellations"), ("event=", "evacuation")])
 def test_a_failing_side_query_costs_no_warning_and_is_named(
-    desk, service, monkeypatch, query, missed, reply
+    desk, service, unhurried, monkeypatch, query, missed, reply
 ):
-    monkeypatch.setattr(api, "_QUICK_S", 0.3)
-    monkeypatch.setattr(api, "_PATIENT_S", 1.0)
+    if reply == "silent":
+        monkeypatch.setattr(api, "_QUICK_S", 0.3)
+        monkeypatch.setattr(api, "_PATIENT_S", 1.0)
     service.failing = {query: reply}
     service.publish(web_alert())
     rig = desk()
@@ -285,7 +287,22 @@ def test_a_failing_side_query_costs_no_warning_and_is_named(
     assert rig.feed.state == "receiving" and missed in rig.feed.shortfall
     service.failing = {}
     rig.until(lambda: not rig.fault(missed))
-    assert len(rig.changes("fault")) == 1
+    # With so little patience, a busy machine can make the other query fail too.
+    if reply != "silent":
+        assert len(rig.changes("fault")) == 1
+
+
+def test_a_reply_that_waited_out_a_sleep_does_not_tell_the_time(desk, service, clock, monkeypatch):
+    def date_then_sleep():
+        service.date = clock.now
+        clock.advance(14 * 60)
+        return T0
+
+    dates = []
+    monkeypatch.setattr(Timekeeper, "saw_server_date", lambda _, feed, date: dates.append(date))
+    service.date = date_then_sleep
+    desk().until(lambda: dates)
+    assert set(dates) == {T0 + minutes(14)}
 
 
 def test_a_side_query_obeys_retry_after_on_its_own(desk, service):

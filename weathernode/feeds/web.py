@@ -28,6 +28,8 @@ _LONGEST_RETRY_AFTER_S = 900.0
 # However long a cache may keep an answer, a warning cannot wait for that.
 _LONGEST_MAX_AGE_S = 60.0
 _MOST_VALIDATORS = 20
+# The computer may sleep while a reply is on its way, and the reply's date is then old.
+_OLDEST_DATE_S = 60.0
 
 
 class NotFound(FeedError):
@@ -109,10 +111,11 @@ class WebSource(Source):
         if deadline_s is None:
             deadline_s = time.monotonic() + _LONGEST_DOWNLOAD_S
         timeout_s = max(min(self.timeout_s, deadline_s - time.monotonic()), 0.1)
+        asked_s = self.steady_s()
         try:
             with client.stream("GET", address, headers=headers, timeout=timeout_s) as response:
                 date = _http_time(response.headers.get("Date"))
-                if date and self.knows_the_time:
+                if date and self.knows_the_time and self.steady_s() - asked_s < _OLDEST_DATE_S:
                     self.surroundings.time.saw_server_date(self.url.text, date)
                 body = self._download(response, shift, deadline_s, meanwhile, received)
         except httpx.TimeoutException:
