@@ -124,6 +124,8 @@ def test_a_radius_that_is_not_understood_is_asked_about(saved, heading):
         ("RADIUS_KM", "8.05", 5),
         ("BufferFt", "5,280", 1),
         ("BufferFt", "5 280", 1),
+        ("BufferFt", "5,280.00", 1),
+        ("BufferFt", "5.280,00", 1),
         ("Alert radius (m)", "1609", 1),
         ("Radius (nautical miles)", "10", 11.51),
         ("Radius (miles)", "8.05 km", 5),
@@ -281,3 +283,9 @@ def test_importing_a_list_twice_adds_nothing():
     once = merge_sites([], sirens)
     assert [site.name for site in once] == ["Siren", "Siren (2)", "Siren (3)"]
     assert merge_sites(once, sirens) == once
+
+
+@pytest.mark.parametrize("name", ["a.kml", "a.kmz", "a.geojson", "a.zip", "a.shp"])
+def test_an_empty_map_file_is_called_that(saved, name):
+    with pytest.raises(MapFileError, match=f"{name} is empty"):
+        read_sites(saved(b"", name))

@@ -56,6 +56,8 @@ class MapLayer:
 
 def read_layers(path: Path, progress: Progress = lambda _: None) -> list[MapLayer]:
     """Raises OSError, or MapFileError with words that follow the file's name."""
+    if not path.stat().st_size:
+        raise MapFileError("is empty")
     check_size(path.stat().st_size, LARGEST_MAP_FILE)
     if path.suffix.lower() == ".shp":
         return [_shapefile(path.stem, _parts_beside(path), progress)]

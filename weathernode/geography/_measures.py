@@ -51,6 +51,8 @@ _PACKED = re.compile(r"^(\d{2,3})(\d\d)(\d\d(?:\.\d+)?) ?([NSEW])$", re.A)
 _BRACKETED = re.compile(r"^\(([^()]+)\)")
 _DISTANCE = re.compile(rf"\+?({_NUMBER}) ?([A-Z]*)\.?(?: MILES?)?", re.A)
 _THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}", re.A)
+# 1,500.5 or 1.500,5: with both marks, the first can only be for thousands.
+_GROUPED_DECIMAL = re.compile(r"\d{1,3}(?P<group>[.,])\d{3}(?!(?P=group))[.,]\d", re.A)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '](?=\d{3}\b)", re.A)
 _WKT_POINT = re.compile(r"POINT ?Z? ?\( ?(\S+) ([^\s)]+)(?: \S+)? ?\)")
 _BETWEEN = tuple(map(re.compile, (";", "/", ", ", ",", r"(?<=[NS]) (?=.*[EW]$)", " (?=[EW])", " ")))
@@ -101,7 +103,10 @@ def read_miles(text: str, unit: Unit = "miles") -> float:
     """A unit in the text itself wins. Empty is no distance."""
     if not (plain := _plain(text)):
         return 0.0
-    match = _DISTANCE.fullmatch(_SPACED_THOUSANDS.sub("", plain))
+    plain = _SPACED_THOUSANDS.sub("", plain)
+    if grouped := _GROUPED_DECIMAL.match(plain):
+        plain = plain.replace(grouped["group"], "", 1)
+    match = _DISTANCE.fullmatch(plain)
     if not match or (match[2] and match[2].lower() not in UNIT_WORDS):
         raise ValueError(f"radius {quoted(text)} is not a distance")
     number = match[1]
