@@ -3,6 +3,7 @@
 import zipfile
 import zlib
 from collections import defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,6 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from weathernode.geography.atlas import UGC, Atlas
-from weathernode.geography.geofiles import MapFileError, Progress, read_features
 from weathernode.geography.pack import Region, RegionKind, on_grid, write_pack
 from weathernode.runtime.faults import Faults
 
@@ -45,8 +45,13 @@ def load_atlas(folder: Path, faults: Faults | None = None) -> Atlas:
         return Atlas()
 
 
-def import_boundaries(path: Path, folder: Path, progress: Progress = lambda _: None) -> int:
+def import_boundaries(
+    path: Path, folder: Path, progress: Callable[[float], None] = lambda _: None
+) -> int:
     """Returns how many counties or zones it held. Raises MapFileError or OSError."""
+    # Late, since `load_atlas` is needed at every start and these readers are not.
+    from weathernode.geography.geofiles import MapFileError, read_features
+
     prefix = path.name[:2].lower()
     if prefix not in _KINDS:
         raise MapFileError(

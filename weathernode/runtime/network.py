@@ -4,7 +4,6 @@ import contextlib
 import functools
 import os
 import socket
-import ssl
 import types
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +12,8 @@ from urllib.parse import urlsplit
 from weathernode.runtime.url_passwords import remove_password
 
 if TYPE_CHECKING:
+    import ssl
+
     import httpx
 
 # Where administrators name their own authorities, besides OpenSSL's SSL_CERT_FILE.
@@ -35,8 +36,10 @@ def without_password(url: str) -> str:
     return remove_password(url)
 
 
-def tls_context(certificate_file: str | None = None) -> ssl.SSLContext:
+def tls_context(certificate_file: str | None = None) -> "ssl.SSLContext":
     """Verifies against the system's certificate store, or against one file."""
+    import ssl
+
     if certificate_file:
         try:
             return ssl.create_default_context(cafile=certificate_file)
@@ -82,6 +85,8 @@ def route_requests() -> None:
 @functools.cache
 def trust_for_mail() -> None:
     """From now on Apprise's mail has the same trust as `web_client`."""
+    import ssl
+
     from apprise.plugins.email import smtp
 
     # It takes no context, and asks its own `ssl` for Python's default one.
@@ -89,6 +94,8 @@ def trust_for_mail() -> None:
 
 
 def explain(error: BaseException, place: str) -> str:
+    import ssl
+
     from weathernode.runtime.proxies import ProxyError
 
     cause: BaseException | None = error
