@@ -136,6 +136,41 @@ def test_the_notice_leaves_a_dialogs_controls_clear(officer, below_top):
     assert screen.contains(notice.geometry())
 
 
+def test_an_answered_or_missed_alert_is_opened_everywhere_at_once(officer):
+    banner, page, rig = officer.main.banner, officer.main.alerts, officer.rig
+
+    def all_show(alert):
+        marked = [mark.polygons for mark in page.map.scene.marks if mark.selected]
+        west, south, east, north = page.map.camera.bounds
+        return (
+            banner.shown.key == page.details.alert.key == alert.key
+            and marked == [alert.polygons]
+            and all(west < x < east and south < y < north for x, y in alert.polygons[0])
+        )
+
+    answered, waiting, *_ = rig.view.alarms
+    banner.acknowledge()
+    officer.sees(lambda: all_show(waiting))
+    page.open(next(alert for alert in page.list.alerts if alert.key == answered.key))
+    officer.sees(lambda: all_show(answered))
+    assert banner.button.text() == "Back to the alarm (F9)" and banner.alert.key == waiting.key
+    # F9 answers nothing that is out of sight.
+    officer.presses(Qt.Key.Key_F9, officer.main)
+    officer.sees(lambda: all_show(waiting))
+    assert len(rig.changes("acknowledged")) == 1
+
+    rig.advance(45 * 60)
+    officer.sees(lambda: officer.windows.desk.view.missed and banner.alert)
+    page.show_missed()
+    officer.sees(lambda: banner.shown is page.selected is rig.view.missed[0].alert)
+    missed = next(each.alert for each in rig.view.missed[1:] if each.alert.polygons)
+    page.open(missed)
+    officer.sees(lambda: all_show(missed))
+    assert banner.facts.text() == "MISSED" and "expired at" in banner.where.text()
+    rig.advance(21)
+    officer.sees(lambda: banner.shown is banner.alert)
+
+
 def test_notes_and_acknowledging_what_is_listed_leave_the_strip_standing(officer):
     main = officer.main
     officer.types(main.initials, "JS")
@@ -332,6 +367,8 @@ def test_the_manual_opens_offline_and_follows_its_links(user):
     user.types(manual.wanted, "passers-by")
     user.presses(Qt.Key.Key_Return, manual.wanted)
     assert manual.isVisible() and manual.contents.currentItem().text() == "Kiosk"
+    manual.page.anchorClicked.emit(QUrl("architecture.md"))
+    assert manual.contents.currentItem().text() == "Architecture"
 
 
 def test_tab_goes_through_the_window_in_reading_order(officer):

@@ -13,6 +13,7 @@ from weathernode.gui.settings.places import SiteDialog
 from weathernode.gui.settings.rules import RuleDialog
 from weathernode.outputs.destinations import destination
 from weathernode.outputs.services import SERVICES
+from weathernode.store.secrets import pin_matches
 from weathernode.store.settings import Output, Settings
 from weathernode.store.settings_file import export_settings, read_settings
 
@@ -207,3 +208,11 @@ def test_start_at_login_and_the_theme(user, tmp_path):
     user.saves()
     assert "--home" in login_entry(tmp_path)
     assert user.main.palette().window().color().lightness() < 60
+
+
+def test_a_pin_is_not_dropped_because_its_box_is_clear(user):
+    page = user.opens_settings("Kiosk").page
+    page.form.fields["pin"].write("2468")
+    assert not page.commit() and "Tick the box" in page.form.faults["pin"].text()
+    page.form.fields["locked"].write(True)
+    assert pin_matches("2468", user.saves().kiosk.pin_hash)

@@ -1,10 +1,17 @@
 """What a hub gives a desk that connects."""
 
+import socket
+import threading
+
 import pytest
 
 from tests.support import servers
 from tests.support.products import T0, bulletin, minutes, order, segment, warning, zone_event
-from tests.support.rig import FakeClock
+from tests.support.rig import FakeClock, until
+from weathernode.outputs.relay import Relay
+from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.faults import Faults
+from weathernode.runtime.workers import Shift
 from weathernode.store.settings import SharingSettings
 from weathernode.wire.files import File
 
@@ -70,3 +77,19 @@ def test_a_file_that_paused_after_a_cancellation_is_not_passed_on_as_whole(room)
     hub.receive(warning(etn=13))
     desk.until(lambda: len(desk.alarms) == 2)
     assert desk.changes("ended") == []
+
+
+def test_a_relay_serves_again_after_its_thread_is_replaced():
+    port = servers.free_port()
+    relay = Relay(f"127.0.0.1:{port}", False, Faults(), Timekeeper(FakeClock()))
+    for _ in range(2):
+        shift = Shift()
+        thread = threading.Thread(target=relay.run, args=(shift,), daemon=True)
+        thread.start()
+        until(lambda: servers.accepts(port))
+        with socket.create_connection(("127.0.0.1", port)):
+            until(lambda: relay.client_count)
+        shift.end()
+        relay.wake()
+        thread.join(10)
+        assert not thread.is_alive()
