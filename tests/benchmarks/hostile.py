@@ -15,6 +15,7 @@ from tests.benchmarks.report import report
 from tests.support import radio
 from tests.support.cap import area, cap, envelope, info, under_a_heading
 from tests.support.products import T0, bulletin, civil, frames, warning, web_alert, zipped
+from tests.support.situation import advisory, discussion, river_warning
 from weathernode import limits as stated
 from weathernode.alerts.rules import Rulebook
 from weathernode.alerts.tracker import Tracker
@@ -143,6 +144,7 @@ def fuzz(options):
     seeds = [text.encode() for text in own] + [
         drill_product(name, T0, T0) for name in ("report.txt", "emergency.txt")
     ]
+    seeds += [text.encode() for text in (discussion(), advisory(), river_warning())]
     seeds += [
         frames(warning(), compress=True),
         zipped({"A": warning()}),

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import faulthandler
+import gc
 import os
 import queue
 import shutil
@@ -105,6 +106,8 @@ def _run_in(home: Home, options: argparse.Namespace, saved: Settings | None = No
                 )
             printer.ready()
             notify_systemd("READY=1")
+            # What exists now lives as long as the program, so collections need not walk it.
+            gc.freeze()
             vigil.stand_watch()
             mend_login_entry()
             if _memory.uses_glibc():

@@ -1,15 +1,23 @@
 """The folder that goestools or SatDump fills from a GOES dish. Neither writes atomically."""
 
 import contextlib
+import heapq
 import os
 import time
 import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from weathernode import limits
 from weathernode.feeds.evidence import ONLY_PICTURES, ONLY_UNREADABLE
-from weathernode.feeds.folder_files import Version, looks_finished, version_of
+from weathernode.feeds.folder_files import (
+    Version,
+    is_named_as_routine,
+    looks_finished,
+    read_file,
+    version_of,
+)
 from weathernode.feeds.folder_index import Found
 from weathernode.feeds.folder_watch import FolderWatch
 from weathernode.feeds.health import FeedHealth
@@ -20,8 +28,12 @@ from weathernode.wire.files import File, too_large
 
 # Long events are restated at least daily, so nothing older is needed to catch up.
 _CATCH_UP_S = 26 * 3600
+# A file that is this much older than the newest says nothing more about the feed's health.
+_TELLING_S = 3600
 _MOST_BACKLOG = 200_000
 _BATCH = 300
+# About a stormy day's hazards. So much of them is read without waiting for the station to keep up.
+_RUSH_BYTES = 16 * limits.MEGABYTE
 _MOST_SETTLING = 5000
 # A file is taken once it has been closed or still for a moment, or longer if it looks unfinished.
 _FINISHED_WAIT_S = 0.2
@@ -48,6 +60,14 @@ class _Taken:
     checksum: int
 
 
+class _Waiting(NamedTuple):
+    """A file that was finished long before we looked. The greatest is read first."""
+
+    may_be_hazard: bool
+    changed_ns: int
+    path: str
+
+
 class FolderSource(Source):
     longest_retry_s = 2.0
     only_pictures = f"{ONLY_PICTURES}; in SatDump, turn on “Save EMWIN text files”"
@@ -61,8 +81,9 @@ class FolderSource(Source):
         self._followed_s = 0.0
         # What the folder held at first, until the catch-up may begin.
         self._stock: Found = {}
-        # Files that were finished long before we looked: (time of change, path), oldest first.
-        self._backlog: list[tuple[int, str]] = []
+        self._backlog: list[_Waiting] = []
+        self._rush_bytes = _RUSH_BYTES
+        self._telling_since_ns = 0.0
 
     def receive(self, shift: Shift) -> None:
         with contextlib.closing(self._watch):
@@ -93,13 +114,19 @@ class FolderSource(Source):
             if version := version_of(Path(path)):
                 self._settle(path, version, missed_by_events=False, closed=closed)
         self._take_settled()
-        if self._backlog and may_catch_up and not self.surroundings.busy():
+        if may_catch_up and self._backlog_is_due():
             self._take_backlog()
+
+    def _backlog_is_due(self) -> bool:
+        return self._rushing() or (bool(self._backlog) and not self.surroundings.busy())
+
+    def _rushing(self) -> bool:
+        return bool(self._backlog) and self._backlog[-1].may_be_hazard and self._rush_bytes > 0
 
     def _pause_s(self) -> float:
         if self._watch.sweeping:
             return 0.0
-        if self._backlog and not self.surroundings.busy():
+        if self._backlog_is_due():
             return 0.01
         if self._settling or self._stock or self._backlog:
             return min(self.url.poll_s, _FINISHED_WAIT_S / 2)
@@ -133,27 +160,40 @@ class FolderSource(Source):
         """The files that may still be growing. The others join the backlog."""
         now_ns = time.time_ns()
         newest_ns = min(max(version.changed_ns for version in found.values()), now_ns)
-        live: Found = {}
-        for path, version in sorted(found.items(), key=lambda item: -item[1].changed_ns):
-            recent = now_ns - version.changed_ns <= _UNFINISHED_WAIT_S * 1e9
-            if recent and len(live) + len(self._settling) < _MOST_SETTLING:
-                live[path] = version
-            elif newest_ns - version.changed_ns < _CATCH_UP_S * 1e9:
-                self._backlog.append((version.changed_ns, path))
+        recent_ns, oldest_ns = now_ns - _UNFINISHED_WAIT_S * 1e9, newest_ns - _CATCH_UP_S * 1e9
+        self._telling_since_ns = newest_ns - _TELLING_S * 1e9
+        recent = [path for path, version in found.items() if version.changed_ns >= recent_ns]
+        room = max(_MOST_SETTLING - len(self._settling), 0)
+        newest = heapq.nlargest(room, recent, key=lambda path: found[path].changed_ns)
+        live = {path: found[path] for path in reversed(newest)}
+        for path, version in found.items():
+            if version.changed_ns > oldest_ns and path not in live:
+                may_be_hazard = not is_named_as_routine(_name_of(path))
+                self._backlog.append(_Waiting(may_be_hazard, version.changed_ns, path))
         self._backlog.sort()
         if (excess := len(self._backlog) - _MOST_BACKLOG) > 0:
             del self._backlog[:excess]
             self.health.loss(f"the backlog is past the limit of {_MOST_BACKLOG:,} files", excess)
-        return dict(reversed(live.items()))
+        return live
 
     def _take_backlog(self) -> None:
-        """Newest first, so that a cancellation is known before its warning."""
+        """Hazards first, and newest first, so that a cancellation is known before its warning."""
         files: list[File] = []
-        for _, path in self._backlog[-_BATCH:]:
-            if data := self._read(path):
-                files += self._opened(File(Path(path).name, data))
+        rushing = self._rushing()
+        batch = self._backlog[-_BATCH:]
+        for waiting in batch:
+            if rushing:
+                self.surroundings.intake.hurry()
+            if data := self._read(waiting.path):
+                files += self._opened(File(_name_of(waiting.path), data))
         del self._backlog[-_BATCH:]
-        self.deliver(files, live=False)
+        self._rush_bytes -= sum(len(file.data) for file in files)
+        if not self._backlog:
+            self._rush_bytes = _RUSH_BYTES
+        if max(waiting.changed_ns for waiting in batch) >= self._telling_since_ns:
+            self.deliver(files, live=False)
+        else:
+            self.pass_on(files)
 
     def _take_settled(self) -> None:
         """Newest first, so that a folder being filled in bulk keeps no new warning waiting."""
@@ -196,7 +236,7 @@ class FolderSource(Source):
             return []
         if settling.missed_by_events:
             self._watch.doubt_events()
-        return self._opened(File(Path(path).name, data, may_grow=True))
+        return self._opened(File(_name_of(path), data, may_grow=True))
 
     def _is_news(self, path: str, version: Version, data: bytes) -> bool:
         """An event and a scan may both report one change. A rewrite may keep size and time."""
@@ -209,9 +249,9 @@ class FolderSource(Source):
 
     def _read(self, path: str) -> bytes | None:
         try:
-            with Path(path).open("rb") as stream:
-                if os.fstat(stream.fileno()).st_size <= limits.FILE_BYTES:
-                    return stream.read(limits.FILE_BYTES)
+            data = read_file(path)
+            if data is not None:
+                return data
             self.health.loss(too_large(path))
             self.health.useless(ONLY_UNREADABLE)
         except OSError as error:
@@ -222,3 +262,8 @@ class FolderSource(Source):
     def _opened(self, file: File) -> list[File]:
         self.health.traffic(len(file.data))
         return self.unpacked(file)
+
+
+def _name_of(path: str) -> str:
+    """Making a Path would take longer than reading a small file."""
+    return path.rpartition(os.sep)[2]

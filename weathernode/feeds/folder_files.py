@@ -1,16 +1,23 @@
 """One file in a dish's folder: whether it has changed, and whether it looks finished."""
 
 import os
+import re
 import stat
 from pathlib import Path
 from typing import NamedTuple
 
+from weathernode import limits
 from weathernode.products._cap_xml import ends_like_cap, is_cap
 from weathernode.products.images import is_image, is_whole_image
 from weathernode.products.text import read_text
 from weathernode.wire.files import is_zip
 
+_READ_BYTES = 65_536
+_READ_FLAGS = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 _IGNORED = (".json", ".tmp", ".part")
+# A dish's long name for a picture, or for an analysis, climate report, observation or forecast.
+# Marine forecasts (FZ) are left out, since the statements that end marine warnings are among them.
+_ROUTINE_NAME = re.compile(r"Z_|A_(?:[ACSU][A-Z]|F[A-Y])[A-Z]{2}\d\d")
 
 
 class Version(NamedTuple):
@@ -22,6 +29,11 @@ def is_ignored(name: str) -> bool:
     return name.startswith(".") or name.lower().endswith(_IGNORED)
 
 
+def is_named_as_routine(name: str) -> bool:
+    """Only ever a reason to read a file later. Names mislead too often for more."""
+    return _ROUTINE_NAME.match(name) is not None
+
+
 def version_of(entry: "os.DirEntry[str] | Path") -> Version | None:
     """None unless it is a plain file that we would read."""
     if is_ignored(entry.name):
@@ -31,6 +43,26 @@ def version_of(entry: "os.DirEntry[str] | Path") -> Version | None:
     except OSError:
         return None
     return Version(status.st_size, status.st_mtime_ns) if stat.S_ISREG(status.st_mode) else None
+
+
+def read_file(path: str) -> bytes | None:
+    """None if it is past the limit. Raises OSError.
+
+    `open` asks the system twice as often, and each time must wait for the other threads.
+    """
+    descriptor = os.open(path, _READ_FLAGS)
+    try:
+        data = os.read(descriptor, _READ_BYTES)
+        if len(data) == _READ_BYTES and os.fstat(descriptor).st_size > limits.FILE_BYTES:
+            return None
+        while len(data) <= limits.FILE_BYTES:
+            more = os.read(descriptor, max(len(data), _READ_BYTES))
+            if not more:
+                return data
+            data += more
+        return None
+    finally:
+        os.close(descriptor)
 
 
 def looks_finished(data: bytes) -> bool:

@@ -21,6 +21,9 @@ _QUEUE_BYTES = 64 * limits.MEGABYTE
 _FILE_OVERHEAD = 500
 _FULL_WAIT_S = 5.0
 _HURRY_S = 0.02
+# Handing over each small routine file by itself would cost a good part of what reading it does.
+_ROUTINE_TOGETHER = 50
+_SMALL_FILE_BYTES = 20_000
 
 _VTEC = re.compile(rb"/[OTEX]\.[A-Z]{3}\.")
 _CATEGORIES = [code for code in KNOWN if "." not in code] + list(WARNING_CATEGORIES)
@@ -29,8 +32,9 @@ _HAZARD_HEADING = re.compile(rf"[\r\n](?:{'|'.join(_CATEGORIES)})\w{{0,3}} *[\r\
 _URGENT_VTEC = re.compile(rb"\.(?:TO|SV|FF|EW|MA|SQ|DS)\.W\.\d|\.TS\.[WY]\.\d")
 _URGENT_CATEGORIES = [*NON_WEATHER, "TOR", "SVR", "FFW", "EWW", "TSU"]
 _URGENT_HEADING = re.compile(rf"[\r\n](?:{'|'.join(_URGENT_CATEGORIES)})\w{{0,3}} *[\r\n]".encode())
-_WEB_ALERT = re.compile(rb"\A\W{0,20}\{|urn:oasis:names:tc:emergency:cap")
-_WEB_ALERT_WITHIN = 2000
+_JSON = re.compile(rb"\W{0,20}\{")
+_CAP_NAMESPACE = b"urn:oasis:names:tc:emergency:cap"
+_CAP_WITHIN = 2000
 _LISTS_UGC = re.compile(rb'"UGC": ?\[\s*"')
 _SAME_HEADER = re.compile(rb"ZCZC-[A-Z]{3}-")
 # Too long to search in passing.
@@ -75,7 +79,7 @@ def _is_from_radio(data: bytes) -> bool:
 
 
 def _is_web_alert(data: bytes) -> bool:
-    return _WEB_ALERT.search(data, 0, _WEB_ALERT_WITHIN) is not None
+    return _JSON.match(data) is not None or _CAP_NAMESPACE in data[:_CAP_WITHIN]
 
 
 def _is_long(data: bytes) -> bool:
@@ -119,17 +123,31 @@ class Intake:
         self._mine = re.compile(rf"(?:{'|'.join(self.states) or '(?!)'})[CZ][-\dA]".encode())
 
     def put(self, files: Iterable[File], source: FeedHealth) -> None:
-        lanes = [(self._lane(file.data), file) for file in files]
-        # A long file has a parcel of its own, so that a warning beside it need not wait.
-        apart = [(lane, file) for lane, file in lanes if lane != MINE or _is_long(file.data)]
-        short = (file for lane, file in lanes if lane == MINE and not _is_long(file.data))
-        mine = [(_looks_urgent(file.data), file) for file in short]
-        for urgent in (True, False):
-            if together := tuple(file for each, file in mine if each == urgent):
-                FOR_ALARMS.claim()
-                self._put(Parcel(together, MINE, source, urgent))
-        for lane, file in apart:
-            self._put(Parcel((file,), lane, source))
+        urgent: list[File] = []
+        mine: list[File] = []
+        routine: list[File] = []
+        apart: list[Parcel] = []
+        for file in files:
+            lane = self._lane(file.data)
+            if lane == ROUTINE and len(file.data) <= _SMALL_FILE_BYTES:
+                routine.append(file)
+            elif lane != MINE or _is_long(file.data):
+                # A long file has a parcel of its own, so that a warning beside it need not wait.
+                apart.append(Parcel((file,), lane, source))
+            elif _looks_urgent(file.data):
+                urgent.append(file)
+            else:
+                mine.append(file)
+        if urgent or mine:
+            FOR_ALARMS.claim()
+        if urgent:
+            self._put(Parcel(tuple(urgent), MINE, source, urgent=True))
+        if mine:
+            self._put(Parcel(tuple(mine), MINE, source))
+        for parcel in apart:
+            self._put(parcel)
+        for start in range(0, len(routine), _ROUTINE_TOGETHER):
+            self._put(Parcel(tuple(routine[start : start + _ROUTINE_TOGETHER]), ROUTINE, source))
 
     def command(self, command: Command) -> None:
         with self._changed:
@@ -183,4 +201,5 @@ class Intake:
                 if len(self._queues[parcel.rank]) == 1:
                     self._changed.notify_all()
                 return
-        parcel.source.loss(f"{parcel.files[0].name} was dropped: the queue is past its limit")
+        cause = f"{parcel.files[0].name} was dropped: the queue is past its limit"
+        parcel.source.loss(cause, len(parcel.files))

@@ -1,6 +1,5 @@
 """Starts Qt, and moves between the operator's window, the kiosk and the dialogs."""
 
-import gc
 import logging
 import sys
 from collections.abc import Callable
@@ -175,8 +174,6 @@ def _when_drawn(windows: Windows | PlainWindow, action: Callable[[], None]) -> N
             done = True
             shown.repaint()
             action()
-            # What exists now lives as long as the program, so collections need not walk it.
-            gc.freeze()
 
     if isinstance(shown, MainWindow):
         shown.alerts.map.drawn.connect(act_once)

@@ -63,7 +63,7 @@ def hour_of_day(hour: int, half: str | None) -> int:
 def time_in_name(name: str) -> datetime | None:
     if not (match := _NAME_TIME.search(name)):
         return None
-    year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
+    year, month, day, hour, minute, second = map(int, match.groups("0"))
     try:
         return datetime(year, month, day, hour, minute, second, tzinfo=UTC)
     except ValueError:

@@ -6,13 +6,14 @@ import logging
 import time
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 
 from weathernode import limits
 from weathernode.alerts.tracker import Tracker
 from weathernode.feeds.intake import BACKGROUND, ROUTINE, Intake, Parcel
 from weathernode.products._pieces import Piece, pieces_of
 from weathernode.products.model import Product
-from weathernode.runtime.clock import Timekeeper
+from weathernode.runtime.clock import TOLERANCE_S, Timekeeper
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.recent import Recent
 from weathernode.wire.files import File
@@ -25,6 +26,8 @@ _BULK = 100
 _BULK_BYTES = limits.MEGABYTE
 # The user's hazards that are waiting are all read before any is judged, but only this many.
 _MOST_READ_AHEAD = 50
+# Only a fresh product can say anything about the clock.
+_FRESH = timedelta(seconds=TOLERANCE_S)
 _NEVER = 1_000_000_000
 # Yielded once products have been applied and should be judged. Other pauses yield None.
 _APPLIED = "applied"
@@ -53,6 +56,7 @@ def _no_full_collections() -> Iterator[None]:
 class _Reading:
     parcel: Parcel
     rank: int
+    begun: datetime
     steps: _Steps = field(default_factory=lambda: iter(()))
 
 
@@ -79,7 +83,7 @@ class Reader:
         return self._readings[-1].rank if self._readings else None
 
     def begin(self, parcel: Parcel) -> None:
-        reading = _Reading(parcel, parcel.rank)
+        reading = _Reading(parcel, parcel.rank, self._time.now())
         reading.steps = self._read(reading)
         self._readings.append(reading)
 
@@ -125,7 +129,7 @@ class Reader:
     def _find_pieces(self, file: File, reading: _Reading) -> Generator[None, None, list[Piece]]:
         pieces: list[Piece] = []
         try:
-            for piece in pieces_of(file, self._time.now()):
+            for piece in pieces_of(file, reading.begun):
                 if piece is not None:
                     pieces.append(piece)
                 if len(pieces) > _BULK or len(file.data) > _BULK_BYTES:
@@ -172,14 +176,14 @@ class Reader:
             yield _APPLIED
         for product in products:
             if self._seen.add(product.fingerprint):
-                self._pass_on(product, parcel)
+                self._pass_on(product, parcel, now)
             yield None
 
-    def _pass_on(self, product: Product, parcel: Parcel) -> None:
+    def _pass_on(self, product: Product, parcel: Parcel, now: datetime) -> None:
         # The web service sends each segment apart, so the race is by product and minute.
         if parcel.lane != ROUTINE and self._races.add((product.awips_id, product.issued)):
             parcel.source.firsts += 1
-        if product.issued and product.wmo_id:
+        if product.issued and product.wmo_id and abs(now - product.issued) < _FRESH:
             self._time.saw_issue_time(product.issued)
         for listener in self.on_new_product:
             listener(product, parcel)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from weathernode import limits
 from weathernode.products.decode import decode_file
-from weathernode.products.hazards import KNOWN
+from weathernode.products.hazards import DISCUSSION_PRODUCTS, KNOWN
 from weathernode.products.images import image_title, short_name
 from weathernode.products.model import Product
 from weathernode.runtime.faults import Faults
@@ -201,7 +201,7 @@ def _marks(product: Product) -> str:
     codes = {code for segment in product.segments for code in segment.ugc}
     hazardous = product.category in KNOWN or any(segment.vtec for segment in product.segments)
     words = [f"0cat{product.category}0", *sorted(codes)]
-    if hazardous:
+    if hazardous or product.awips_id in DISCUSSION_PRODUCTS:
         words.append("0hazard")
     words += {f"0in{code[:2]}0" for code in codes}
     words += {f"0all{code[:2]}0" for code in codes if code.endswith("ALL")}

@@ -18,7 +18,10 @@ from weathernode.store.home import set_aside
 Job = Callable[[sqlite3.Connection], object]
 
 _QUEUE_BYTES = 64 * limits.MEGABYTE
-_JOBS_PER_COMMIT = 200
+_JOBS_PER_COMMIT = 2000
+# After so many jobs at once, more are sure to follow, and one large commit costs much less.
+_RUSH_JOBS = 20
+_GATHERING_S = 0.2
 _RETRY_S = 5.0
 # At 4 MB, SQLite would empty its log in the middle of a commit, which might be an alarm's.
 _LONG_LOG_BYTES = 2 * limits.MEGABYTE
@@ -135,6 +138,8 @@ class Database:
                     self._start_sync()
                 self._faults.clear(self._title)
                 log_is_long = self._log_bytes() > _LONG_LOG_BYTES
+                if self._gives_way and _RUSH_JOBS <= len(batch) < _JOBS_PER_COMMIT:
+                    shift.wait(_GATHERING_S)
             except (sqlite3.Error, OSError) as error:
                 if connection:
                     connection.close()
