@@ -1,13 +1,11 @@
 import pytest
 
 from tests.support.products import T0, minutes
-from tests.support.situation import discussion
+from tests.support.situation import NORTHWEST_IOWA, discussion
 from tests.support.stories import AMES, minute_of_end, notices, story
 from weathernode.alerts import briefing
 from weathernode.alerts.outlook import cases, outcomes
 from weathernode.alerts.rules import Rule, Rulebook
-
-NORTHWEST_IOWA = "42609630 43409630 43409500 42609500 42609630"
 
 
 def test_one_that_covers_the_user_is_listed_in_silence_until_it_runs_out():

@@ -2,7 +2,11 @@
 
 from datetime import timedelta
 
+import numpy as np
+
 from tests.support.products import T0, minutes, warning
+from weathernode._detail.population import Population
+from weathernode.geography.targets import Site
 
 # Central Iowa, with Story County inside it.
 OUTLINE = "41509450 42609450 42609280 41509280 41509450"
@@ -12,6 +16,15 @@ FORECASTS = (
     "OUTLOOK VALID {96} 33.5N  90.1W...POST-TROP/INLAND\nMAX WIND  25 KT...GUSTS  35 KT.\n\n"
     "OUTLOOK VALID {120}...DISSIPATED\n"
 )
+# Heading due east at 30 knots from west of Ames. Huxley is too far south to be on its track.
+STORM = warning(
+    polygon="4186 9380 4208 9380 4208 9340 4186 9340",
+    tags="TIME...MOT...LOC 2210Z 270DEG 30KT 4203 9378\nTORNADO...RADAR INDICATED",
+    words="A storm is near Ames. {path}",
+)
+SCHOOL = Site("School", 42.03, -93.53)
+PEOPLE = Population(np.array([[-93.6, 42.0], [-91.0, 42.0]]), np.array([68_731, 500], np.int32))
+NORTHWEST_IOWA = "42609630 43409630 43409500 42609500 42609630"
 
 
 def discussion(at=T0, number=712, outline=OUTLINE, mark="", valid=None, outlook="Watch likely"):
