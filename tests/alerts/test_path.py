@@ -19,7 +19,7 @@ def at(minute):
 
 
 PATH = WarningPath(
-    sites=(Stop("School", T0 + minutes(12)), Stop("Depot", None)),
+    sites=(Stop("School", T0 + minutes(12), True), Stop("Depot", None, True)),
     towns=(Stop("Ames", T0 + minutes(20)), Stop("Huxley", None), Stop("Slater", T0 + minutes(3))),
 )
 
@@ -42,13 +42,13 @@ def test_a_place_is_never_called_clear_once_its_time_has_gone():
     ]
     everyone = "In the warned area: School (your site); Depot (your site); Ames; Huxley; Slater"
     assert path_lines(PATH, T0 + minutes(30), 5) == [f"{everyone}."]
-    assert path_in_brief(PATH, T0 + minutes(30), 5) == everyone
+    assert path_in_brief(PATH, T0 + minutes(30), 5) == everyone.replace(" (your site)", "")
 
 
-def test_thousands_of_sites_do_not_crowd_out_the_largest_town():
-    sites = tuple(Stop(f"Pump {number}", T0 + minutes(5)) for number in range(5000))
+def test_thousands_of_sites_do_not_crowd_out_the_next_town_or_the_largest():
+    sites = tuple(Stop(f"Pump {number}", T0 + minutes(5), True) for number in range(5000))
     assert path_in_brief(WarningPath(sites, PATH.towns), T0, 1) == (
-        f"Estimated arrival: Pump 0 (your site) {at(5)}; Ames {at(20)} and 5,000 more"
+        f"Estimated arrival: Slater {at(3)}; Pump 0 {at(5)}; Ames {at(20)} and 4,999 more"
     )
 
 
@@ -73,6 +73,8 @@ def test_nobody_is_never_said(people):
     assert people_words(WarningPath((), (), people)) == ""
 
 
-def test_warnings_have_a_path_and_watches_and_discussions_have_none():
-    texts = (warning(), zone_event(), zone_event("TO.A"), discussion())
-    assert [bool(swath_of(notices(text)[0].alert)) for text in texts] == [True, True, False, False]
+def test_watches_discussions_and_whole_states_have_no_path():
+    for text in (warning(), zone_event()):
+        assert swath_of(notices(text)[0].alert)
+    for text in (zone_event("TO.A"), discussion(), zone_event(ugc="IAZALL")):
+        assert swath_of(notices(text)[0].alert) is None

@@ -1,6 +1,6 @@
 """Who is in a warning's path: the user's sites, the towns, and how many people live there."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -36,6 +36,7 @@ class Stop:
     name: str
     # An estimate. None if the storm is past it or off to one side, or has no known motion.
     arrival: datetime | None
+    is_site: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,12 +49,21 @@ class WarningPath:
     people_made_up: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class _Choice:
+    named: list[Stop]
+    unnamed: int
+
+
 def swath_of(alert: Alert) -> Swath | None:
     """For a warning, or for anything less that follows a storm."""
     statement = alert.statement
     if RANK[statement.severity.level] < RANK["warning"] and statement.motion is None:
         return None
     if not (alert.polygons or alert.filled_codes):
+        return None
+    # Naming the largest towns of a whole state, or of the nation, would help nobody.
+    if any(code.endswith(("ALL", "000")) for code in alert.filled_codes):
         return None
     return Swath(
         polygons=alert.polygons,
@@ -68,7 +78,7 @@ def swath_of(alert: Alert) -> Swath | None:
 def site_stops(swath: Swath) -> tuple[Stop, ...]:
     arrivals = dict(swath.arrivals)
     names = dict.fromkeys((*arrivals, *swath.sites))
-    return tuple(Stop(name, arrivals.get(name)) for name in names)
+    return tuple(Stop(name, arrivals.get(name), is_site=True) for name in names)
 
 
 def town_stops(swath: Swath, towns: Iterable[Town]) -> tuple[Stop, ...]:
@@ -82,24 +92,28 @@ def path_lines(path: WarningPath, now: datetime, most: int) -> list[str]:
 
     No line says that a place has been passed or will be missed: it is warned all the same.
     """
-    due, unnamed = _due(path, now, most)
-    lines = [f"{when} – {name}" for name, when in due]
-    if unnamed:
-        lines.append(f"and {unnamed:,} more")
-    if due:
-        lines.insert(0, "Estimated arrival, if the storm holds its course:")
-    if rest := _rest(path, now, most):
-        lines.append(f"{'Also in' if due else 'In'} the warned area: {rest}.")
+    due, rest = _due(path, now, most), _rest(path, now, most)
+    lines = []
+    if due.named:
+        lines.append("Estimated arrival, if the storm holds its course:")
+        lines += [f"{_when(stop, now)} – {_marked(stop)}" for stop in due.named]
+    if due.unnamed:
+        lines.append(f"and {due.unnamed:,} more")
+    if rest.named:
+        opening = "Also in the warned area" if due.named else "In the warned area"
+        lines.append(f"{opening}: {_listed(map(_marked, rest.named), rest.unnamed)}.")
     return lines
 
 
 def path_in_brief(path: WarningPath, now: datetime, most: int) -> str:
     """One line, for a poster."""
-    due, unnamed = _due(path, now, most)
-    if due:
-        return f"Estimated arrival: {_listed([f'{name} {when}' for name, when in due], unnamed)}"
-    rest = _rest(path, now, most)
-    return f"In the warned area: {rest}" if rest else ""
+    due, rest = _due(path, now, most), _rest(path, now, most)
+    if due.named:
+        arrivals = (f"{stop.name} {_when(stop, now)}" for stop in due.named)
+        return f"Estimated arrival: {_listed(arrivals, due.unnamed)}"
+    if rest.named:
+        return f"In the warned area: {_listed((stop.name for stop in rest.named), rest.unnamed)}"
+    return ""
 
 
 def people_words(path: WarningPath) -> str:
@@ -117,38 +131,42 @@ def rounded(people: int) -> int:
     return max(round(people, -digits_dropped), 10)
 
 
-def _due(path: WarningPath, now: datetime, most: int) -> tuple[list[tuple[str, str]], int]:
-    """Names and times in order of arrival, and how many are left out.
+def _due(path: WarningPath, now: datetime, most: int) -> _Choice:
+    """In order of arrival. Sites and towns have `most` each, so neither crowds out the other."""
 
-    Sites and towns have `most` places each, so that neither crowds out the other.
-    """
+    def arrival(stop: Stop) -> datetime:
+        return stop.arrival or now
+
     sites = [stop for stop in path.sites if _is_due(stop, now)]
     towns = [stop for stop in path.towns if _is_due(stop, now)]
-    named = [(stop.arrival or now, _as_site(stop)) for stop in sites[:most]]
-    named += [(stop.arrival or now, stop.name) for stop in towns[:most]]
-    due = [(name, _when(arrival, now)) for arrival, name in sorted(named)]
-    return due, len(sites) + len(towns) - len(due)
+    named = sites[:most] + towns[:most]
+    # The next town is named however small it is.
+    if towns and (soonest := min(towns, key=arrival)) not in named:
+        named.append(soonest)
+    return _Choice(sorted(named, key=arrival), len(sites) + len(towns) - len(named))
 
 
-def _rest(path: WarningPath, now: datetime, most: int) -> str:
+def _rest(path: WarningPath, now: datetime, most: int) -> _Choice:
     sites = [stop for stop in path.sites if not _is_due(stop, now)]
     towns = [stop for stop in path.towns if not _is_due(stop, now)]
-    names = [_as_site(stop) for stop in sites[:most]] + [stop.name for stop in towns[:most]]
-    return _listed(names, len(sites) + len(towns) - len(names))
+    named = sites[:most] + towns[:most]
+    return _Choice(named, len(sites) + len(towns) - len(named))
 
 
 def _is_due(stop: Stop, now: datetime) -> bool:
     return stop.arrival is not None and now <= stop.arrival + TIME_TO_PASS
 
 
-def _as_site(stop: Stop) -> str:
-    return f"{stop.name} (your site)"
+def _marked(stop: Stop) -> str:
+    return f"{stop.name} (your site)" if stop.is_site else stop.name
 
 
-def _when(arrival: datetime, now: datetime) -> str:
-    return "now" if arrival - now < timedelta(minutes=1) else clock_time(arrival, now)
+def _when(stop: Stop, now: datetime) -> str:
+    if stop.arrival and stop.arrival - now >= timedelta(minutes=1):
+        return clock_time(stop.arrival, now)
+    return "now"
 
 
-def _listed(names: Sequence[str], unnamed: int) -> str:
+def _listed(names: Iterable[str], unnamed: int) -> str:
     words = "; ".join(names)
     return f"{words} and {unnamed:,} more" if unnamed else words

@@ -12,7 +12,7 @@ ADVISORY_CATEGORY = "TCM"
 
 # HURRICANE ADA FORECAST/ADVISORY NUMBER  11
 _TITLE = re.compile(
-    r"^ *([A-Z][-A-Z ]{2,60}?) +(?:SPECIAL +)?FORECAST/ADVISORY +NUMBER +(\d{1,3})\b", re.M
+    r"^ *([A-Z][-A-Z ]{2,60}?) {1,4}(?:SPECIAL +)?FORECAST/ADVISORY +NUMBER +(\d{1,3})\b", re.M
 )
 # Basin, number and year, at the end of the office's line.
 _STORM = re.compile(r"\b(?:AL|EP|CP)\d{6}\b")
@@ -31,6 +31,8 @@ _RADII = re.compile(
 )
 _GONE = re.compile(r"DISSIPATED|ABSORBED|MERGED")
 _MOST_FORECASTS = 20
+# Several times the length of any real advisory.
+_LONGEST_TEXT = 20_000
 _FURTHEST_AHEAD = timedelta(days=8)
 # An advisory goes out a little before the time that it is for.
 _ISSUE_SLACK = timedelta(hours=12)
@@ -79,7 +81,7 @@ def read_advisory(product: Product, problems: list[str]) -> Advisory | None:
     """None for any other product, or with a problem for one that does not place its storm."""
     if product.category != ADVISORY_CATEGORY or product.issued is None:
         return None
-    text, issued = product.text.upper(), product.issued
+    text, issued = product.text[:_LONGEST_TEXT].upper(), product.issued
     title, located = _TITLE.search(text), _CENTRE.search(text)
     blocks = list(islice(_FORECAST.finditer(text), _MOST_FORECASTS))
     ends = [block.start() for block in blocks] + [len(text)]

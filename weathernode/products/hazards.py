@@ -142,7 +142,7 @@ _MAP = (
     ("MEP", "Missing and Endangered Person", "FFFFFF"),
     ("AWW", "Airport Weather Warning", "FFE4B5"),
     ("EQR", "Earthquake Report", "D2B48C"),
-    ("MCD", "Mesoscale Discussion", "5B7FDB"),
+    ("MCD", "Mesoscale Discussion", "8E62C9"),
     ("MPD", "Mesoscale Rainfall Discussion", "2A9D8F"),
     ("RWT", "Required Weekly Test", "F0FFFF"),
     ("RMT", "Required Monthly Test", "F0FFFF"),

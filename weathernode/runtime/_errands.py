@@ -15,7 +15,7 @@ Answer = TypeVar("Answer")
 
 # After this an answer is worked out again, since the files behind it may have changed.
 _FRESH_S = 10.0
-_MOST_KEPT = 32
+_MOST_KEPT = 16
 
 
 @dataclass(slots=True)

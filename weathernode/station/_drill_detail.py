@@ -20,6 +20,8 @@ class _Invented(msgspec.Struct, frozen=True):
 class DrillDetail:
     """Answers as `Detail` does."""
 
+    revision = 0
+
     def people_in(self, shape: BaseGeometry) -> int | None:
         if shape.is_empty:
             return None

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from weathernode._detail import Detail, Gauge
 from weathernode.alerts._path import Swath, Town, WarningPath, site_stops, swath_of, town_stops
 from weathernode.alerts.notices import Alert
-from weathernode.alerts.shapes import Ring, ring_shape
+from weathernode.alerts.shapes import ring_shape
 from weathernode.geography.atlas import Atlas
 from weathernode.geography.places import cities
 from weathernode.runtime._errands import Errands
@@ -28,6 +28,7 @@ class Surveyor:
         self._atlas, self._drill = atlas, drill
         self._paths = Errands("finding a warning's path", self._find_path)
         self._gauges = Errands("finding river gauges", self._find_gauges)
+        self._survey = lru_cache(maxsize=8)(self._survey_afresh)
         self._last_gauges: dict[str, Gauge] = {}
 
     def path_of(self, alert: Alert, wait_s: float = 0.0) -> WarningPath | None:
@@ -58,7 +59,10 @@ class Surveyor:
         return [(alert, found[alert.statement.gauge]) for alert in located]
 
     def _find_path(self, swath: Swath) -> WarningPath:
-        ground = _ground_of(swath.polygons, swath.codes, swath.fire, self._atlas())
+        return self._survey(swath, self._atlas(), self._detail.revision)
+
+    def _survey_afresh(self, swath: Swath, atlas: Atlas, _detail_revision: int) -> WarningPath:
+        ground = _ground_of(swath, atlas)
         towns = town_stops(swath, _towns_in(ground))
         FOR_ALARMS.give_way()
         return WarningPath(site_stops(swath), towns, self._detail.people_in(ground), self._drill)
@@ -67,14 +71,11 @@ class Surveyor:
         return {name: gauge for name in identifiers if (gauge := self._detail.gauge(name))}
 
 
-@lru_cache(maxsize=8)
-def _ground_of(
-    polygons: tuple[Ring, ...], codes: tuple[str, ...], fire: bool, atlas: Atlas
-) -> BaseGeometry:
-    shapes = [ring_shape(ring) for ring in polygons]
-    for code in codes:
+def _ground_of(swath: Swath, atlas: Atlas) -> BaseGeometry:
+    shapes = [ring_shape(ring) for ring in swath.polygons]
+    for code in swath.codes:
         FOR_ALARMS.give_way()
-        if (index := atlas.find(code, fire)) is not None:
+        if (index := atlas.find(code, swath.fire)) is not None:
             shapes.append(atlas.shape(index))
     return shapely.union_all(shapes)
 
