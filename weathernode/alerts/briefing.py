@@ -110,10 +110,10 @@ def _attribution(alert: Alert) -> str:
     statement = alert.statement
     if not is_civil(alert):
         return ""
-    words = f"From {statement.sender}" if statement.sender else ""
+    parts = [f"From {statement.sender}"] if statement.sender else []
     if statement.own_title and statement.own_title.casefold() not in alert.title.casefold():
-        return f"{words}: “{statement.own_title}”".removeprefix(": ")
-    return words
+        parts.append(f"“{statement.own_title}”")
+    return ": ".join(parts)
 
 
 def threats(alert: Alert) -> list[str]:

@@ -99,6 +99,13 @@ class Alert:
         return f"{self.key} {self.alarm.number} {self.alarm.raised.timestamp()}"
 
     @property
+    def rule(self) -> str:
+        """The name of the rule that raised its alarm, or else of the one that lists it."""
+        if self.alarm:
+            return self.alarm.response.rule
+        return self.response.rule if self.response else ""
+
+    @property
     def in_fire_zones(self) -> bool:
         return uses_fire_zones(self.hazard, self.statement.awips_id)
 
@@ -108,9 +115,9 @@ class Alert:
 
     @property
     def sounding(self) -> bool:
-        return (
-            self.unacknowledged and self.alarm is not None and self.alarm.response.sound != "none"
-        )
+        if self.alarm is None or self.alarm.response.sound == "none":
+            return False
+        return self.unacknowledged
 
     @property
     def label(self) -> str:
@@ -154,29 +161,35 @@ class Notice:
     # The alarm that this ending leaves unanswered.
     unanswered: Alarm | None = None
 
+    @property
+    def new_alarm(self) -> Alarm | None:
+        """The alarm that this change has raised, whether or not it makes a sound."""
+        alarm = self.alert.alarm if self.alert else None
+        if alarm and self.change in RAISING and alarm.raised == self.time:
+            return alarm
+        return None
+
     def record(self) -> dict[str, Any]:
         """The JSON form. Fields are only ever added."""
-        alert = self.alert
-        cause = alert and ((alert.alarm and alert.alarm.response) or alert.response)
-        return {
+        record: dict[str, Any] = {
             "time": iso(self.time),
             "change": self.change,
-            "key": alert and alert.key,
-            "event": alert and alert.event,
-            "title": alert and alert.title,
-            "level": alert and alert.level,
+            "key": None,
+            "event": None,
+            "title": None,
+            "level": None,
             "alarm": self.alarm,
-            "test": bool(alert and alert.statement.test),
-            "possible_test": bool(alert and alert.statement.possible_test),
-            "drill": bool(alert and alert.drill),
-            "unread": bool(alert and alert.unread),
-            "areas": list(alert.areas) if alert else [],
-            "sites": list(alert.sites) if alert else [],
-            "begins": alert and iso(alert.begins),
-            "ends": alert and iso(alert.ends),
+            "test": False,
+            "possible_test": False,
+            "drill": False,
+            "unread": False,
+            "areas": [],
+            "sites": [],
+            "begins": None,
+            "ends": None,
             "reason": self.reason,
-            "rule": cause.rule if cause else None,
-            "estimated_arrivals": {site: iso(at) for site, at in alert.arrivals} if alert else {},
+            "rule": None,
+            "estimated_arrivals": {},
             "desk": self.desk,
             "feed": self.feed,
             "message": self.message,
@@ -184,3 +197,27 @@ class Notice:
             "note": self.note or None,
             "missed": self.unanswered is not None,
         }
+        if self.alert:
+            record |= _alert_record(self.alert)
+        return record
+
+
+def _alert_record(alert: Alert) -> dict[str, Any]:
+    # Thousands of sites share a few dozen minutes of arrival.
+    written = {time: iso(time) for time in {time for _, time in alert.arrivals}}
+    return {
+        "key": alert.key,
+        "event": alert.event,
+        "title": alert.title,
+        "level": alert.level,
+        "test": alert.statement.test,
+        "possible_test": alert.statement.possible_test,
+        "drill": alert.drill,
+        "unread": alert.unread,
+        "areas": list(alert.areas),
+        "sites": list(alert.sites),
+        "begins": iso(alert.begins),
+        "ends": iso(alert.ends),
+        "rule": alert.rule or None,
+        "estimated_arrivals": {site: written[time] for site, time in alert.arrivals},
+    }

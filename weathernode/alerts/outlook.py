@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time
 from fnmatch import fnmatchcase
 from functools import cache
+from typing import Literal
 
 import msgspec
 
@@ -19,6 +20,8 @@ from weathernode.products.hazards import (
     TEST_CATEGORIES,
     hazard,
 )
+
+_Fit = Literal["always", "sometimes", "never"]
 
 _RADAR = {"TORNADO": "RADAR INDICATED"}
 _SEEN = {"TORNADO": "OBSERVED"}
@@ -157,7 +160,7 @@ def _treated_alike(
     return groups or {elsewhere: []}
 
 
-def _deciders(numbers: Sequence[int], fits: Sequence[str]) -> Iterator[int | None]:
+def _deciders(numbers: Sequence[int], fits: Sequence[_Fit]) -> Iterator[int | None]:
     """None stands for the default."""
     for number in numbers:
         if fits[number] != "never":
@@ -167,8 +170,7 @@ def _deciders(numbers: Sequence[int], fits: Sequence[str]) -> Iterator[int | Non
     yield None
 
 
-def _fit(rule: Rule, statement: Statement) -> str:
-    """ "always", "sometimes" or "never"."""
+def _fit(rule: Rule, statement: Statement) -> _Fit:
     if not (rule.words or rule.products or rule.tags):
         return "always" if rule.fits(statement) else "never"
     without_text = msgspec.structs.replace(rule, words=(), products=())

@@ -164,11 +164,11 @@ class Rulebook:
         ]
 
     def _is_hushed(self, statement: Statement, rule: Rule | None, local_time: time) -> bool:
-        own_hours = rule if rule and rule.has_quiet_hours else None
-        if _must_wake_people(statement) and not (own_hours and _names(own_hours, statement.hazard)):
+        if rule is None or not rule.has_quiet_hours:
+            return self.is_quiet(local_time) and not _must_wake_people(statement)
+        if _must_wake_people(statement) and not _names(rule, statement.hazard):
             return False
-        hours = own_hours or self
-        return _within(hours.quiet_from, hours.quiet_until, local_time)
+        return _within(rule.quiet_from, rule.quiet_until, local_time)
 
 
 def _must_wake_people(statement: Statement) -> bool:

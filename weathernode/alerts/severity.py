@@ -46,7 +46,7 @@ class Severity:
         return (
             RANK[self.level] > RANK[other.level]
             or self.damage > other.damage
-            or self.observed > other.observed
+            or (self.observed and not other.observed)
         )
 
     @property
@@ -65,7 +65,8 @@ def default_severity(code: str, tags: Mapping[str, str], text: str) -> Severity:
     if not damage and code in _EMERGENCIES:
         # Words decide only where there are no tags: a plain warning may mention an emergency.
         basic_tag, wording = _EMERGENCIES[code]
-        damage = 2 if basic_tag not in tags and wording.search(text) else 0
+        if basic_tag not in tags and wording.search(text):
+            damage = _DAMAGE["CATASTROPHIC"]
     return Severity(_level(code, damage), damage, tags.get("TORNADO", "").startswith("OBSERVED"))
 
 
@@ -74,7 +75,9 @@ def title(code: str, damage: int) -> str:
 
 
 def _level(code: str, damage: int) -> Level:
-    if code in _ALWAYS_CRITICAL or damage >= _CRITICAL_FROM_DAMAGE.get(code, 3):
+    if code in _ALWAYS_CRITICAL:
+        return "critical"
+    if code in _CRITICAL_FROM_DAMAGE and damage >= _CRITICAL_FROM_DAMAGE[code]:
         return "critical"
     if code.endswith(".A") or code == "AVA":
         return "watch"

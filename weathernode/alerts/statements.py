@@ -49,7 +49,8 @@ def statements_in(product: Product, now: datetime) -> list[Said]:
 def product_statements(product: Product, now: datetime) -> list[Said]:
     """A product that is no hazard as an event of its own, for a rule to alarm on."""
     name = product.masthead.title or product.awips_id or product.name
-    name = name.title() if product.masthead.title and name.isupper() else name
+    if product.masthead.title and name.isupper():
+        name = name.title()
     whole = Segment((), None, (), None, None, {}, product.text)
     segments = [segment for segment in product.segments if _places(product, segment)] or [whole]
     return [
@@ -101,7 +102,8 @@ def _in_segment(product: Product, segment: Segment, now: datetime) -> Iterator[S
 
 def _places(product: Product, segment: Segment) -> tuple[str, ...]:
     if not segment.ugc:
-        return (NOWHERE,) if segment.polygon or segment.polygons or segment.circles else ()
+        has_shape = segment.polygon or segment.polygons or segment.circles
+        return (NOWHERE,) if has_shape else ()
     if product.office in NATIONAL_CENTRES and product.category not in NON_WEATHER:
         return tuple(code for code in segment.ugc if not code.endswith("000"))
     return segment.ugc
@@ -117,7 +119,9 @@ def _hazards_without_vtec(product: Product, segment: Segment) -> list[str]:
     if product.from_web_alert:
         # The service's own heartbeat is a test of no hazard at all.
         is_heartbeat = product.test and category not in KNOWN and "." not in product.named_hazard
-        return [] if is_heartbeat and not _withdraws(product) else [product.named_hazard]
+        if is_heartbeat and not _withdraws(product):
+            return []
+        return [product.named_hazard]
     if category in KNOWN or category in TEST_CATEGORIES:
         return [category]
     if category in WARNING_CATEGORIES:

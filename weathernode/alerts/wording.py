@@ -92,7 +92,7 @@ def heading(alert: Alert) -> str:
 
 
 def arrivals(alert: Alert, now: datetime, most: int = 3) -> str:
-    ahead = [arrival for arrival in alert.arrivals if arrival[1] >= now]
+    ahead = [(site, time) for site, time in alert.arrivals if time >= now]
     if not ahead:
         return ""
     # Of thousands, only the first few are named.

@@ -74,18 +74,16 @@ class Logbook:
         return _WAITING
 
     def _why_silent(self, alert: Alert, notice: Notice) -> str:
-        response = alert.response
-        if alert.alarm and alert.alarm.raised == notice.time:
-            response = alert.alarm.response
+        response = notice.new_alarm.response if notice.new_alarm else alert.response
         if response is None:
             return ""
         rule = next((rule for rule in self.settings.rules if rule.name == response.rule), None)
         if rule and rule.sound != "default":
             has_tone = rule.sound != "none"
+        elif rule is None and alert.statement.test:
+            has_tone = False
         else:
-            has_tone = response.level != "advisory" and (
-                rule is not None or not alert.statement.test
-            )
+            has_tone = response.level != "advisory"
         if has_tone and quiet_now(self.settings.rulebook, notice.time.astimezone().time()):
             return "quiet hours were on"
         return f"“{response.rule}” has no sound"
@@ -103,7 +101,7 @@ class Logbook:
             if receiving and before.get(url) != (label, True) and url not in told
         ]
         changes += [
-            ("feed removed", was[0]) for url, was in before.items() if url not in self._feeds
+            ("feed removed", label) for url, (label, _) in before.items() if url not in self._feeds
         ]
         time, desk = iso(view.time) or "", self.settings.desk_name
         return [

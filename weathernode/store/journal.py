@@ -103,9 +103,7 @@ def log_line(notice: Notice, desk: str) -> LogLine:
     line = _about(alert, line)
     if notice.unanswered:
         line = replace(line, detail=f"{line.detail}, never acknowledged")
-    if notice.alarm or (
-        notice.change in RAISING and alert.alarm and alert.alarm.raised == notice.time
-    ):
+    if notice.alarm or notice.new_alarm:
         line = replace(line, alarm=alert.alarm_id)
     if notice.change in (*RAISING, "resumed"):
         ground = Ground(
@@ -124,13 +122,12 @@ def remark_line(
 
 
 def _about(alert: Alert, line: LogLine) -> LogLine:
-    cause = alert.alarm.response if alert.alarm else alert.response
     return replace(
         line,
         event=f"{alert.label} {alert.title}".strip(),
         level=alert.level,
         places="; ".join(alert.places or alert.areas + alert.sites),
-        rule=cause.rule if cause else "",
+        rule=alert.rule,
         key=alert.key,
     )
 
@@ -185,7 +182,9 @@ class Journal:
         self, most: int = _MOST_LOG_LINES, deliveries: bool | None = None
     ) -> list[LogLine]:
         """Newest first: alarms, deliveries, or both."""
-        where = {None: "1", True: "output != ''", False: "output = ''"}[deliveries]
+        where = "TRUE"
+        if deliveries is not None:
+            where = "output != ''" if deliveries else "output = ''"
         with self.database.reading() as connection:
             sql = f"SELECT * FROM log WHERE {where} ORDER BY id DESC LIMIT ?"
             return [LogLine(*row[1:]) for row in connection.execute(sql, (most,))]

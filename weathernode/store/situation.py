@@ -145,7 +145,9 @@ def _outages(lines: Iterable[LogLine]) -> list[Outage]:
         feeds = [line.feed or _feed_named_in(line)]
         if line.what in _BACK:
             # The loss of all feeds ends with the return of any.
-            for feed in (*feeds, ALL_FEEDS) if line.what != "feed removed" else feeds:
+            if line.what != "feed removed":
+                feeds.append(ALL_FEEDS)
+            for feed in feeds:
                 if feed in down:
                     down.pop(feed).ended = time_of(line)
         elif line.what in ("feed lost", "fault"):
