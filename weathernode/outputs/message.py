@@ -9,6 +9,7 @@ from typing import Any
 from weathernode.alerts import wording
 from weathernode.alerts._path import Swath, WarningPath, path_lines, people_words, rounded, swath_of
 from weathernode.alerts.notices import Notice
+from weathernode.alerts.severity import Level
 from weathernode.products import body
 from weathernode.products.model import Point
 from weathernode.products.times import iso
@@ -45,6 +46,8 @@ class MapPicture:
     codes: tuple[str, ...]
     fire: bool
     areas: tuple[str, ...]
+    level: Level = "warning"
+    title: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,8 +118,15 @@ def compose(notice: Notice, templates: Templates, desk: str, prefix: str = "") -
         return Message(f"Ended: {subject}", words, words, record)
     picture = None
     if alert.codes or alert.polygons:
-        fire = alert.in_fire_zones
-        picture = MapPicture(alert.colour, alert.polygons, alert.filled_codes, fire, alert.areas)
+        picture = MapPicture(
+            colour=alert.colour,
+            polygons=alert.polygons,
+            codes=alert.filled_codes,
+            fire=alert.in_fire_zones,
+            areas=alert.areas,
+            level=alert.level,
+            title=wording.heading(alert),
+        )
     fewer_places = tuple(
         wording.listing(alert.places, most)
         for most in range(min(len(alert.places), _MOST_PLACES) - 1, 1, -1)
