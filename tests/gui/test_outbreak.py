@@ -196,7 +196,7 @@ def test_notes_and_acknowledging_what_is_listed_leave_the_strip_standing(officer
     officer.clicks("Tornado Emergency", main.in_force)
     assert (
         main.alerts.isVisible()
-        and "by JS at Desk 1" in main.alerts.details.sections["Answer"].text()
+        and "by JS on the desk “Desk 1”" in main.alerts.details.sections["Answer"].text()
     )
 
 

@@ -5,7 +5,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QTabWidget, QWidget
 
+from weathernode._detail import Gauge
+from weathernode._detail.gauge_wording import gauge_words
 from weathernode.alerts import briefing, wording
+from weathernode.alerts._path import WarningPath, path_lines, people_words
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.missed import Missed
 from weathernode.alerts.notices import Alert
@@ -38,8 +41,21 @@ _ACTIONS = {
     "EXP": "Expiring",
     "COR": "Corrected",
 }
-_HEADINGS = ("To do", "What", "Español", "Where", "When", "Source", "Impact", "Answer")
+_HEADINGS = (
+    "To do",
+    "What",
+    "Español",
+    "Where",
+    "When",
+    "Gauge",
+    "Path",
+    "Source",
+    "Impact",
+    "Answer",
+)
 _MOST_PLACES = 12
+_MOST_IN_PATH = 8
+_SURVEY_WAIT_S = 2.0
 # A radio message is saved when it ends, which is well after its alarm.
 _RECORDING_CHECK_MS = 2000
 
@@ -54,6 +70,7 @@ class AlertDetails(QWidget):
         self._recording: Path | None = None
         self._loading = Job(self)
         self._finding = Job(self)
+        self._surveying = Job(self)
         self.symbol = Symbol(34)
         self.title = Label(scale=1.25)
         self.facts = Label()
@@ -104,6 +121,8 @@ class AlertDetails(QWidget):
             self.whole.clear()
             self._take_recording((alert.key, None))
             self.look_for_recording()
+            self._write_survey(alert, None, None)
+        self._survey(alert)
         if before is None or before.statement is not alert.statement:
             self.text.setPlainText(alert.statement.text.strip())
         if before is None or before.history != alert.history:
@@ -115,6 +134,31 @@ class AlertDetails(QWidget):
             self._finding.run(
                 lambda: (alert.key, find_recording(home, products)), self._take_recording
             )
+
+    def _survey(self, alert: Alert) -> None:
+        surveyor = self._desk.station.surveyor
+        self._surveying.run(
+            lambda: (
+                surveyor.path_of(alert, _SURVEY_WAIT_S),
+                surveyor.gauge_of(alert, _SURVEY_WAIT_S),
+            ),
+            lambda found: self._write_survey(alert, *found),
+        )
+
+    def _write_survey(self, alert: Alert, path: WarningPath | None, gauge: Gauge | None) -> None:
+        if self.alert is None or self.alert.key != alert.key:
+            return
+        lines = []
+        if path and not self._missed:
+            lines = [*path_lines(path, self._desk.view.time, _MOST_IN_PATH), people_words(path)]
+        self._write_section("Path", lines)
+        self._write_section("Gauge", [gauge_words(gauge) if gauge else alert.statement.gauge])
+
+    def _write_section(self, heading: str, lines: list[str]) -> None:
+        text = "\n".join(filter(None, lines))
+        self.sections[heading].setText(text)
+        self.sections[heading].setVisible(bool(text))
+        self._headings[heading].setVisible(bool(text))
 
     def _lay_out_summary(self) -> QScrollArea:
         grid = QGridLayout()
@@ -166,10 +210,7 @@ class AlertDetails(QWidget):
             "Answer": self._answer(alert),
         }
         for heading, lines in texts.items():
-            text = "\n".join(filter(None, lines))
-            self.sections[heading].setText(text)
-            self.sections[heading].setVisible(bool(text))
-            self._headings[heading].setVisible(bool(text))
+            self._write_section(heading, lines)
         self.why.setText(self._rule(alert))
         self.seen.setVisible(self._missed is not None)
         waiting = alert.unacknowledged and not self._missed
@@ -186,7 +227,6 @@ class AlertDetails(QWidget):
         return [
             f"{period} ({wording.countdown(alert, now)})",
             own_words,
-            wording.arrivals(alert, now, 5),
             f"Last issued at {issued}",
         ]
 
@@ -201,7 +241,7 @@ class AlertDetails(QWidget):
             return [f"Not acknowledged. It was raised at {raised}."]
         who = f" by {alarm.initials}" if alarm.initials else ""
         when = f", {wording.clock_time(alarm.answered, now)}" if alarm.answered else ""
-        return [f"Acknowledged{who} at {alarm.acknowledged_by}{when}.", alarm.note]
+        return [f"Acknowledged{who} on the desk “{alarm.acknowledged_by}”{when}.", alarm.note]
 
     def _rule(self, alert: Alert) -> str:
         lines = []

@@ -15,7 +15,7 @@ from weathernode.gui.theme import LIGHT
 _DOTS_PER_INCH = 100
 _MARGIN = 60
 _BODY, _PADDING = 11, 4
-_LONGEST_CELL = 700
+_LONGEST_CELL = 1500
 _WRAP = Qt.TextFlag.TextWordWrap
 
 

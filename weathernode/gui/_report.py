@@ -6,7 +6,9 @@ from datetime import datetime
 
 from PySide6.QtCore import QBuffer, QIODevice
 
+from weathernode._detail.gauge_wording import gauge_words
 from weathernode.alerts import briefing, wording
+from weathernode.alerts._path import path_lines, people_words, swath_of
 from weathernode.alerts.board import board
 from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Alert
@@ -29,6 +31,9 @@ _MAP_WIDTH, _MAP_HEIGHT = 1460, 820
 _MOST_ROWS = 2000
 _MOST_MARKS = 500
 _MOST_PLACES = 60
+_MOST_PATHS = 30
+_MOST_IN_PATH = 8
+_SURVEY_WAIT_S = 10.0
 _OUTCOMES = {
     "missed": "MISSED: ended unanswered",
     "replaced": "Replaced before an answer",
@@ -131,6 +136,7 @@ def _write_now(paper: Paper, station: Station, view: StationView) -> None:
         for alert in alerts
     ]
     paper.table({"Alert": 5, "Places": 7, "When": 4, "Threat or sender": 5}, rows)
+    _write_paths(paper, station, alerts, now)
     places = board(station.coverage.targets.values(), alerts, view.hidden, now)
     covered = [(place, place.worst) for place in places if place.worst]
     paper.heading(f"Places under an alert: {len(covered):,} of {len(places):,}")
@@ -146,6 +152,26 @@ def _write_now(paper: Paper, station: Station, view: StationView) -> None:
     paper.table({"Place": 6, "Worst alert": 7, "When": 4, "Estimated arrival": 4}, rows)
     if len(covered) > _MOST_PLACES:
         paper.words(f"The worst {_MOST_PLACES} are listed.", ink=LIGHT.muted)
+
+
+def _write_paths(paper: Paper, station: Station, alerts: Sequence[Alert], now: datetime) -> None:
+    warnings = [alert for alert in alerts if swath_of(alert)]
+    rows = []
+    for alert in warnings[:_MOST_PATHS]:
+        path = station.surveyor.path_of(alert, _SURVEY_WAIT_S)
+        gauge = station.surveyor.gauge_of(alert, _SURVEY_WAIT_S)
+        lines = path_lines(path, now, _MOST_IN_PATH) if path else []
+        if gauge:
+            lines.append(f"Gauge: {gauge_words(gauge)}")
+        people = people_words(path) if path else ""
+        if lines or people:
+            title = f"{wording.heading(alert)}\n{wording.listing(alert.places, 2)}"
+            rows.append((title, "\n".join(lines), people or "Not known"))
+    if rows:
+        paper.heading("Who is in the path")
+        paper.table({"Warning": 6, "Sites and towns": 10, "Residents": 5}, rows)
+    if len(warnings) > _MOST_PATHS:
+        paper.words(f"Only the worst {_MOST_PATHS} warnings are listed.", ink=LIGHT.muted)
 
 
 def _write_in_force_then(paper: Paper, found: Situation) -> None:
