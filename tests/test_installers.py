@@ -26,7 +26,7 @@ def test_the_wheel_is_whole_and_runs_the_drill_away_from_the_checkout(tmp_path):
     with contextlib.closing(
         Running("--demo", "--headless", program=program, environment=environment)
     ) as drill:
-        assert drill.wait_for("new")[0]["event"] == "Tornado Watch"
+        assert drill.wait_for("new", 2)[1]["event"] == "Tornado Watch"
 
     # Exactly what is taken out is missed.
     (tmp_path / "site/weathernode/resources/tones/watch.wav").unlink()

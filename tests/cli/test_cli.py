@@ -160,8 +160,9 @@ def test_a_headless_run_from_feed_to_acknowledgement(tmp_path, own, web):
 
 def test_the_demo_is_a_marked_drill_that_leaves_the_home_alone(tmp_path, own):
     drill = own(Running("--demo", "--home", tmp_path / "home"))
-    assert [(n["event"], n["drill"], n["alarm"]) for n in drill.wait_for("new")] == [
-        ("Tornado Watch", True, True)
+    assert [(n["event"], n["drill"], n["alarm"]) for n in drill.wait_for("new", 2)] == [
+        ("Mesoscale Discussion", True, False),
+        ("Tornado Watch", True, True),
     ]
     assert drill.stop() == 0 and not (tmp_path / "home").exists()
 
@@ -172,6 +173,7 @@ def test_the_whole_drill(rigs):
         rig.receive(drill_product(name, T0, T0))
     seen = [(n.reason or n.change, n.alert.title) for n in rig.notices if n.alert]
     assert seen == [
+        ("new", "Mesoscale Discussion"),
         ("new", "Tornado Watch"),
         ("new", "Tornado Warning"),
         ("escalated", "Tornado Emergency"),
@@ -179,6 +181,9 @@ def test_the_whole_drill(rigs):
         ("cancelled", "Tornado Emergency"),
     ]
     assert rig.view.mine[0].polygons and len(rig.view.reports) == 2
+    assert [(storm.name, len(storm.forecasts)) for storm in rig.view.storms] == [
+        ("Hurricane Drill", 5)
+    ]
 
 
 def test_kills_lose_nothing_and_repeat_nothing(tmp_path):

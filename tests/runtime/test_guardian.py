@@ -85,10 +85,11 @@ def test_one_that_keeps_crashing_goes_plain_and_can_still_be_answered(alarmed, t
 def test_the_drill_goes_on_after_a_crash_and_leaves_nothing_behind(own):
     temporary = Path(os.environ["TMP"])
     drill = own(Running("--demo", "--headless"))
-    drill.wait_for("new")
+    drill.wait_for("new", 2)
     crash(drill)
-    assert drill.wait_for("resumed")[0]["event"] == "Tornado Watch"
-    assert [n["event"] for n in drill.wait_for("new", 2)[:2]] == [
+    assert "Tornado Watch" in [n["event"] for n in drill.wait_for("resumed", 2)]
+    assert [n["event"] for n in drill.wait_for("new", 3)[:3]] == [
+        "Mesoscale Discussion",
         "Tornado Watch",
         "Tornado Warning",
     ]
