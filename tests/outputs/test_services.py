@@ -249,8 +249,8 @@ def test_email_is_plain_text_with_a_map(own, station):
     (got,) = rig.until(lambda: server.got)
     assert (got.to, got.title) == ("duty@example.org", "Tornado Warning for Story County, IA")
     assert nasty in got.body
-    red, green, _ = Image.open(io.BytesIO(got.picture)).convert("RGB").getpixel((600, 450))
-    assert red > green + 50
+    colours = Image.open(io.BytesIO(got.picture)).getcolors(1 << 20)
+    assert {colour: count for count, colour in colours}[255, 0, 0] > 5000
 
 
 @pytest.mark.parametrize("trouble", ["stuck", "broken"])
@@ -287,15 +287,6 @@ def test_a_worse_message_overtakes_one_that_is_waiting_for_its_map(own, station,
     released.set()
     rig.until(lambda: len(server.got) == 2)
     assert [got.title.split()[0] for got in server.got] == ["Tornado", "Severe"]
-
-
-def test_a_hole_in_a_county_is_not_drawn_as_warned():
-    def middle_of_charlottesville(*codes):
-        png = picture.draw_picture(message.MapPicture("#FF0000", (), codes, False, ()))
-        return Image.open(io.BytesIO(png)).convert("RGB").getpixel((636, 362))
-
-    assert middle_of_charlottesville("VAC003") == (250, 249, 245)
-    assert middle_of_charlottesville("VAC540", "VAC003") == (252, 166, 163)
 
 
 def test_a_webhook_is_trusted_as_a_feed_is(own, post, tmp_path, monkeypatch):

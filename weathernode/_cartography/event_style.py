@@ -14,7 +14,7 @@ from weathernode._cartography.colours import (
 )
 from weathernode._cartography.labels import Label, Lettering, Rank
 from weathernode._cartography.linework import Linework
-from weathernode._cartography.scene import Mark
+from weathernode._cartography.scene import Mark, Scene
 from weathernode._cartography.sheet import Hatching, Pen, Sheet
 from weathernode._cartography.viewport import Pixel
 from weathernode.alerts.severity import Level
@@ -43,6 +43,11 @@ def outline_pens(mark: Mark, theme: Theme, thinness: float = 1) -> list[Pen]:
     if mark.level == "critical":
         pens.append(Pen(BLACK, 1.8 * thinness))
     return pens
+
+
+def has_halo(mark: Mark, scene: Scene) -> bool:
+    """A lone event needs nothing to tell it from the others."""
+    return mark.selected and len(scene.marks) > 1
 
 
 def selection_pens(mark: Mark, theme: Theme) -> list[Pen]:

@@ -65,6 +65,12 @@ class Placed(NamedTuple):
     centre: Pixel
     box: Box
 
+    def leader(self, beyond: float) -> list[Pixel]:
+        """A line to the marker that it names, if that is further off than this."""
+        x = min(max(self.anchor.x, self.box.left), self.box.right)
+        y = min(max(self.anchor.y, self.box.top), self.box.bottom)
+        return [self.anchor, Pixel(x, y)] if math.dist(self.anchor, (x, y)) > beyond else []
+
 
 Measure = Callable[[str, Lettering], tuple[float, float]]
 

@@ -40,8 +40,7 @@ class Linework:
     @classmethod
     def of_shapes(cls, shapes: Sequence[BaseGeometry] | NDArray[np.object_]) -> "Linework":
         """From shapes in western longitudes. Each line's owner is its shape's position."""
-        flat = cls.of_projected(shapes)
-        return cls(project(flat.points), flat.counts, flat.owners)
+        return cls.of_projected(shapely.transform(np.array(shapes, object), project))
 
     @classmethod
     def of_projected(cls, shapes: Sequence[BaseGeometry] | NDArray[np.object_]) -> "Linework":
@@ -93,7 +92,7 @@ class Linework:
         return [self.points[a:b] for a, b in zip(self.starts.tolist(), ends, strict=True)]
 
     def signed_areas(self) -> Points:
-        """Of rings. A shell's sign is the opposite of a hole's."""
+        """Of rings. A shell's is positive, and a hole's negative."""
         x, y = (self.points - self.points[0]).astype(float).T
         slices = np.append(x[:-1] * y[1:] - x[1:] * y[:-1], 0)
         slices[self.starts[1:] - 1] = 0

@@ -95,10 +95,10 @@ class PillowSheet(Sheet):
         for line in lines.each():
             self.give_way()
             for path in _dashes(line, self.view) if pen.dashed else [line]:
-                points = path.ravel().tolist()
-                if points[:2] == points[-2:]:
-                    points += points[2:4]  # Or a ring's first corner would be open.
-                draw.line(points, ink, width, "curve" if width > 4 and len(points) < 80 else None)
+                draw.line(path.ravel().tolist(), ink, width)
+                # Pillow's own joints are slow, and leave a ring's first corner open.
+                for corner in path.tolist() if width > 3 and not pen.dashed else ():
+                    draw.circle(corner, (width - 1) / 2, ink)
         if mask:
             self._paint_through(mask, pen.colour)
 

@@ -16,8 +16,14 @@ from weathernode._cartography.viewport import Box, Pixel, Viewport
 from weathernode.geography.atlas import Atlas, Bounds
 from weathernode.geography.pack import Points
 
+_LEADER_BEYOND_PIXELS = 10
+
 Finding = TypeVar("Finding")
 Hatching = Literal["rising", "falling", "crossed", "dots"]
+
+
+class AbandonedError(Exception):
+    """`give_way` raises it once the picture is no longer wanted."""
 
 
 class Pen(NamedTuple):
@@ -110,6 +116,10 @@ class Sheet(ABC):
         for placed in self.labels.place(self.measure):
             self.give_way()
             label, lettering = placed.label, self._enlarged(placed.label.lettering)
+            if leader := placed.leader((label.beside + _LEADER_BEYOND_PIXELS) * self.size):
+                self.stroke_pixels(
+                    [leader], Pen(lettering.ground if lettering.plate else lettering.colour)
+                )
             if label.dot:
                 across = 2 * self.labels.dot_radius
                 dot = Box.around(placed.anchor, across, across)

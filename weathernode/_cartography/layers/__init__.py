@@ -1,5 +1,6 @@
 """The layers of a map, each a module with a `draw(sheet, scene)`, from the bottom up."""
 
+import logging
 from collections.abc import Callable
 
 from weathernode._cartography.layers import (
@@ -11,15 +12,18 @@ from weathernode._cartography.layers import (
     own_files,
     own_places,
     polygons,
+    radar,
     reports,
     towns,
     waters,
 )
 from weathernode._cartography.scene import Scene
-from weathernode._cartography.sheet import Sheet
+from weathernode._cartography.sheet import AbandonedError, Sheet
 from weathernode._cartography.viewport import Box
 
+log = logging.getLogger(__name__)
 Layer = Callable[[Sheet, Scene], None]
+_logged: set[Layer] = set()
 
 _UNDER_RADAR: tuple[Layer, ...] = (
     land.draw,
@@ -44,20 +48,16 @@ _OVER_RADAR: tuple[Layer, ...] = (
 
 def draw_under_radar(sheet: Sheet, scene: Scene) -> None:
     for layer in _UNDER_RADAR:
-        layer(sheet, scene)
+        _draw(layer, sheet, scene)
 
 
 def draw_radar(sheet: Sheet, scene: Scene) -> None:
-    if scene.radar and scene.switches.radar:
-        sheet.give_way()
-        sheet.picture(
-            scene.radar.pixels(sheet.view), Box(0, 0, sheet.view.width, sheet.view.height)
-        )
+    _draw(radar.draw, sheet, scene)
 
 
 def draw_over_radar(sheet: Sheet, scene: Scene) -> None:
     for layer in _OVER_RADAR:
-        layer(sheet, scene)
+        _draw(layer, sheet, scene)
     sheet.write_labels()
 
 
@@ -67,3 +67,17 @@ def draw_all(sheet: Sheet, scene: Scene) -> None:
     draw_radar(sheet, scene)
     draw_over_radar(sheet, scene)
     sheet.write_credits()
+
+
+def _draw(layer: Layer, sheet: Sheet, scene: Scene) -> None:
+    """A damaged road file must not take the warnings off the map."""
+    try:
+        layer(sheet, scene)
+    except AbandonedError:
+        raise
+    except Exception:
+        name = layer.__module__.rpartition(".")[2].replace("_", " ")
+        sheet.credits.append(f"Could not draw: {name}")
+        if layer not in _logged:
+            _logged.add(layer)
+            log.exception("the map's layer of %s could not be drawn", name)

@@ -86,12 +86,12 @@ def _is_hatched(sheet: Sheet, scene: Scene) -> bool:
 
 
 def _pens(sheet: Sheet, scene: Scene, mark: Mark) -> list[Pen]:
-    if mark.selected:
+    if event_style.has_halo(mark, scene):
         return event_style.selection_pens(mark, scene.theme)
     if mark.level == "critical":
         return event_style.outline_pens(mark, scene.theme)
     line = Pen(standing_out(mark.colour, scene.theme), 2, dashed=mark.tentative)
-    if sheet.zoom < _BANDS_FROM_ZOOM:
+    if sheet.zoom < _BANDS_FROM_ZOOM and not mark.selected:
         return [line]
     return [Pen(mark.colour, 9, opacity=0.35), line]
 

@@ -39,7 +39,7 @@ def draw_outlines(sheet: Sheet, scene: Scene) -> None:
         sheet.stroke(rings, *event_style.outline_pens(marks[0], scene.theme, thinness))
     showing = sorted(showing, key=lambda shown: shown[0].selected)
     for mark, rings in showing:
-        if mark.selected:
+        if event_style.has_halo(mark, scene):
             sheet.stroke(rings, *event_style.selection_pens(mark, scene.theme))
     for mark, rings in reversed(showing):
         if sheet.zoom >= _HOLLOW_FROM_ZOOM or mark.selected:

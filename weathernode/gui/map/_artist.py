@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage
 from weathernode._cartography import layers
 from weathernode._cartography.labels import Placed
 from weathernode._cartography.scene import Scene
-from weathernode._cartography.sheet import credit_line
+from weathernode._cartography.sheet import AbandonedError, credit_line
 from weathernode._cartography.viewport import Box
 from weathernode.geography.atlas import Atlas
 from weathernode.gui.map._qt_sheet import QtSheet
@@ -45,10 +45,6 @@ class _Sandwich:
     over: Drawing
 
 
-class _UnwantedError(Exception):
-    pass
-
-
 class Artist:
     """For one thread at a time, though any may call `abandon_unless_for`."""
 
@@ -76,7 +72,7 @@ class Artist:
                 layers.draw_under_radar(sheet, scene)
                 layers.draw_over_radar(sheet, scene)
                 return Drawing(order, image, credit_line(sheet.credits), sheet.placed)
-        except _UnwantedError:
+        except AbandonedError:
             return None
 
     def _with_radar(self, sheet: QtSheet, order: Order) -> Drawing:
@@ -98,4 +94,4 @@ class Artist:
     def _pause(self) -> None:
         give_way()
         if self._in_hand is self._abandoned:
-            raise _UnwantedError
+            raise AbandonedError
