@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from weathernode.bundled import resource
 from weathernode.geography.pack import Pack, Points, Region, RegionKind
 from weathernode.products import states
+from weathernode.products.states import is_whole_state
 
 UGC = re.compile(r"[A-Z]{2}[CZ](?:\d{3}|ALL)", re.A)
 CODED_KINDS: tuple[RegionKind, ...] = ("county", "zone", "fire")
@@ -156,10 +157,6 @@ class Atlas:
 @lru_cache(maxsize=1)
 def bundled_pack() -> Pack:
     return Pack(resource("map/regions.npz"))
-
-
-def is_whole_state(code: str) -> bool:
-    return len(code) == 2 or code[3:] in ("ALL", "000")
 
 
 def is_marine(code: str) -> bool:
