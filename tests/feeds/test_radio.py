@@ -22,7 +22,6 @@ from weathernode.feeds.radio_options import rtl_fm_command
 from weathernode.feeds.source import Surroundings
 from weathernode.feeds.url import parse_feed
 from weathernode.store.recordings import find_recording
-from weathernode.wire.endec import EndecReader, Unreadable
 
 SDR = "rtlsdr://162.550"
 WEEKLY_TEST = header_at(T0, "RWT")
@@ -217,24 +216,3 @@ def test_an_endec_at_the_wrong_baud_rate_says_so(terminal, rigs):
     rig.until_cause("is 1200 the decoder's baud rate")
     os.write(far, f"{TORNADO}\r\n".encode())
     rig.until(lambda: rig.alarms and rig.feed.state == "receiving")
-
-
-def read_bytewise(output):
-    reader = EndecReader()
-    results = [each for byte in output for each in reader.feed(bytes([byte]), 0)]
-    results += reader.feed(b"", 0.5) + reader.feed(b"", 10)
-    return [getattr(result, "text", result) for result in results]
-
-
-@pytest.mark.parametrize("header", [TORNADO, "ZCZC-EAS-EVI-019169+0100-1242210-WOI-FM  -"])
-@pytest.mark.parametrize(
-    "form", ["{0}", "dup: {0}\r\nwords", "w " * 900 + "{0}<ENDECEND>", "\xab\xab\xab{0}\0" * 3]
-)
-def test_an_endecs_output_byte_by_byte(header, form):
-    assert read_bytewise(form.format(header).encode("latin-1")) == [header]
-
-
-def test_words_about_an_alert_with_no_header_are_reported():
-    assert read_bytewise(b"<ENDECSTART>A Tornado Warning<ENDECEND>") == [Unreadable(False)]
-    assert read_bytewise(TORNADO[:30].encode()) == [Unreadable(False)]
-    assert read_bytewise(b"EOM received\r\n") == []

@@ -9,10 +9,11 @@ import shapely
 
 from weathernode.alerts.shapes import conventional, western
 from weathernode.geography._measures import read_pair
-from weathernode.geography.atlas import CODED_KINDS, UGC, Atlas, is_marine, is_whole_state
+from weathernode.geography.atlas import CODED_KINDS, UGC, Atlas, is_marine
 from weathernode.geography.pack import RegionKind
 from weathernode.geography.places import Place, gazetteer, search_key, words_of
 from weathernode.products import states
+from weathernode.products.states import is_whole_state
 
 _ZIP = re.compile(r"(\d{5})(?:-\d{4})?", re.A)
 _SUFFIX = re.compile(r" (?:County|Parish|Borough|Census Area|Municipio|City and Borough|city)$")

@@ -9,8 +9,9 @@ from msgspec import Meta, Struct
 
 from weathernode.alerts.coverage import Coverage, Target
 from weathernode.alerts.shapes import circle, ring_shape, western
-from weathernode.geography.atlas import CODED_KINDS, Atlas, is_whole_state
+from weathernode.geography.atlas import CODED_KINDS, Atlas
 from weathernode.geography.pack import Region, RegionKind
+from weathernode.products.states import is_whole_state
 
 MOST_SITES = 5_000
 MOST_SITE_MILES = 500

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from weathernode.geography.atlas import Atlas, is_marine, is_whole_state
+from weathernode.geography.atlas import Atlas, is_marine
+from weathernode.products.states import is_whole_state
 
 # Coasts and waters are drawn apart, and rounding leaves a gap between them.
 _SHORE_DEGREES = 0.02
