@@ -14,6 +14,7 @@ from weathernode.alerts.deafness import deaf_alert
 from weathernode.alerts.rules import Rule
 from weathernode.geography.targets import Site
 from weathernode.gui._answer_dialog import AnswerDialog
+from weathernode.gui._look import SPENT_COLOURS
 from weathernode.gui._manual import Manual
 from weathernode.gui._report_dialog import ReportDialog
 from weathernode.gui.banner import colours_of
@@ -131,7 +132,7 @@ def test_the_notice_leaves_a_dialogs_controls_clear(officer, below_top):
     screen = dialog.screen().availableGeometry()
     dialog.setGeometry(screen.left(), screen.top() + below_top, 900, 620)
     officer.sees(lambda: officer.windows.desk.refresh() or notice.isVisible())
-    assert "TORNADO EMERGENCY" in notice.brief.text() and notice.brief.isVisible()
+    assert "TORNADO EMERGENCY   Boone County" in notice.brief.text() and notice.brief.isVisible()
     assert not notice.geometry().intersects(QRect(dialog.mapToGlobal(QPoint()), dialog.size()))
     assert screen.contains(notice.geometry())
 
@@ -167,6 +168,7 @@ def test_an_answered_or_missed_alert_is_opened_everywhere_at_once(officer):
     page.open(missed)
     officer.sees(lambda: all_show(missed))
     assert banner.facts.text() == "MISSED" and "expired at" in banner.where.text()
+    assert SPENT_COLOURS[0] in banner.styleSheet()
     rig.advance(21)
     officer.sees(lambda: banner.shown is banner.alert)
 

@@ -1,6 +1,8 @@
 from dataclasses import replace
 from datetime import timedelta
 
+from PySide6.QtWidgets import QLabel
+
 from tests.support.products import T0, decode, routine, warning
 from weathernode.gui.status_page import StatusPage
 from weathernode.store.settings import ArchiveSettings
@@ -21,3 +23,18 @@ def test_the_status_page_says_how_many_days_the_archive_really_holds(users):
     assert f"Holds {len(archive.pictures('TEST', 99))} days" in words
     assert "less than the 30 days that you chose" in words
     assert "kept for 731 days: 1 so far, going back 400 days" in words
+
+
+def test_no_line_of_the_status_page_is_cut_off_on_a_small_screen(users, tmp_path):
+    user = users(feeds=tuple(f"folder://{tmp_path}/missing{number}" for number in range(5)))
+    user.rig.receive(warning())
+    assert user.rig.station.archive.database.flush(30)
+    user.main.showNormal()
+    user.main.resize(1366, 700)
+    page = user.main.status
+    user.main.pages.setCurrentWidget(page)
+    user.sees(lambda: "731 days" in page.archive.text() and page.verticalScrollBar().maximum())
+    labels = [label for label in page.findChildren(QLabel) if label.isVisible()]
+    user.sees(lambda: all(x.height() >= x.heightForWidth(x.width()) for x in labels))
+    page.ensureWidgetVisible(page.archive)
+    assert page.archive.visibleRegion().boundingRect() == page.archive.rect()

@@ -21,7 +21,7 @@ from weathernode.gui.widgets import Label, button, column, row
 _WIDTH = 440
 _MARGIN = 16
 # No taller than a dialog's title bar and margin, so that it fits above even a maximised one.
-_STRIP = QSize(860, 34)
+_STRIP = QSize(960, 34)
 # A click this soon was meant for whatever the notice has just covered.
 _READING_S = 0.5
 _STYLE = """
@@ -86,7 +86,7 @@ class AlarmNotice(QFrame):
         self.advice.setText(short_advice(alert))
         waiting = len(view.alarms) - 1
         self.others.setText(f"{waiting} more waiting" if waiting > 0 else "WeatherNode")
-        self.brief.setText(f"{self.what.text()}   {where_and_when(alert, view, 1)}")
+        self.brief.setText(f"{self.what.text()}   {where_and_when(alert, view, 2)}")
         # The system's own notifications take the right-hand corners.
         screen = main.screen().availableGeometry()
         as_strip = bool(_dialogs())

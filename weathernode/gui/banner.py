@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QFrame
 
 from weathernode.alerts import briefing, wording
 from weathernode.alerts.deafness import DEAF
+from weathernode.alerts.missed import Missed
 from weathernode.alerts.notices import Alert
 from weathernode.gui._answer_dialog import AnswerDialog
-from weathernode.gui._look import Symbol, look_of, paint_tape
+from weathernode.gui._look import SPENT_COLOURS, Look, Symbol, look_of, paint_tape
 from weathernode.gui.desk import Desk
 from weathernode.gui.widgets import Label, button, column, row
 from weathernode.products.body import passages
@@ -109,13 +110,16 @@ class Banner(QFrame):
             return
         shown = self.shown = self._opened or alarms[0]
         self.alert = shown if shown.alarm_id in waiting else alarms[0]
+        missed = next((missed for missed in view.missed if missed.alert is shown), None)
         if shown is not before:
             self.what.setText(wording.heading(shown).upper())
-            self.advice.setText(short_advice(shown))
-        self._write(shown, view)
+            self.advice.setText(
+                "It ended with nobody having answered." if missed else short_advice(shown)
+            )
+        self._write(shown, missed, view)
         if before and (before.key, before.alarm_id) == (shown.key, shown.alarm_id):
             return
-        self._restyle(shown)
+        self._restyle(shown, is_over=missed is not None)
         if self._opened:
             return
         if before and (
@@ -177,8 +181,7 @@ class Banner(QFrame):
         self._opened = None
         self.follow(self._desk.view)
 
-    def _write(self, alert: Alert, view: StationView) -> None:
-        missed = next((missed for missed in view.missed if missed.alert is alert), None)
+    def _write(self, alert: Alert, missed: Missed | None, view: StationView) -> None:
         if missed:
             self.facts.setText("MISSED")
             ending = f"{missed.reason} at {wording.clock_time(missed.ended, view.time)}"
@@ -197,8 +200,10 @@ class Banner(QFrame):
         else:
             self.others.setText(alert.level.upper())
 
-    def _restyle(self, alert: Alert) -> None:
+    def _restyle(self, alert: Alert, is_over: bool) -> None:
         look = look_of(alert)
+        if is_over:
+            look = Look(*SPENT_COLOURS, look.symbol)
         if look != self.symbol.look:
             self.symbol.show_look(look)
             self.setStyleSheet(_STYLE.format(ground=look.ground, ink=look.ink))
