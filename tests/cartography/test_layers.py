@@ -63,6 +63,13 @@ def test_a_watch_over_the_whole_view_shows_and_leaves_most_of_the_ground_clear(d
         )
 
 
+def test_a_watch_with_no_edge_in_sight_is_named_only_where_it_is_in_force(draw):
+    assert draw(Scene(LIGHT, (WATCH,), switches=BARE), *AMES, 900).names == ["Tornado Watch"]
+    around_a_city = replace(WATCH, codes=("VAC003",))
+    scene = Scene(LIGHT, (around_a_city,), switches=BARE)
+    assert draw(scene, -78.485, 38.035, 40_000).names == []
+
+
 def test_only_the_most_urgent_of_stacked_areas_marks_the_ground(draw):
     lesser = Mark("#2E8B57", (), ("IAZ048",), level="advisory")
     for scale in (60, 900):

@@ -1,5 +1,7 @@
 """How an event's level shows in its outline and its label, so that colour is never all."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from weathernode._cartography.colours import (
@@ -18,6 +20,7 @@ from weathernode._cartography.scene import Mark, Scene
 from weathernode._cartography.sheet import Hatching, Pen, Sheet
 from weathernode._cartography.viewport import Pixel
 from weathernode.alerts.severity import Level
+from weathernode.geography.pack import Points
 
 HATCHING: dict[Level, Hatching] = {
     "advisory": "dots",
@@ -30,7 +33,7 @@ _WIDTHS: dict[Level, float] = {"advisory": 1.6, "watch": 2.2, "warning": 3, "cri
 _POLYGON_LABEL_PIXELS, _AREA_LABEL_PIXELS = 60, 160
 _LONGEST_WHOLE_TITLE = 24
 _DARK_COLOUR = 0.22
-_MOST_ANCHORS = 12
+_MOST_ANCHORS, _MOST_POINTS_ALONG = 12, 3000
 
 
 def outline_pens(mark: Mark, theme: Theme, thinness: float = 1) -> list[Pen]:
@@ -63,7 +66,7 @@ def label_outline(sheet: Sheet, mark: Mark, outline: Linework) -> None:
     across = np.ptp(outline.points, axis=0).max() * sheet.zoom
     if across < (_POLYGON_LABEL_PIXELS if mark.polygons else _AREA_LABEL_PIXELS) and not urgent:
         return
-    text = _shortened(mark.title)
+    text = short_title(mark.title)
     lettering = Lettering(ink_on(mark.colour), mark.colour, 11, True, plate=True, edge=BLACK)
     if mark.level == "critical":
         ground, ink = LEVEL_COLOURS["critical"]
@@ -71,27 +74,39 @@ def label_outline(sheet: Sheet, mark: Mark, outline: Linework) -> None:
     if mark.selected:
         lettering = lettering._replace(pixels=13)
     rank = Rank.URGENT_EVENT if urgent else Rank.EVENT
-    # A plate would hide a small shape, and so stands beside it.
-    beside = 5 if across < 400 else 0
-    sheet.labels.want(Label(text, lettering, rank, _anchors(sheet, outline), beside))
+    in_pixels = outline.in_pixels(sheet.view, grain=4)
+    if not len(in_pixels):
+        return
+    along = in_pixels.every(4, _MOST_POINTS_ALONG)
+    label = Label(text, lettering, rank, _in_sight(sheet, along))
+    if mark.polygons:
+        sheet.labels.avoid(along)
+        middle = Pixel(*sheet.view.pixels(outline.points).mean(axis=0))
+        label = replace(label, beside=_WIDTHS[mark.level], away_from=middle)
+    if not label.anchors:
+        label = Label(text, lettering, rank, _inside(sheet, in_pixels))
+    sheet.labels.want(label)
 
 
-def _shortened(title: str) -> str:
+def short_title(title: str) -> str:
     if len(title) <= _LONGEST_WHOLE_TITLE or not title.endswith(" Warning"):
         return title
-    return title.replace("Thunderstorm", "T-storm").replace("Particularly ", "")
+    shorter = title.replace("Thunderstorm", "T-storm").replace("Particularly ", "")
+    return shorter.replace("Hazardous Materials", "Hazmat")
 
 
-def _anchors(sheet: Sheet, outline: Linework) -> list[Pixel]:
-    """Points of the outline that are in sight, from the top down."""
-    lines = outline.in_pixels(sheet.view, grain=30).each()
-    if not lines:
-        return []
-    shares = np.array([0, 0.25, 0.5, 0.75]).reshape(-1, 1, 1)
-    along = [(line[:-1] + shares * np.diff(line, axis=0)).reshape(-1, 2) for line in lines]
-    points = np.concatenate(along)
+def _in_sight(sheet: Sheet, points: Points) -> list[Pixel]:
+    """A few of them, from the top down."""
     sight = sheet.view.in_sight
     inside = (points >= (sight.left, sight.top)) & (points <= (sight.right, sight.bottom))
     points = points[inside.all(axis=1)]
     points = points[np.argsort(points[:, 1])]
     return [Pixel(x, y) for x, y in points[:: len(points) // _MOST_ANCHORS + 1].tolist()]
+
+
+def _inside(sheet: Sheet, rings: Linework) -> list[Pixel]:
+    """For an event over the whole view: places down its sides, from the top left."""
+    sight, inset, row = sheet.view.in_sight, 110 * sheet.size, 26 * sheet.size
+    columns = (sight.left + inset, sight.right - inset)
+    places = np.array([(x, sight.top + row * (n + 0.8)) for x in columns for n in range(8)])
+    return [Pixel(x, y) for x, y in places[rings.encloses(places)].tolist()]

@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from weathernode._cartography.viewport import Box, Pixel, Viewport
+from weathernode.geography.pack import Points
 
 # Room is kept account of in squares of this many pixels.
 _SQUARE = 3
 _DOT_RADIUS = 2.2
 # Where a name goes beside its marker, best first: across and down, in its own half sizes.
-_SIDES = [(0, -1), (1, 0), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1)]
+_SIDES = [
+    Pixel(*side) for side in ((0, -1), (1, 0), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1))
+]
 
 
 class Rank(IntEnum):
@@ -57,6 +60,8 @@ class Label:
     degrees: float = 0
     # Kept clear around it, so that lesser names do not crowd the map.
     elbow_room: float = 2
+    # The middle of the shape that it names, which it should stand outside.
+    away_from: Pixel | None = None
 
 
 class Placed(NamedTuple):
@@ -79,6 +84,8 @@ class Labels:
     def __init__(self, view: Viewport, size: float) -> None:
         self._view, self._size = view, size
         self._taken = np.zeros((view.height // _SQUARE + 1, view.width // _SQUARE + 1), bool)
+        # Under an outline. A name goes there only for want of anywhere else.
+        self._lined = np.zeros_like(self._taken)
         self._wanted: list[Label] = []
         self.dot_radius = _DOT_RADIUS * size
 
@@ -86,10 +93,17 @@ class Labels:
         self._wanted.append(label)
 
     def reserve(self, box: Box) -> None:
-        self._squares(box)[:] = True
+        self._taken[_squares(box)] = True
 
     def is_free(self, box: Box) -> bool:
-        return not self._squares(box).any()
+        return not self._taken[_squares(box)].any()
+
+    def avoid(self, pixels: Points) -> None:
+        """Points that lie close together along an outline."""
+        columns, rows = (pixels // _SQUARE).astype(int).T
+        height, width = self._lined.shape
+        on_sheet = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+        self._lined[rows[on_sheet], columns[on_sheet]] = True
 
     def place(self, measure: Measure) -> Iterator[Placed]:
         for label in sorted(self._wanted, key=lambda label: label.rank):
@@ -103,6 +117,7 @@ class Labels:
 
     def _find_room(self, label: Label, width: float, height: float) -> Placed | None:
         sight, room = self._view.in_sight, label.elbow_room * self._size
+        on_a_line = None
         for anchor in label.anchors:
             # Another town's name is there. The user's chief towns may share a site's marker.
             if label.dot and label.rank >= Rank.TOWN and not self.is_free(self._dot_box(anchor)):
@@ -112,8 +127,10 @@ class Labels:
                 if sight.holds(anchor) and not _lies_within(placed.box, sight):
                     continue
                 if all(self.is_free(box.grown(room)) for box in _covering(placed, width, height)):
-                    return placed
-        return None
+                    if not self._lined[_squares(placed.box.grown(2 * self._size))].any():
+                        return placed
+                    on_a_line = on_a_line or placed
+        return on_a_line
 
     def _centres(self, label: Label, anchor: Pixel, width: float, height: float) -> Iterator[Pixel]:
         if label.dot:
@@ -127,6 +144,11 @@ class Labels:
         # A name that matters stands further off rather than go without.
         if label.rank < Rank.EVENT:
             reaches, sides = [gap, gap + 0.6 * height, gap + 1.2 * height], _SIDES
+        if middle := label.away_from:
+            outwards = math.atan2(anchor.y - middle.y, anchor.x - middle.x)
+            sides = sorted(
+                _SIDES, key=lambda side: -math.cos(math.atan2(side.y, side.x) - outwards)
+            )[:3]
         for reach in reaches:
             for across, down in sides:
                 x = anchor.x + across * (width / 2 + reach)
@@ -135,11 +157,11 @@ class Labels:
     def _dot_box(self, anchor: Pixel) -> Box:
         return Box.around(anchor, 2 * self.dot_radius, 2 * self.dot_radius)
 
-    def _squares(self, box: Box) -> "np.typing.NDArray[np.bool_]":
-        left, top = max(int(box.left) // _SQUARE, 0), max(int(box.top) // _SQUARE, 0)
-        right = max(int(box.right) // _SQUARE + 1, 0)
-        bottom = max(int(box.bottom) // _SQUARE + 1, 0)
-        return self._taken[top:bottom, left:right]
+
+def _squares(box: Box) -> tuple[slice, slice]:
+    """Rows and columns."""
+    rows = slice(max(int(box.top) // _SQUARE, 0), max(int(box.bottom) // _SQUARE + 1, 0))
+    return rows, slice(max(int(box.left) // _SQUARE, 0), max(int(box.right) // _SQUARE + 1, 0))
 
 
 def _covering(placed: Placed, width: float, height: float) -> list[Box]:

@@ -99,6 +99,25 @@ class Linework:
         areas: Points = np.add.reduceat(slices, self.starts) / 2
         return areas
 
+    def encloses(self, places: Points) -> NDArray[np.bool_]:
+        """For each place, whether it is within an odd number of these rings."""
+        is_step = np.ones(len(self.points), bool)
+        is_step[self.starts + self.counts - 1] = False
+        (x, y), (next_x, next_y) = self.points[is_step].T, self.points[np.roll(is_step, 1)].T
+        place_x, place_y = places[:, :1], places[:, 1:]
+        side = (next_x - x) * (place_y - y) - (place_x - x) * (next_y - y)
+        crosses = ((y <= place_y) != (next_y <= place_y)) & ((side > 0) == (next_y > y))
+        odd: NDArray[np.bool_] = crosses.sum(axis=1) % 2 == 1
+        return odd
+
+    def every(self, step: float, most: int) -> Points:
+        """Points along the lines, so far apart, or further if there would be more than `most`."""
+        lengths = np.hypot(*np.diff(self.points, axis=0, prepend=self.points[:1]).T)
+        lengths[self.starts] = 0
+        distances = np.cumsum(lengths)
+        along = np.arange(0, distances[-1], max(step, distances[-1] / most))
+        return np.column_stack([np.interp(along, distances, axis) for axis in self.points.T])
+
     def in_pixels(self, view: Viewport, grain: float = 1) -> "Linework":
         """Without the points that would not show: out of sight, or in one square of `grain`."""
         seen = self.within(view.frame.grown(_OUT_OF_SIGHT_PIXELS / view.scale))

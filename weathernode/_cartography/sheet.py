@@ -175,7 +175,7 @@ def credit_line(credits: list[str]) -> str:
 @lru_cache(maxsize=16)
 def hatching_tile(hatching: Hatching, size: float) -> NDArray[np.uint8]:
     """The opacity of each pixel of a square that repeats."""
-    side = round((14 if hatching == "dots" else 20) * size)
+    side = round((14 if hatching == "dots" else 22) * size)
     y, x = np.mgrid[:side, :side]
     rising = np.abs((x + y) % side - side // 2)
     falling = np.abs((x - y) % side - side // 2)

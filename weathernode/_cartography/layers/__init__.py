@@ -19,7 +19,6 @@ from weathernode._cartography.layers import (
 )
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import AbandonedError, Sheet
-from weathernode._cartography.viewport import Box
 
 log = logging.getLogger(__name__)
 Layer = Callable[[Sheet, Scene], None]

@@ -19,7 +19,7 @@ from weathernode._cartography.sheet import Paint, Pen, Sheet
 from weathernode.alerts.severity import Level
 
 _HATCHED_FROM_ZOOM = 80
-_HATCHING_CONTRAST = 0.15
+_HATCHING_CONTRAST = 0.12
 _BANDS_FROM_ZOOM = 280
 # Working out an edge takes milliseconds, and more than these would be a tangle: they are tinted.
 _MOST_EDGES = 24

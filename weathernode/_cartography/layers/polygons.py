@@ -23,9 +23,9 @@ def draw_fills(sheet: Sheet, scene: Scene) -> None:
         return
     for mark, rings in sheet.once(_in_view, scene):
         if mark.selected:
-            sheet.fill(rings, Paint(mark.colour, opacity=0.16))
+            sheet.fill(rings, Paint(mark.colour, opacity=0.12))
         if mark.level == "critical":
-            sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), 0.5, "crossed"))
+            sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), 0.33, "crossed"))
 
 
 def draw_outlines(sheet: Sheet, scene: Scene) -> None:

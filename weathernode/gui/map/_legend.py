@@ -10,9 +10,10 @@ from weathernode._cartography.colours import LIGHT, blend, standing_out
 from weathernode._cartography.scene import Mark, Scene
 from weathernode._cartography.sheet import Pen
 
-_MOST_LINES = 8
+# With room for fewer, the labels on the map say more.
+_MOST_LINES, _FEWEST_LINES = 8, 4
 # On a small map a long legend would hide what it explains.
-_LARGEST_SHARE = 0.09
+_LARGEST_SHARE = 0.07
 _INSET = 8
 
 
@@ -34,7 +35,7 @@ class Legend:
         self._font.setPixelSize(round(11 * scene.size))
         kinds = list({mark.title: mark for mark in marks}.values())
         metrics = QFontMetricsF(self._font)
-        for most in range(_MOST_LINES, 1, -1):
+        for most in range(_MOST_LINES, _FEWEST_LINES - 1, -1):
             self._entries = _entries(kinds, most, scene)
             names = (metrics.horizontalAdvance(entry.name) for entry in self._entries)
             width = max(names, default=0) + 2.2 * self._line
@@ -78,6 +79,10 @@ def _entries(kinds: list[Mark], most: int, scene: Scene) -> list[_Entry]:
 
 def _entry_for(mark: Mark, scene: Scene) -> _Entry:
     if mark.polygons or mark.level == "critical":
-        return _Entry(mark.title, event_style.outline_pens(mark, scene.theme, 0.65))
+        return _Entry(
+            event_style.short_title(mark.title), event_style.outline_pens(mark, scene.theme, 0.65)
+        )
     edge = Pen(standing_out(mark.colour, scene.theme), 2, dashed=mark.tentative)
-    return _Entry(mark.title, [edge], blend(mark.colour, scene.theme.land, 0.3))
+    return _Entry(
+        event_style.short_title(mark.title), [edge], blend(mark.colour, scene.theme.land, 0.3)
+    )
