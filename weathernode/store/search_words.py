@@ -17,7 +17,9 @@ _SHORTEST_ROOT = 3
 # Each with what stands in its place in the root.
 _ENDINGS = (("ies", "y"), ("es", ""), ("s", ""), ("ed", ""), ("ed", "e"), ("ing", ""), ("ing", "e"))
 # These have a stem of two letters, which half of all products may hold.
-_TINY_STEMMED = re.compile(r"(?<![^\W_])[a-z]{2}(?:es?|ed|ing)(?![^\W_])")
+_TINY_STEMMED = re.compile(r" ([a-z]{2}(?:e[sd]?|ing))(?= )")
+_GAP = re.compile(r"[\W_]")
+_ASCII_GAPS = {code: " " for code in range(128) if _GAP.match(chr(code))}
 
 
 def terms(typed: str) -> list[list[str]]:
@@ -27,7 +29,10 @@ def terms(typed: str) -> list[list[str]]:
 
 
 def tiny_stemmed(text: str) -> set[str]:
-    return set(_TINY_STEMMED.findall(folded(text)))
+    """Every archived product passes here, and words are found soonest between plain spaces."""
+    text = folded(text)
+    spaced = text.translate(_ASCII_GAPS) if text.isascii() else _GAP.sub(" ", text)
+    return set(_TINY_STEMMED.findall(f" {spaced} "))
 
 
 def doubtful_patterns(typed: str) -> list[re.Pattern[str]]:
