@@ -28,6 +28,7 @@ def test_the_status_page_says_how_many_days_the_archive_really_holds(users):
 def test_no_line_of_the_status_page_is_cut_off_on_a_small_screen(users, tmp_path):
     user = users(feeds=tuple(f"folder://{tmp_path}/missing{number}" for number in range(5)))
     user.rig.receive(warning())
+    user.sees(lambda: user.main.banner.alert)
     assert user.rig.station.archive.database.flush(30)
     user.main.showNormal()
     user.main.resize(1366, 700)
@@ -35,6 +36,7 @@ def test_no_line_of_the_status_page_is_cut_off_on_a_small_screen(users, tmp_path
     user.main.pages.setCurrentWidget(page)
     user.sees(lambda: "731 days" in page.archive.text() and page.verticalScrollBar().maximum())
     labels = [label for label in page.findChildren(QLabel) if label.isVisible()]
+    assert page.archive in labels
     user.sees(lambda: all(x.height() >= x.heightForWidth(x.width()) for x in labels))
     page.ensureWidgetVisible(page.archive)
     assert page.archive.visibleRegion().boundingRect() == page.archive.rect()
