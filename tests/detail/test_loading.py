@@ -9,7 +9,7 @@ from tests.support.products import T0, zipped
 from weathernode._detail import Detail, Gauge, tiger
 from weathernode._detail.loading import load_file, load_files
 from weathernode._detail.parts import Part
-from weathernode._detail.roads import Rank
+from weathernode._detail.roads import RoadClass
 from weathernode._detail.unpacking import MOST_UNPACKED
 from weathernode._detail.work import DetailError, Errand
 from weathernode.alerts.shapes import ring_shape
@@ -65,6 +65,8 @@ def test_thousands_separators_are_not_decimals(load, detail):
     load(POPULATION.replace(b",1200,", b',"1,200",'))
     load(GAUGES.replace(b",10.5,", b',"3,207.5",'))
     assert (detail.people_in(AMES), detail.gauge("MILI4").flood_stage) == (1234, 3207.5)
+    load(b"nws shef id;latitude;longitude;flood stage\nDAMI4;42,1;-93,5;3.207\n")
+    assert detail.gauge("DAMI4").flood_stage == 3207
 
 
 def test_dummy_positions_are_left_out_and_guam_is_not(load, detail):
@@ -87,12 +89,12 @@ def test_a_population_file_that_lacks_a_county_gives_no_count_there(load, detail
     assert detail.people_in(with_boone) == 2034
 
 
-def test_roads_keep_their_names_ranks_and_places(load, detail):
+def test_roads_keep_their_names_classes_and_places(load, detail):
     assert load(zipped(road_files())) == [STORY]
     roads = detail.roads(STORY)
     assert [roads.names[n] for n in roads.name_numbers] == ["I- 35", "US Hwy 30", "Peña Ave", ""]
-    assert roads.ranks.tolist() == list(Rank)
-    assert list(map(tuple, roads.points[: roads.starts[1]])) == STORY_ROADS[0][2]
+    assert roads.classes.tolist() == list(RoadClass)
+    assert list(map(tuple, roads.points[: roads.counts[0]])) == STORY_ROADS[0][2]
 
 
 def test_renamed_roads_are_placed_by_their_ground(load):

@@ -17,9 +17,9 @@ from shapely.geometry.base import BaseGeometry
 from weathernode._detail.gauges import Gauge, pack_gauges, unpack_gauges
 from weathernode._detail.parts import GAUGES, Kind, Part, bundled_atlas, ground_of
 from weathernode._detail.population import Population, pack_population, unpack_population
-from weathernode._detail.roads import Roads, pack_roads, unpack_roads
+from weathernode._detail.roads import TOWN_LEVEL, Level, Roads, pack_roads, unpack_roads
 from weathernode._detail.street_map import StreetMap
-from weathernode._detail.work import Errand
+from weathernode._detail.work import Errand, Step, stand_aside
 from weathernode.store.home import write_atomically
 
 log = logging.getLogger(__name__)
@@ -90,9 +90,9 @@ class Detail:
     def gauge(self, identifier: str) -> Gauge | None:
         return (self._read(GAUGES, unpack_gauges) or {}).get(identifier.upper())
 
-    def roads(self, part: Part) -> Roads | None:
+    def roads(self, part: Part, level: Level = TOWN_LEVEL) -> Roads | None:
         """Read afresh each time: they are large, and the map keeps them in its own form."""
-        return self._unpack(part, unpack_roads)
+        return self._unpack(part, lambda data: unpack_roads(data, level))
 
     def is_sound(self, part: Part) -> bool:
         """Whether it is held and can be read."""
@@ -107,8 +107,8 @@ class Detail:
         merged = held | {gauge.identifier: gauge for gauge in gauges}
         self._keep(GAUGES, pack_gauges(merged.values()))
 
-    def keep_roads(self, place: str, roads: Roads) -> None:
-        self._keep(Part("roads", place), pack_roads(roads))
+    def keep_roads(self, place: str, roads: Roads, step: Step = stand_aside) -> None:
+        self._keep(Part("roads", place), pack_roads(roads, step))
 
     def remove(self, part: Part) -> None:
         (self.folder / part.file_name).unlink(missing_ok=True)

@@ -75,7 +75,7 @@ class _Keeper:
         else:
             part = identify(roads, files.name)
         self._check(part)
-        self._detail.keep_roads(part.place, roads)
+        self._detail.keep_roads(part.place, roads, self._step)
         return part
 
     def _table(self, path: Path) -> list[Part]:

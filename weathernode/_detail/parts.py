@@ -85,12 +85,11 @@ def ground_of(place: str) -> BaseGeometry | None:
 
 
 @functools.lru_cache(maxsize=1024)
-def bounds_of(place: str) -> Bounds:
-    """With a margin. A county that the map does not know may be anywhere in its state."""
+def bounds_of(place: str, margin: float = _MARGIN_DEGREES) -> Bounds:
+    """A county that the map does not know may be anywhere in its state."""
     atlas = bundled_atlas()
     index = atlas.find(place)
     if index is None:
         return bounds_of(place[:2]) if len(place) > 2 else (-360, -90, 0, 90)
     west, south, east, north = atlas.bounds[index].tolist()
-    margin = _MARGIN_DEGREES
     return west - margin, south - margin, east + margin, north + margin

@@ -37,6 +37,8 @@ class StreetMap:
         self._cache_file = cache_file
         self._lock = threading.Lock()
         self._view: View | None = None
+        self._drawn_view: View | None = None
+        self._moved = threading.Event()
         self._stale = self._working = False
         self._failed_at_s: float | None = None
         self._revision = 0
@@ -45,6 +47,11 @@ class StreetMap:
         self._settings: DetailSettings | None = None
         self._source: TileSource | None = None
         self._fetcher: TileFetcher | None = None
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the mosaic on offer is still that of an earlier view."""
+        return self._drawn_view != self._view
 
     def poll(self) -> int:
         """A number that changes when the map should be drawn again. It also times the retries."""
@@ -62,6 +69,7 @@ class StreetMap:
         """
         if view != self._view:
             self._view = view
+            self._moved.set()
             self._wake()
         return self._shown if view else (None, "")
 
@@ -90,6 +98,7 @@ class StreetMap:
                     self._working = False
                     return
                 self._stale = False
+            self._moved.clear()
             view = self._view
             try:
                 self._refresh(view)
@@ -99,8 +108,8 @@ class StreetMap:
                 self._close()
                 self._failed_at_s = time.monotonic()
                 self._publish(None, str(error))
-            if view == self._view:
-                time.sleep(_GATHER_S)
+            self._drawn_view = view
+            self._moved.wait(_GATHER_S)
 
     def _refresh(self, view: View | None) -> None:
         if view is None or view.settings != self._settings:

@@ -223,21 +223,25 @@ def _gauge(row: Row) -> Gauge:
     # From Palau to the Virgin Islands. Dummy positions are at or near 0, 0.
     if not (-230 <= western(longitude) <= -60 and -15 <= latitude <= 72):
         raise ValueError(f"{latitude:g}, {longitude:g} is not in or near the United States")
+    stages = {name: cells.get(name, "") for name in ("action", "flood", "moderate", "major")}
+    if "," in cells["latitude"]:
+        # Where a comma marks decimals, a point marks thousands.
+        stages = {name: text.replace(".", "") for name, text in stages.items()}
     return Gauge(
         identifier,
         " ".join(cells.get("name", "").split())[:120] or identifier,
         (longitude, latitude),
-        action_stage=_stage(cells.get("action", "")),
-        flood_stage=_stage(cells.get("flood", "")),
-        moderate_stage=_stage(cells.get("moderate", "")),
-        major_stage=_stage(cells.get("major", "")),
+        action_stage=_stage(stages["action"]),
+        flood_stage=_stage(stages["flood"]),
+        moderate_stage=_stage(stages["moderate"]),
+        major_stage=_stage(stages["major"]),
         unit=cells.get("unit", "").lower()[:8] or "ft",
     )
 
 
 def _stage(text: str) -> float | None:
     # Reservoirs have stages in the thousands of feet, and none is given to three decimals.
-    text = re.sub(r"(?<=\d)[,'’\s](?=\d{3}\b)|\.(?=\d{3},)", "", text)
+    text = re.sub(r"(?<=\d)[,'’\s](?=\d{3}\b)", "", text)
     try:
         stage = _number(text)
     except ValueError:

@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from weathernode._detail.parts import Part, bounds_of, bundled_atlas, state_numbered
-from weathernode._detail.roads import Rank, Roads
+from weathernode._detail.roads import RoadClass, Roads
 from weathernode._detail.work import DetailError, Step
 from weathernode.geography._projections import to_degrees
 from weathernode.geography.pack import Points
@@ -23,10 +23,16 @@ MOST_ROADS = 500_000
 MOST_POINTS = 3_000_000
 _MOST_POINTS_IN_A_ROAD = 200_000
 # By MTFCC, the Bureau's class. Footpaths, stairs and car parks are left out.
-_RANKS = {
-    "S1100": Rank.FREEWAY, "S1200": Rank.HIGHWAY, "S1400": Rank.STREET, "S1500": Rank.LANE,
-    "S1630": Rank.LANE, "S1640": Rank.LANE, "S1730": Rank.LANE, "S1740": Rank.LANE,
-}  # fmt: skip
+_CLASSES = {
+    "S1100": RoadClass.FREEWAY,
+    "S1200": RoadClass.HIGHWAY,
+    "S1400": RoadClass.STREET,
+    "S1500": RoadClass.LANE,
+    "S1630": RoadClass.LANE,
+    "S1640": RoadClass.LANE,
+    "S1730": RoadClass.LANE,
+    "S1740": RoadClass.LANE,
+}
 # About three metres.
 _THINNING_DEGREES = 0.00003
 _ROADS_A_STEP = 40
@@ -51,7 +57,7 @@ class Shapefile:
 @dataclass(frozen=True, slots=True)
 class _Road:
     points: Points
-    rank: Rank
+    road_class: RoadClass
     name: str
 
 
@@ -85,7 +91,7 @@ def identify(roads: Roads, file_name: str) -> Part:
         if lie_in(roads, place):
             return Part("roads", place)
     atlas, votes = bundled_atlas(), Counter[str]()
-    main_only = roads.ranks.max() <= Rank.HIGHWAY
+    main_only = roads.classes.max() <= RoadClass.HIGHWAY
     for point in roads.points[:: max(len(roads.points) // _VOTERS, 1)]:
         counties = atlas.codes(atlas.at(shapely.Point(point), "county"))
         votes.update(code[:2] if main_only else code for code in counties[:1])
@@ -114,9 +120,12 @@ def _roads(shapes: BinaryIO, table: BinaryIO, step: Step) -> Iterator[_Road]:
         lines = _next_lines(shapes)
         # None if it has been deleted.
         record = reader.record(number, fields=[kind, name])
-        if record is not None and (rank := _RANKS.get(str(record[kind]).upper())) is not None:
+        if (
+            record is not None
+            and (road_class := _CLASSES.get(str(record[kind]).upper())) is not None
+        ):
             words = read_text(str(record[name] or "").encode("latin-1"), strays=False)
-            yield from (_Road(line, rank, " ".join(words.split())[:60]) for line in lines)
+            yield from (_Road(line, road_class, " ".join(words.split())[:60]) for line in lines)
     if shapes.read(_RECORD_HEADER.size).strip(b"\0"):
         raise DetailError("its .shp file has more roads than its .dbf file")
 
@@ -155,28 +164,28 @@ class _Builder:
         self._system = system
         self._waiting: list[Points] = []
         self._points: list[Points] = []
-        self._count = 0
-        self._lengths: list[int] = []
-        self._ranks: list[int] = []
+        self._total = 0
+        self._counts: list[int] = []
+        self._classes: list[int] = []
         self._name_numbers: list[int] = []
         self._names = {"": 0}
 
     def add(self, road: _Road) -> None:
         self._waiting.append(road.points)
-        self._ranks.append(road.rank)
+        self._classes.append(road.road_class)
         self._name_numbers.append(self._names.setdefault(road.name, len(self._names)))
         if len(self._waiting) >= _ROADS_A_STEP:
             self._thin()
 
     def finish(self) -> Roads:
-        if not self._ranks:
+        if not self._classes:
             raise DetailError("it holds no roads")
         if self._waiting:
             self._thin()
         return Roads(
             np.concatenate(self._points),
-            np.cumsum([0, *self._lengths], dtype=np.int32),
-            np.array(self._ranks, np.uint8),
+            np.array(self._counts, np.int32),
+            np.array(self._classes, np.uint8),
             np.array(self._name_numbers, np.int32),
             list(self._names),
         )
@@ -197,8 +206,8 @@ class _Builder:
         lines = shapely.linestrings(points, indices=owners)
         thinned = shapely.simplify(lines, _THINNING_DEGREES, preserve_topology=False)
         self._points.append(shapely.get_coordinates(thinned))
-        self._lengths += np.asarray(shapely.get_num_coordinates(thinned)).tolist()
-        self._count += len(self._points[-1])
+        self._counts += np.asarray(shapely.get_num_coordinates(thinned)).tolist()
+        self._total += len(self._points[-1])
         self._waiting = []
-        if self._count > MOST_POINTS:
+        if self._total > MOST_POINTS:
             raise DetailError(f"it is past the limit of {MOST_POINTS:,} points")
