@@ -139,7 +139,7 @@ class Station:
             layers=tuple((self.home.layers / layer.file, layer.colour) for layer in own_layers),
             switches=settings.map,
             detail=self.detail,
-            detail_revision=self.detail.revision,
+            detail_revision=self.detail.revision + self.detail.street_map.poll(),
             detail_settings=settings.detail,
         )
 

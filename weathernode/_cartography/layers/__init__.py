@@ -8,12 +8,14 @@ from weathernode._cartography.layers import (
     boundaries,
     highways,
     land,
+    local_roads,
     motion,
     own_files,
     own_places,
     polygons,
     radar,
     reports,
+    street_map,
     towns,
     waters,
 )
@@ -26,6 +28,7 @@ _logged: set[Layer] = set()
 
 _UNDER_RADAR: tuple[Layer, ...] = (
     land.draw,
+    street_map.draw,
     areas.draw_tints,
     waters.draw,
     areas.draw_hatching,
@@ -33,6 +36,7 @@ _UNDER_RADAR: tuple[Layer, ...] = (
 )
 _OVER_RADAR: tuple[Layer, ...] = (
     highways.draw,
+    local_roads.draw,
     boundaries.draw,
     own_files.draw,
     areas.draw_edges,

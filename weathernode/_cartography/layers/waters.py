@@ -1,5 +1,6 @@
 """Lakes, rivers and the coast."""
 
+from weathernode._cartography.layers import street_map
 from weathernode._cartography.line_pack import bundled_lines
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import Paint, Pen, Sheet
@@ -10,6 +11,8 @@ _RIVERS_UNTIL_ZOOM = 5000
 
 
 def draw(sheet: Sheet, scene: Scene) -> None:
+    if street_map.fills_view(sheet, scene):
+        return
     waters, shore = bundled_lines("waters"), Pen(scene.theme.river)
     if scene.switches.rivers and _RIVERS_FROM_ZOOM <= sheet.zoom <= _RIVERS_UNTIL_ZOOM:
         sheet.stroke(waters.in_view("rivers", sheet.view), shore)
