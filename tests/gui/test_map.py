@@ -50,6 +50,7 @@ def test_a_switch_is_remembered_and_reaches_messages(users, own, monkeypatch):
     roads.trigger()
     user.sees(lambda: not canvas.scene.switches.roads and canvas.up_to_date)
     assert canvas.drawing.credits == ""
+    user.sees(station.home.settings.exists)
     assert not load_settings(station.home, station.faults).map.roads
     assert road_pixels_sent(2) == 0
 

@@ -13,7 +13,7 @@ from weathernode.geography.pack import Points
 
 # Room is kept account of in squares of this many pixels.
 _SQUARE = 3
-_DOT_RADIUS = 2.2
+_DOT_RADIUS, _HALF_AN_OUTLINE = 2.2, 5
 # Where a name goes beside its marker, best first: across and down, in its own half sizes.
 _SIDES = [
     Pixel(*side) for side in ((0, -1), (1, 0), (0, 1), (-1, 0), (1, -1), (1, 1), (-1, -1), (-1, 1))
@@ -124,10 +124,15 @@ class Labels:
                 continue
             for centre in self._centres(label, anchor, width, height):
                 placed = Placed(label, anchor, centre, Box.around(centre, width, height))
-                if sight.holds(anchor) and not _lies_within(placed.box, sight):
+                # No name is cut by the edge of the window, or parted by it from its place.
+                if any(
+                    sight.holds(corner) != sight.holds(anchor) for corner in _corners(placed.box)
+                ):
                     continue
                 if all(self.is_free(box.grown(room)) for box in _covering(placed, width, height)):
-                    if not self._lined[_squares(placed.box.grown(2 * self._size))].any():
+                    if not self._lined[
+                        _squares(placed.box.grown(_HALF_AN_OUTLINE * self._size))
+                    ].any():
                         return placed
                     on_a_line = on_a_line or placed
         return on_a_line
@@ -175,5 +180,5 @@ def _covering(placed: Placed, width: float, height: float) -> list[Box]:
     return [Box.around(centre, height, height) for centre in centres]
 
 
-def _lies_within(box: Box, other: Box) -> bool:
-    return other.holds(Pixel(box.left, box.top)) and other.holds(Pixel(box.right, box.bottom))
+def _corners(box: Box) -> list[Pixel]:
+    return [Pixel(x, y) for x in (box.left, box.right) for y in (box.top, box.bottom)]
