@@ -7,7 +7,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from weathernode._radar.grids import PictureGrid, ScanGrid, View, looked_up
+from weathernode._cartography.viewport import Viewport
+from weathernode._radar.grids import PictureGrid, ScanGrid, looked_up
 from weathernode._radar.levels import UNSEEN, dbz_of
 from weathernode._radar.palette import FAINTEST_DBZ, colour_table, rain_words
 from weathernode._radar.sites import RadarSite
@@ -80,14 +81,14 @@ class RadarLayer:
     opacity: int
     old: bool
 
-    def pixels(self, viewport: View) -> NDArray[np.uint32]:
+    def pixels(self, viewport: Viewport) -> NDArray[np.uint32]:
         """Premultiplied ARGB that covers exactly the viewport, at a lower resolution."""
         return looked_up(colour_table(self.opacity, self.old), self.frame.grid.sample(viewport))
 
-    def caption(self, now: datetime) -> str:
-        """For a map that is sent or printed, and so is read later."""
+    def caption(self, _viewport: Viewport) -> str:
+        """For a map that is sent or printed, and so is read later: the time, not the age."""
         frame = self.frame
-        when = f"{'' if frame.time_is_exact else 'before '}{clock_time(frame.time, now)}"
+        when = f"{'' if frame.time_is_exact else 'before '}{clock_time(frame.time, frame.time)}"
         return f"{'OLD radar' if self.old else 'Radar'}: {frame.origin.name}, {when}"
 
 

@@ -4,11 +4,12 @@ import math
 import zlib
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Protocol, Self, TypeVar
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from weathernode._cartography.viewport import Viewport, latitude_at, map_y
 from weathernode._radar.levels import NO_ECHO, UNSEEN, Levels, levels_of
 from weathernode._radar.sites import REACH_MILES
 from weathernode.alerts.shapes import MILES_PER_DEGREE, western
@@ -31,20 +32,6 @@ _KM_PER_MILE = 1.609344
 _BAND_ROWS = 48
 # Screen pixels to a sample.
 _SCAN_STEP, _PICTURE_STEP = 2, 3
-
-
-class View(Protocol):
-    """What radar needs of the map's viewport. Longitudes are western."""
-
-    @property
-    def width(self) -> int: ...
-    @property
-    def height(self) -> int: ...
-    @property
-    def bounds(self) -> Bounds: ...
-    def longitudes(self, columns: int) -> Degrees: ...
-    def latitudes(self, rows: int) -> Degrees: ...
-    def __hash__(self) -> int: ...
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -104,7 +91,7 @@ def _column(values: Degrees) -> NDArray[np.float32]:
 
 
 @lru_cache(maxsize=2)
-def _lookup_table(beam: _Beam, view: View) -> NDArray[np.int32]:
+def _lookup_table(beam: _Beam, view: Viewport) -> NDArray[np.int32]:
     longitudes = view.longitudes(max(view.width // _SCAN_STEP, 1))
     latitudes = view.latitudes(max(view.height // _SCAN_STEP, 1))
     table = np.empty((len(latitudes), len(longitudes)), np.int32)
@@ -152,7 +139,7 @@ class ScanGrid:
         cell = self._beam.cells(np.array([western(longitude)]), np.array([latitude]))
         return int(_unpacked(self._packed).take(cell).item())
 
-    def sample(self, view: View) -> Levels:
+    def sample(self, view: Viewport) -> Levels:
         return looked_up(_unpacked(self._packed).ravel(), _lookup_table(self._beam, view))
 
 
@@ -172,10 +159,15 @@ class PictureGrid:
 
     def __init__(self, dbz: NDArray[np.float32], edges: Edges, hidden_rows: int) -> None:
         """So many rows at the top and at the bottom lay under the banner and the legend."""
-        top, bottom = _mercator(edges.north), _mercator(edges.south)
+        top, bottom = map_y(edges.north), map_y(edges.south)
         trim = (top - bottom) * hidden_rows / len(dbz)
         self._top, self._bottom = top - trim, bottom + trim
-        self.bounds: Bounds = edges.west, _latitude(self._bottom), edges.east, _latitude(self._top)
+        self.bounds: Bounds = (
+            edges.west,
+            latitude_at(self._bottom),
+            edges.east,
+            latitude_at(self._top),
+        )
         levels = levels_of(dbz[hidden_rows : len(dbz) - hidden_rows])
         self._packed = _Packed.of(np.maximum(levels, self._DRY))
 
@@ -187,7 +179,7 @@ class PictureGrid:
         level = int(levels[int(y), int(x)])
         return NO_ECHO if level == self._DRY else level
 
-    def sample(self, view: View) -> Levels:
+    def sample(self, view: Viewport) -> Levels:
         """A picture is in the map's own projection, so it has only to be stretched."""
         from PIL import Image
 
@@ -201,13 +193,5 @@ class PictureGrid:
 
     def _pixel(self, longitude: float, latitude: float, levels: Levels) -> tuple[float, float]:
         (west, _, east, _), (height, width) = self.bounds, levels.shape
-        down = (self._top - _mercator(latitude)) / (self._top - self._bottom)
+        down = (self._top - map_y(latitude)) / (self._top - self._bottom)
         return (longitude - west) / (east - west) * width, down * height
-
-
-def _mercator(latitude: float) -> float:
-    return math.asinh(math.tan(math.radians(latitude)))
-
-
-def _latitude(mercator: float) -> float:
-    return math.degrees(math.atan(math.sinh(mercator)))

@@ -8,10 +8,11 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from weathernode import limits
-from weathernode._radar.frames import Loop, RadarLayer
+from weathernode._radar.frames import Loop
 from weathernode._radar.reading import origin_of, picture_frame, scan_frame
 from weathernode._radar.shelf import HOUR, Shelf
 from weathernode._radar.sites import RadarSite, middle_of, radar_sites, sites_to_try
+from weathernode._radar.still import StillRadar
 from weathernode.alerts.coverage import Coverage
 from weathernode.geography.atlas import Bounds
 from weathernode.products._level3 import is_reflectivity
@@ -20,6 +21,8 @@ from weathernode.products.images import short_name
 from weathernode.products.model import Product
 from weathernode.runtime.right_of_way import FOR_ALARMS
 from weathernode.runtime.workers import Shift, Supervisor
+from weathernode.store.archive import Archive
+from weathernode.store.database import StoreError
 from weathernode.store.settings import Settings
 
 if TYPE_CHECKING:
@@ -29,6 +32,7 @@ log = logging.getLogger(__name__)
 
 # Of files that wait to be read. Past this the oldest goes.
 _MOST_WAITING_BYTES = 16 * limits.MEGABYTE
+_PICTURES_AN_HOUR = 5
 _PATIENCE_S = 120.0
 _TIDY_EVERY_S = 30.0
 
@@ -37,9 +41,15 @@ class Radar:
     """Any thread may ask it for a picture. What the station's thread calls returns at once."""
 
     def __init__(
-        self, supervisor: Supervisor, now: Callable[[], datetime], drill: bool = False
+        self,
+        supervisor: Supervisor,
+        now: Callable[[], datetime],
+        drill: bool = False,
+        archive: Archive | None = None,
     ) -> None:
         self._supervisor, self._now, self._drill = supervisor, now, drill
+        # Until its pictures have been taken back, at the start.
+        self._archive = archive
         self.shelf = Shelf()
         self._settings = Settings()
         self._changed = threading.Condition()
@@ -82,12 +92,13 @@ class Radar:
         """The best for that ground, which may be a withdrawn one. None with the layer off."""
         return self.shelf.best_for(bounds, self._now()) if self._settings.map.radar else None
 
-    def layer_for(self, bounds: Bounds) -> RadarLayer | None:
-        """The newest frame, for a map that stands still. Print its `caption` with it."""
-        loop, now = self.loop_for(bounds), self._now()
-        if loop is None or loop.is_withdrawn(now):
+    def still(self) -> StillRadar | None:
+        """For a map that does not loop. None if there is no radar anywhere."""
+        if not (self._settings.map.radar and self.shelf.loops):
             return None
-        return RadarLayer(loop.newest, self._settings.radar.opacity, loop.is_old(now))
+        minute = self._now().replace(second=0, microsecond=0)
+        loops, opacity = tuple(self.shelf.loops), self._settings.radar.opacity
+        return StillRadar(loops, self.shelf.favourite, minute, opacity)
 
     @property
     def fetching(self) -> str:
@@ -112,6 +123,9 @@ class Radar:
             self._changed.notify_all()
 
     def _run(self, shift: Shift) -> None:
+        archive, self._archive = self._archive, None
+        if archive:
+            self._recall_pictures(archive)
         while True:
             with self._changed:
                 if shift.active() and not self._waiting and not self._unadopted:
@@ -128,6 +142,18 @@ class Radar:
                 self._adopt(*unadopted)
             if product:
                 self._read(product)
+
+    def _recall_pictures(self, archive: Archive) -> None:
+        """Or after a restart, a desk with only a dish would wait a quarter of an hour for radar."""
+        since = self._now() - HOUR
+        try:
+            for newest in archive.picture_series():
+                if newest.identifier in REGIONS and newest.issued > since:
+                    for entry in archive.pictures(newest.identifier, _PICTURES_AN_HOUR):
+                        if product := archive.product(entry.id):
+                            self.offer(product)
+        except StoreError as error:
+            log.info("radar: the archive's pictures could not be read: %s", error)
 
     def _adopt(self, settings: Settings, coverage: Coverage) -> None:
         self.shelf.home = middle_of(coverage)

@@ -1,6 +1,7 @@
 """The last hour of radar, and the choice of what best fills a view."""
 
 import threading
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from weathernode._radar.frames import Frame, Kind, Loop, Origin
@@ -68,33 +69,38 @@ class Shelf:
             }
 
     def best_for(self, bounds: Bounds, now: datetime) -> Loop | None:
-        """A withdrawn loop only if there is no other."""
-        middle = (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
-
-        def drawbacks(loop: Loop) -> tuple[float, ...]:
-            origin, share = loop.origin, _share_covered(bounds, loop.newest.grid.bounds)
-            west, south, east, north = loop.newest.grid.bounds
-            return (
-                loop.is_withdrawn(now),
-                origin.kind != Kind.MADE_UP,
-                share < _ENOUGH,
-                loop.is_old(now),
-                -round(share, 1) if share < _ENOUGH else 0,
-                origin.kind,
-                not self._is_favourite(origin),
-                origin.tilt_degrees,
-                miles_between(middle, ((west + east) / 2, (south + north) / 2)),
-            )
-
-        in_view = (loop for loop in self.loops if _share_covered(bounds, loop.newest.grid.bounds))
-        return min(in_view, key=drawbacks, default=None)
-
-    def _is_favourite(self, origin: Origin) -> bool:
-        return origin.site is not None and origin.site.id == self.favourite
+        return best_of(self.loops, self.favourite, bounds, now)
 
     def _remoteness(self, origin: Origin) -> tuple[bool, int, float]:
         miles = miles_between(self.home, origin.site.point) if self.home and origin.site else 0
-        return not self._is_favourite(origin), origin.tilt_degrees, miles
+        return not _is_at(origin, self.favourite), origin.tilt_degrees, miles
+
+
+def best_of(loops: Iterable[Loop], favourite: str, bounds: Bounds, now: datetime) -> Loop | None:
+    """A withdrawn loop only if there is no other."""
+    middle = (bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2
+
+    def drawbacks(loop: Loop) -> tuple[float, ...]:
+        origin, share = loop.origin, _share_covered(bounds, loop.newest.grid.bounds)
+        west, south, east, north = loop.newest.grid.bounds
+        return (
+            loop.is_withdrawn(now),
+            origin.kind != Kind.MADE_UP,
+            share < _ENOUGH,
+            loop.is_old(now),
+            -round(share, 1) if share < _ENOUGH else 0,
+            origin.kind,
+            not _is_at(origin, favourite),
+            origin.tilt_degrees,
+            miles_between(middle, ((west + east) / 2, (south + north) / 2)),
+        )
+
+    in_view = (loop for loop in loops if _share_covered(bounds, loop.newest.grid.bounds))
+    return min(in_view, key=drawbacks, default=None)
+
+
+def _is_at(origin: Origin, site_id: str) -> bool:
+    return origin.site is not None and origin.site.id == site_id
 
 
 def _share_covered(view: Bounds, by: Bounds) -> float:

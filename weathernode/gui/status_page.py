@@ -7,6 +7,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame, QScrollArea
 
 from weathernode import limits
+from weathernode._radar.status import radar_status
 from weathernode.gui._feed_card import STATES, FeedCard
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
@@ -30,11 +31,14 @@ class StatusPage(QScrollArea):
         self._desk, self._feeds = desk, column()
         self.cards: list[FeedCard] = []
         self.faults, self.archive, self.sharing = Label(), Label(), Label()
+        self.radar = Label()
         sections = (
             Label("Feeds", scale=1.3),
             self._feeds,
             Label("This desk", scale=1.3),
             self.faults,
+            Label("Radar", scale=1.3),
+            self.radar,
             Label("Archive", scale=1.3),
             self.archive,
             Label("Sharing", scale=1.3),
@@ -71,6 +75,8 @@ class StatusPage(QScrollArea):
             card.show_status(feed, sum(other.firsts for other in view.feeds))
         faults = "\n".join(f"⚠ {fault.message}" for fault in view.faults)
         self.faults.say(faults or "● No faults.", "bad" if faults else "good")
+        radar = radar_status(self._desk.station.radar, self._desk.settings, view.time)
+        self.radar.say("\n".join(radar.lines), "caution" if radar.in_trouble else "")
         lines = [f"Messages waiting to be delivered: {view.waiting_messages}"]
         if view.relay_clients is not None:
             lines.append(f"Relay clients: {view.relay_clients}")

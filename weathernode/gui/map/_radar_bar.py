@@ -13,7 +13,7 @@ from weathernode.gui.desk import Desk
 from weathernode.gui.map._radar_player import RadarPlayer
 from weathernode.gui.map.canvas import MapCanvas
 from weathernode.gui.theme import TROUBLE_COLOURS
-from weathernode.gui.widgets import Label, button, holder, plain_tip, row
+from weathernode.gui.widgets import Label, button, configured, holder, plain_tip, row
 
 # In pixels, before the kiosk's enlargement.
 _WIDTH, _LINE, _CONTROLS, _PADDING, _INSET = 300, 21, 26, 7, 8
@@ -99,10 +99,10 @@ class RadarBar(QWidget):
         )
         self.back = control("‹", "Earlier radar", 22, lambda: player.go_to(player.position - 1))
         self.forward = control("›", "Later radar", 22, lambda: player.go_to(player.position + 1))
-        self.timeline = QSlider(Qt.Orientation.Horizontal, pageStep=1)
+        self.timeline = configured(QSlider(Qt.Orientation.Horizontal), pageStep=1)
         self.timeline.setAccessibleName("Radar time")
         self.timeline.valueChanged.connect(player.go_to)
-        self.opacity = QSlider(Qt.Orientation.Horizontal, minimum=10, maximum=100, singleStep=5)
+        self.opacity = configured(QSlider(Qt.Orientation.Horizontal), minimum=10, singleStep=5)
         self.opacity.setAccessibleName("Radar opacity")
         self.opacity.setMinimumWidth(140)
         self.opacity.valueChanged.connect(player.set_opacity)
@@ -151,10 +151,11 @@ class RadarBar(QWidget):
             return Heading("Fetching radar…")
         if layer is None:
             return Heading("Radar withdrawn", loop.newest.age_words(now), warns=True)
-        if layer.frame is not loop.newest and not self.player.playing:
-            return Heading(loop.origin.name, layer.frame.age_words(now), warns=True)
-        age = loop.newest.age_words(now)
-        return Heading(loop.origin.name, f"⚠ {age}" if layer.old else age, layer.old)
+        age = layer.frame.age_words(now)
+        if layer.old:
+            return Heading(loop.origin.name, f"⚠ {age}", warns=True)
+        held_in_the_past = layer.frame is not loop.newest and not self.player.playing
+        return Heading(loop.origin.name, age, held_in_the_past)
 
     def _place(self) -> None:
         """In the top left corner, and under the map's buttons where it would meet them."""

@@ -4,6 +4,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from weathernode._radar.frames import Frame, Loop, RadarLayer
+from weathernode.alerts.notices import Notice
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.map.canvas import MapCanvas
@@ -12,6 +13,7 @@ from weathernode.gui.map.canvas import MapCanvas
 _STEP_MS, _ON_NEWEST_MS = 400, 3000
 # Nobody should come back to the desk and take a frame of the past for the present.
 _BACK_TO_NEWEST_MS = 60_000
+_MOST_STEPS_WAITED = 4
 _SAVE_AFTER_MS = 600
 
 
@@ -28,6 +30,9 @@ class RadarPlayer(QObject):
         self._past: Frame | None = None
         self._settings = desk.settings.radar
         self.playing, self.opacity = self._settings.loop, self._settings.opacity
+        # Stepping stops the loop only for a while. This is what Play and Pause last chose.
+        self._loop_wanted = self.playing
+        self._steps_waited = 0
         self._stepper = QTimer(self, singleShot=True)
         self._stepper.timeout.connect(self.advance)
         self._left_alone = QTimer(self, singleShot=True, interval=_BACK_TO_NEWEST_MS)
@@ -36,6 +41,7 @@ class RadarPlayer(QObject):
         self._save_soon.timeout.connect(self._save)
         self._saving = Job(self, self._not_saved)
         desk.changed.connect(self.refresh)
+        desk.noticed.connect(self._notice)
         canvas.drawn.connect(self.refresh)
 
     @property
@@ -48,6 +54,7 @@ class RadarPlayer(QObject):
         if settings.radar != self._settings and not self._save_soon.isActive():
             self._settings = settings.radar
             self.playing, self.opacity = settings.radar.loop, settings.radar.opacity
+            self._loop_wanted = self.playing
         loop = self.loop = self._desk.station.radar.loop_for(self._canvas.camera.bounds)
         if loop is None or loop.is_withdrawn(now):
             self.layer = self._past = None
@@ -60,16 +67,23 @@ class RadarPlayer(QObject):
         self.changed.emit()
 
     def advance(self) -> None:
-        """A step of the loop. It waits for a map that is hidden, moving or still being drawn."""
+        """A step of the loop. It waits a little for a map that is moving or still being drawn."""
         if not (self.playing and self.loop and self.layer):
             return
-        if self._canvas.isVisible() and self._canvas.up_to_date:
+        self._steps_waited += 1
+        if not self._canvas.isVisible():
+            self._past = None
+        elif self._canvas.up_to_date or self._steps_waited > _MOST_STEPS_WAITED:
+            self._steps_waited = 0
             self._past = self.loop.frames[(self.position + 1) % len(self.loop.frames)]
         self.refresh()
 
     def set_playing(self, playing: bool) -> None:
-        self.playing = playing
-        self._left_alone.start()
+        self.playing = self._loop_wanted = playing
+        if playing:
+            self._left_alone.stop()
+        else:
+            self._left_alone.start()
         self._save_soon.start()
         self._stepper.start(_STEP_MS)
         self.refresh()
@@ -77,10 +91,13 @@ class RadarPlayer(QObject):
     def go_to(self, position: int) -> None:
         if self.loop:
             self._past = self.loop.frames[position % len(self.loop.frames)]
-            self.set_playing(False)
+            self.playing = False
+            self._left_alone.start()
+            self.refresh()
 
     def show_newest(self) -> None:
-        self._past = None
+        self._past, self.playing = None, self._loop_wanted
+        self._stepper.stop()
         self.refresh()
 
     def set_opacity(self, percent: int) -> None:
@@ -88,8 +105,12 @@ class RadarPlayer(QObject):
         self._save_soon.start()
         self.refresh()
 
+    def _notice(self, notice: Notice) -> None:
+        if notice.alarm:
+            self.show_newest()
+
     def _save(self) -> None:
-        desk, loop, opacity = self._desk, self.playing, self.opacity
+        desk, loop, opacity = self._desk, self._loop_wanted, self.opacity
 
         def save() -> None:
             radar = replace(desk.settings.radar, loop=loop, opacity=opacity)

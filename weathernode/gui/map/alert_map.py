@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QEvent, QRectF, Signal
+from PySide6.QtCore import QEvent, QRect, QRectF, Signal
 from PySide6.QtGui import QHelpEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
@@ -18,6 +18,7 @@ from weathernode.geography.atlas import CODED_KINDS, Bounds
 from weathernode.gui.desk import Desk
 from weathernode.gui.map._layer_menu import LayerButton
 from weathernode.gui.map._legend import Legend
+from weathernode.gui.map._radar_bar import RadarBar
 from weathernode.gui.map.canvas import MapCanvas
 from weathernode.gui.widgets import plain_tip
 from weathernode.view import StationView
@@ -54,6 +55,9 @@ class AlertMap(MapCanvas):
         if controls:
             self.layer_button = LayerButton(desk)
             self.controls.addWidget(self.layer_button)
+        self.radar_bar = RadarBar(desk, self, controls)
+        self._radar_card = QRect()
+        self.radar_bar.player.changed.connect(self._show_radar)
         desk.changed.connect(self.follow)
         self.clicked.connect(self._pick)
 
@@ -82,7 +86,11 @@ class AlertMap(MapCanvas):
             self._inputs = inputs
             marks = self._mark_alerts(view)
         scene = replace(
-            station.backdrop(), theme=self._desk.theme, marks=marks, size=self.size_factor
+            station.backdrop(),
+            theme=self._desk.theme,
+            marks=marks,
+            size=self.size_factor,
+            radar=self.radar_bar.player.layer,
         )
         if scene == self.scene and station.atlas is self.paths.atlas:
             return
@@ -127,6 +135,14 @@ class AlertMap(MapCanvas):
     def paint_overlay(self, painter: QPainter) -> None:
         super().paint_overlay(painter)
         self._legend.paint(painter)
+
+    def _show_radar(self) -> None:
+        bar = self.radar_bar
+        # Names keep clear of the card, so a change in it needs a new picture too.
+        card = QRect() if bar.isHidden() else bar.geometry()
+        if bar.player.layer != self.scene.radar or card != self._radar_card:
+            self._radar_card = card
+            self.set_scene(replace(self.scene, radar=bar.player.layer), self.paths.atlas)
 
     def _mark_alerts(self, view: StationView) -> tuple[Mark, ...]:
         """Least urgent first."""
