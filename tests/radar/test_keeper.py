@@ -130,7 +130,7 @@ def test_a_messages_map_carries_the_radar_and_says_its_time(rig):
     def credits_and_picture():
         sheet = PillowSheet(VIEW, rig.station.atlas, 1, lambda: None)
         layers.draw_all(sheet, rig.station.backdrop())
-        return " ".join(sheet.credits), sheet.image.getpixel(VIEW.at(-93.7, 41.88))
+        return " ".join(sheet.credits), sheet.image.getpixel(VIEW.at(-93.62, 41.9))
 
     words, dry = credits_and_picture()
     assert "Radar" not in words
