@@ -6,14 +6,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from weathernode.alerts import wording
-from weathernode.alerts.arrival import crossing_times
+from weathernode.alerts.arrival import TIME_TO_PASS, crossing_times
 from weathernode.alerts.coverage import SITE_PREFIX, Target
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.rule_wording import counted
 from weathernode.alerts.severity import RANK
-
-# An arrival is an estimate, so the storm is not taken to have passed the moment that it is due.
-_TIME_TO_PASS = timedelta(minutes=5)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -45,7 +42,7 @@ class Place:
             if times is None:
                 continue
             arrives, leaves = times
-            if now > leaves + _TIME_TO_PASS:
+            if now > leaves + TIME_TO_PASS:
                 continue
             if arrives - now < timedelta(minutes=1):
                 return "Storm now"
