@@ -121,3 +121,11 @@ def test_two_orders_that_an_update_joins_remember_what_each_asked(second, at_ame
     told = notices(*texts, areas=(), sites=[AMES, NEVADA])
     alarms = [notice.alert.alarm.place for notice in told if notice.alarm]
     assert alarms == (["Ames", "Nevada", "Ames"] if sounds_again else ["Ames", "Nevada"])
+
+
+def test_a_county_that_is_not_on_the_map_hears_when_its_block_asks_for_more():
+    def blocks(asks):
+        return AMES_LEAVES, info(area(same=["019999"], rings=[]), responseType=asks)
+
+    assert story_at("IAC999", cap(*blocks("Prepare")), update(*blocks("Evacuate"))) == WORSE
+    assert story_at("IAC999", cap(*blocks("Prepare")), update(*blocks("Prepare"))) == ONCE

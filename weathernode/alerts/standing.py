@@ -130,7 +130,8 @@ def _rises(block: Block, before: tuple[Block, ...], hit: Hit) -> bool:
 
 
 def _may_reach(block: Block, hit: Hit) -> bool:
-    if block.polygons or not block.codes:
+    is_on_the_map = hit.target is not None and hit.target.shape is not None
+    if not block.codes or (block.polygons and is_on_the_map):
         return True
     return takes_in(block.codes, hit.code) and _is_by_its_code(hit)
 
