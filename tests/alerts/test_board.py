@@ -1,5 +1,7 @@
 """Which of the user's places is under what."""
 
+import pytest
+
 from tests.support.outbreak import PLACES, outbreak
 from tests.support.products import (
     EMERGENCY,
@@ -7,9 +9,12 @@ from tests.support.products import (
     bulletin,
     minutes,
     segment,
+    warning,
+    zone_event,
 )
 from tests.support.rig import FakeClock
 from weathernode.alerts.board import board, summary
+from weathernode.alerts.rules import Rule
 
 
 def places(rig):
@@ -44,3 +49,21 @@ def test_one_event_can_stand_differently_in_two_counties(rigs):
         ("IAC015", ("Tornado Warning", T0 + minutes(35))),
         ("IAC153", None),
     ]
+
+
+def test_a_hidden_warning_still_shows_at_its_places(rigs):
+    rig = rigs(clock=FakeClock(), rules=(Rule("Hush", display="hide"),))
+    rig.receive(warning())
+    (county,) = places(rig)
+    assert (county.worst.hidden, county.worst.here.level, county.arrival(T0)) == (
+        True,
+        "warning",
+        "",
+    )
+    assert summary([county], T0) == "1 of 1 place under a warning"
+
+
+@pytest.mark.parametrize("code, words", [("WS.A", "1 of 1 place under a watch"), ("WW.Y", "")])
+def test_the_summary_counts_watches_but_not_advisories(rig, code, words):
+    rig.receive(zone_event(code))
+    assert summary(places(rig), T0) == words

@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 from tests.support.products import (
     EMERGENCY,
     T0,
+    box,
     bulletin,
     civil,
     decode,
+    lat_lon,
     minutes,
     routine,
     segment,
@@ -20,7 +22,7 @@ from tests.support.products import (
     web_alert,
     zone_event,
 )
-from tests.support.stories import later, notices, story, tracker
+from tests.support.stories import AMES, NEVADA, later, minute_of_end, notices, story, tracker
 
 
 def watch(minute=0, **details):
@@ -132,6 +134,16 @@ STORIES = {
     "neighbour's zone": ([zone_event(ugc="IAZ047-049-036-060")], ""),
     "other coding, polygon away": ([zone_event(polygon="4100 9500 4110 9500 4110 9490")], ""),
     "river filler": ([zone_event("HY.S", action="ROU")], ""),
+    "followed up long after its end": (
+        [warning(hazard="FF.W"), later(110, hazard="FF.W", end=T0 + minutes(200))],
+        "new! expired new! expired",
+    ),
+    "quoted in a notice": ([warning(awips="PNSDMX")], ""),
+    "in Spanish, with no VTEC": ([warning(hazard="", awips="TORSPN")], ""),
+    "a forecast's headline": (
+        [zone_event("", awips="ZFPDMX", words="...WINTER STORM WARNING TONIGHT...")],
+        "",
+    ),
     "open end": ([zone_event("TS.W", end=None)], "new! expired"),
 }
 
@@ -184,3 +196,22 @@ def test_the_order_of_arrival_does_not_matter_and_repeats_are_silent(order, repe
         assert following.settle(now) == []
     (alert,) = following.alerts.values()
     assert (alert.areas, alert.level, alert.ends) == (("IAC169",), "critical", T0 + minutes(80))
+
+
+def test_an_unreadable_end_time_gives_way_to_the_purge_time():
+    assert minute_of_end(warning().replace("T2245Z", "T22#5Z")) == 35
+
+
+def test_an_advisory_spreads_in_silence():
+    texts = [zone_event("WW.Y"), later(5, "EXA", zone_event, hazard="WW.Y", ugc="IAZ047")]
+    assert story(*texts, areas=["IAC015", "IAC169"]) == "new expanded expired"
+
+
+def test_one_county_in_two_segments_keeps_both_polygons():
+    both = bulletin(segment(), segment(polygon=lat_lon(box(-93.48))))
+    assert notices(both, areas=(), sites=[AMES, NEVADA])[0].alert.sites == ("Ames", "Nevada")
+
+
+def test_tests_are_labelled():
+    texts = [warning(), warning(kind="T"), civil(words="THIS IS ONLY A TEST.")]
+    assert [notices(text)[0].alert.label for text in texts] == ["", "TEST", "POSSIBLE TEST"]

@@ -18,13 +18,19 @@ from tests.support.products import (
     web_alert,
     zone_event,
 )
-from tests.support.stories import AMES, NEVADA, later, minute_of_end, notices, story
+from tests.support.stories import AMES, NEVADA, hear, later, minute_of_end, notices, story, tracker
 from weathernode.wire.files import File
 
 EAST = lat_lon(box(-93.48))
 FIVE = T0 + minutes(5)
 IN_PART = bulletin(segment(action="CAN"), segment(action="CON"), at=FIVE, awips="SVSDMX")
 FIRST_SEGMENT = IN_PART[: IN_PART.index("$$") + 3]
+
+WITHDRAWAL = json.dumps(
+    web_alert(
+        FIVE, action="CAN", messageType="Cancel", parameters={}, references=["urn:oid:12.NEW"]
+    )
+)
 
 
 def on_web(action, ring=None, **parameters):
@@ -105,6 +111,21 @@ STORIES = {
         [warning(begin=T0), later(2, "NEW", begin=T0 + minutes(2))],
         "new! expired",
     ),
+    "a cut cancellation of a warning never heard": (
+        [cut(later(5, "CAN")), warning()],
+        "new! expired",
+    ),
+    "cancelled twice": ([warning(), later(5, "CAN"), later(6, "EXP")], "new! cancelled"),
+    "a cut product that is worse than a whole one of its minute": (
+        [warning(), cut(warning(action="CON", awips="SVSDMX", tags=EMERGENCY), "$$")],
+        "new! escalated! expired",
+    ),
+    "a garbled copy after a follow-up": (
+        [warning(), later(5), warning(polygon="").replace("TO.W.", "T#.W.")],
+        "new! expired",
+    ),
+    "withdrawn by its identifier": ([json.dumps(web_alert()), WITHDRAWAL], "new! cancelled"),
+    "withdrawn before it arrives": ([WITHDRAWAL, json.dumps(web_alert())], ""),
     "a reused number": ([warning(begin=T0), second_storm()], "new! new! expired expired"),
     "a reused number, the second first": (
         [second_storm(), warning(begin=T0)],
@@ -227,3 +248,17 @@ def test_a_web_warning_without_vtec_and_its_text_with_vtec_alarm_once():
     cancelled = warning(at=T0 + minutes(5), action="CAN")
     assert story(json.dumps(web), warning(), cancelled) == "new! cancelled"
     assert story(warning(), json.dumps(web), cancelled) == "new! cancelled"
+
+
+def test_a_correction_of_one_of_two_products_in_a_minute_leaves_the_worse():
+    texts = [warning(), later(5), later(5, tags=EMERGENCY), later(5, bbb="CCA")]
+    assert notices(*texts)[-1].alert.title == "Tornado Emergency"
+
+
+def test_a_run_of_cut_follow_ups_never_pushes_out_the_whole_warning():
+    desk = tracker(areas=(), sites=[AMES, NEVADA])
+    hear(desk, warning(tags=EMERGENCY))
+    hear(desk, *(cut(later(minute)) for minute in range(1, 25)), minute=25)
+    ((alert,), (record,)) = desk.alerts.values(), desk.everything().values()
+    assert (alert.title, alert.sites) == ("Tornado Emergency", ("Ames",))
+    assert len(record.event.places["IAC169"].contenders) == 16

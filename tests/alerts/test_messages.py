@@ -6,7 +6,7 @@ import json
 import pytest
 
 from tests.support.products import LEAVE, T0, box, decode, minutes, order, relayed_order
-from tests.support.stories import AMES, NEVADA, minute_of_end, notices, story, tracker
+from tests.support.stories import AMES, NEVADA, hear, minute_of_end, notices, story, told, tracker
 
 EAST = box(-93.48)
 A = [("a", 0)]
@@ -149,6 +149,42 @@ STORIES = {
         [relayed_order(), order("b", 40, follows=A, description="Go east.")],
         "new! expired",
     ),
+    "heard only as text with no shape, then updated": (
+        [relayed_order(ring=[]), order("b", 40, [], A)],
+        "new! expired",
+    ),
+    "heard only as text with no shape, then an update with one": (
+        [relayed_order(ring=[]), order("b", 40, follows=A)],
+        "new! new! expired expired",
+    ),
+    "the relay of an update, then the update": (
+        [relayed_order(), order("b", 2, follows=A)],
+        "new! expired",
+    ),
+    "relayed word for word, with another end": (
+        [order(rings=[]), relayed_order(ring=[], end=150)],
+        "new! expired",
+    ),
+    "relayed with a common word changed": (
+        [order(rings=[]), relayed_order(ring=[], words=LEAVE.replace("close", "near"))],
+        "new! expired",
+    ),
+    "corrected some minutes later": (
+        [relayed_order(), relayed_order(9, words=LEAVE.replace("north", "south"), bbb="CCA")],
+        "new! expired",
+    ),
+    "a later correction, for other ground": (
+        [relayed_order(), relayed_order(9, EAST, bbb="CCA")],
+        "new! new! expired expired",
+    ),
+    "a copy with no shape does not tie two orders together": (
+        [order(), relayed_order(ring=[]), order("b", 4, [EAST])],
+        "new! new! expired expired",
+    ),
+    "a cancellation with no shape names the original of an update": (
+        [order(), order("b", 9, follows=A), bare_cancel()],
+        "new! cancelled",
+    ),
     "heard only as text, then cancelled": ([relayed_order(), cancel()], "new! cancelled"),
     "cut, then whole": ([cut(relayed_order()), relayed_order()], "new! expired"),
     "whole, then cut": ([relayed_order(), cut(relayed_order())], "new! expired"),
@@ -253,3 +289,38 @@ def cap(area, status="Actual"):
 )
 def test_a_message_covers_every_part_of_its_shape_and_no_more(text, sites):
     assert notices(text, areas=(), sites=[AMES, NEVADA])[0].alert.sites == sites
+
+
+def test_an_order_lasts_as_long_as_its_longest_copy():
+    assert minute_of_end(order(), relayed_order(end=150)) == 150
+
+
+def test_an_update_dated_before_its_original_still_replaces_it():
+    update = order("b", -1, follows=A, expires=f"{T0 + minutes(50)}")
+    assert minute_of_end(order(), update) == 50
+
+
+def test_of_two_updates_for_the_whole_county_the_later_stands():
+    second = order("c", 12, [], A, expires=f"{T0 + minutes(50)}")
+    assert minute_of_end(order(rings=[]), order("b", 9, [], A), second) == 50
+
+
+def test_a_cancellation_that_names_only_an_early_version_ends_a_long_chain():
+    desk = tracker()
+    hear(desk, order("0"))
+    for number in range(1, 70):
+        hear(desk, order(str(number), number, follows=[(str(number - 1), number - 1)]), minute=70)
+    (record,) = desk.everything().values()
+    assert len(record.event.statements_heard) == 60
+    assert told(hear(desk, cancel(minute=71, follows=[("30", 30)]), minute=71)) == ["cancelled"]
+
+
+def test_joined_orders_remember_the_worse_of_what_was_told():
+    fire = {"event": "Fire Warning", "eventCode": {"SAME": ["FRW"]}}
+    texts = [order(rings=[], **fire), order("b", 1, []), order("c", 9, [], [("a", 0), ("b", 1)])]
+    assert story(*texts) == "new! new! upgraded expired"
+
+
+def test_a_cut_correction_shortens_nothing():
+    correction = relayed_order(end=60, bbb="CCA")
+    assert minute_of_end(relayed_order(), correction[: correction.index("LAT...LON")]) == 120

@@ -81,3 +81,12 @@ def headline(words, awips="CFWDMX"):
 )
 def test_names_and_levels(text, expected):
     assert [(n.alert.event, n.alert.level) for n in notices(text) if n.change == "new"] == expected
+
+
+def test_a_retired_hazard_takes_the_colour_and_rank_of_its_successor():
+    old, new = (notices(zone_event(code))[0].alert for code in ("EH.W", "XH.W"))
+    assert (old.title, old.colour, old.priority) == (
+        "Excessive Heat Warning",
+        new.colour,
+        new.priority,
+    )

@@ -37,3 +37,21 @@ def test_prose():
     assert body.bullets(only.text) == ["WHAT...Strong wind.", "WHEN...Now."]
     assert body.instruction(only.text) == "Go to a basement."
     assert body.zone_names(only) == {"IAZ047": "Boone", "IAZ048": "Story"}
+
+
+def test_the_narrative_starts_below_a_segments_own_issuance_line():
+    text = "\nIAZ048-042300-\nStory-\n510 PM CDT Mon May 4 2026\n\nSnow is\ncoming.\n\n&&\nLATER"
+    assert body.narrative(text) == "Snow is coming."
+
+
+def test_the_cities_of_a_zone_are_not_taken_for_more_zones():
+    text = bulletin("IAZ048-042300-\nStory-\nIncluding the cities of Ames-\nNevada\n\nSnow.\n$$\n")
+    assert body.zone_names(decode(text).segments[0]) == {"IAZ048": "Story"}
+
+
+def test_only_a_very_long_sentence_is_divided():
+    assert passages("Go to the lowest floor of a sturdy building now.", 20) == [
+        "Go to the lowest …",
+        "floor of a sturdy …",
+        "building now.",
+    ]

@@ -11,6 +11,7 @@ from tests.support.products import T0, box, decode, minutes, order, warning
 from tests.support.stories import AMES, NEVADA, story
 from weathernode.cli.main import main
 from weathernode.products import body
+from weathernode.products._cap_xml import ends_like_cap, is_envelope, is_whole_envelope
 from weathernode.products.decode import decode_file
 from weathernode.products.states import ugc_for_same
 from weathernode.wire.files import File
@@ -371,3 +372,29 @@ def test_an_update_sounds_where_its_block_asks_for_more(first, then, sounds):
     expected = "new! escalated! expired" if sounds else "new! expired"
     assert story(*texts, areas=(), sites=(NEVADA,)) == expected
     assert story(*texts, areas=(), sites=(AMES,)) == "new! expired"
+
+
+@pytest.mark.parametrize("headline, title", [("Gas leak", "Gas leak"), ("", "Alert")])
+def test_an_alert_with_no_event_and_no_code_still_sounds(headline, title):
+    xml = cap(info(event="", code="", headline=headline))
+    assert (decode(xml).masthead.title, story(xml)) == (title, "new! expired")
+
+
+def test_a_block_with_no_words_adds_no_empty_paragraph():
+    assert words(cap(info(), info(area("Nevada"), description=""))) == f"Elm Street: {ORDER}"
+
+
+def test_a_stray_closing_tag_costs_nothing():
+    assert names(envelope(cap(name="a"), "</alert>", cap(name="b"))) == ["a", "b"]
+
+
+def test_a_huge_broken_alert_is_refused_without_being_mended():
+    with pytest.raises(ValueError, match="malformed XML"):
+        decode_all(cap().replace(ORDER, "Elm & Oak" + " word" * 250_000))
+
+
+def test_a_whole_download_is_told_from_a_cut_one():
+    whole, alone = envelope(cap()), cap()
+    assert [is_envelope(text) for text in (whole, whole[:-5], alone)] == [True, True, False]
+    assert [is_whole_envelope(text) for text in (whole, whole[:-5], alone)] == [True, False, False]
+    assert [ends_like_cap(text) for text in (whole, whole[:-5], alone)] == [True, False, True]

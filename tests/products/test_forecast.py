@@ -8,7 +8,7 @@ from tests.support.outbreak import observations
 from tests.support.products import (
     T0,
 )
-from weathernode.products.forecast import matrix_periods, periods
+from weathernode.products.forecast import matrix_periods, matrix_point, periods
 from weathernode.products.observations import observation
 
 MATRIX = """IAZ048-050900-
@@ -64,3 +64,43 @@ def test_damage_costs_at_most_the_forecast_or_observation(at, noise):
     text = observations()
     seen = observation(text[: at % len(text)] + noise + text[at % len(text) :], "KAMW", T0)
     assert seen is None or seen.station == "KAMW"
+
+
+def test_a_synopsis_is_not_a_period():
+    found = periods(".SYNOPSIS...A front nears.\n.TONIGHT...Calm.\n\n$$")
+    assert [period.name for period in found] == ["Tonight"]
+
+
+def test_a_matrix_names_its_point():
+    assert matrix_point(MATRIX) == ("Ames-Story IA", (-93.62, 42.0))
+    assert matrix_point(MATRIX.replace("N  93.62W", "S 170.70E"))[1] == (170.7, -42.0)
+    assert matrix_point(MATRIX.replace("42.00N", "")) is None
+
+
+def test_hours_left_over_from_the_evening_before_belong_to_that_day():
+    undated_evening = MATRIX.replace("05/04/26", " " * 8)
+    assert [p.name for p in matrix_periods(undated_evening, T0)] == ["Monday Night", "Tuesday"]
+
+
+def test_a_matrix_with_no_date_or_a_stale_one_gives_nothing():
+    assert matrix_periods(MATRIX.replace("/26", "").replace("05/", "May"), T0) == []
+    assert matrix_periods(MATRIX, T0.replace(month=7)) == []
+
+
+def test_calm_air_is_called_calm():
+    seen = observation("KAMW 042153Z 00000KT 10SM CLR 20/10 A2992=", "KAMW", T0)
+    assert (seen.wind, seen.weather, seen.fahrenheit) == ("calm", "Clear", 68)
+
+
+@pytest.mark.parametrize(
+    "report",
+    [
+        "202153Z 00000KT 10SM CLR 20/10",
+        "042575Z 00000KT 10SM CLR 20/10",
+        "042153Z NIL",
+        "042153Z 10SM ++RA 20/10",
+    ],
+    ids=["stale", "impossible time", "empty", "unknown weather"],
+)
+def test_a_report_that_says_nothing_sure_is_no_observation(report):
+    assert observation(f"KAMW {report}=", "KAMW", T0) is None

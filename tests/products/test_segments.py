@@ -38,3 +38,49 @@ def test_tags_motion_and_flood_codes():
         "DM",
         None,
     )
+
+
+def only_segment(text):
+    product = decode(text)
+    (only,) = product.segments
+    return only, list(product.problems)
+
+
+def test_a_polygon_with_no_inside_gives_way_to_its_county():
+    only, problems = only_segment(warning(polygon="4200 9300 4210 9310 4220 9320"))
+    assert (only.polygon, problems) == (None, ["the polygon's points lie on one line"])
+
+
+@pytest.mark.parametrize("line", ["2210Z 400DEG 30KT 4203 9382", "2210Z 270DEG 30KT", "SOON"])
+def test_a_bad_motion_line_costs_only_the_motion(line):
+    only, problems = only_segment(warning(tags=f"TIME...MOT...LOC {line}"))
+    assert (only.motion, len(only.polygon), problems) == (None, 4, ["unreadable storm motion line"])
+
+
+def test_a_motion_at_an_impossible_time_keeps_its_course():
+    only, _ = only_segment(warning(tags="TIME...MOT...LOC 2575Z 270DEG 30KT 4203 9382"))
+    assert (only.motion.time, only.motion.from_degrees) == (None, 270)
+
+
+def test_the_old_word_for_considerable_damage():
+    only, _ = only_segment(warning(tags="TORNADO DAMAGE THREAT...SIGNIFICANT"))
+    assert only.tags == {"TORNADO DAMAGE THREAT": "CONSIDERABLE"}
+
+
+def test_an_unknown_action_or_a_bad_time_does_not_cost_the_vtec_line():
+    only, problems = only_segment(warning(action="NEU").replace("T2245Z", "T22#5Z"))
+    assert (only.vtec[0].hazard, only.vtec[0].etn, only.vtec[0].end) == ("TO.W", 12, None)
+    assert problems == ["unknown VTEC action NEU", "unreadable VTEC time '260504T22#5Z'"]
+
+
+def test_a_flood_line_with_no_event_above_it_is_passed_over():
+    flood = "/AMEI4.2.ER.260504T2300Z.260505T0600Z.260505T1800Z.NO/\n"
+    only, problems = only_segment(warning(hazard="", more=flood))
+    assert (only.ugc, only.vtec, problems) == (("IAC169",), (), [])
+
+
+def test_vtec_lines_past_the_limit_are_left_out():
+    only, problems = only_segment(
+        warning(more="/O.NEW.KDMX.SV.W.0001.000000T0000Z-260504T2245Z/\n" * 20)
+    )
+    assert (len(only.vtec), problems) == (20, ["past the limit of 20 VTEC lines in a segment"])

@@ -1,3 +1,4 @@
+import string
 from datetime import UTC, datetime
 
 import pytest
@@ -122,14 +123,35 @@ def test_lookalikes_in_prose_are_not_segments():
     st.integers(1, 9),
 )
 def test_any_list_reads_back_however_it_wraps(groups, per_line):
-    words = [
-        prefix * (n == 0 or prefix != groups[n - 1][0])
-        + f"{first:03}"
-        + f">{first + more:03}" * bool(more)
-        for n, (prefix, first, more) in enumerate(groups)
-    ] + ["051200"]
-    text = "".join(f"{word}-" + "\n" * (n % per_line == 0) for n, word in enumerate(words))
-    (block,) = find_ugc_blocks(f"\n{text}\n", 0, [])
+    text, last_prefix = "", None
+    for number, (prefix, first, more) in enumerate(groups):
+        if prefix != last_prefix:
+            text += prefix
+        text += f"{first:03}>{first + more:03}-" if more else f"{first:03}-"
+        if number % per_line == 0:
+            text += "\n"
+        last_prefix = prefix
+    (block,) = find_ugc_blocks(f"\n{text}051200-\n", 0, [])
     assert set(block.codes) == {
         c for prefix, first, more in groups for c in codes(prefix, (first, first + more))
     }
+
+
+@pytest.mark.parametrize(
+    "line, expected, problem",
+    [
+        ("IAC169-015-", ("IAC169", "IAC015"), "UGC IAC169 has no purge time"),
+        ("IAC169-049999-", ("IAC169",), "the purge time 049999 is impossible"),
+        ("IAC169-1X-015-051200-", ("IAC169", "IAC015"), "unreadable UGC group '1X'"),
+    ],
+)
+def test_a_fault_in_the_line_costs_none_of_its_good_codes(line, expected, problem):
+    product = decode(bulletin(f"{line}\n\nText\n$$\n"))
+    assert (product.segments[0].ugc, product.problems) == (expected, (problem,))
+
+
+def test_codes_past_the_limit_are_left_out():
+    line = "".join(f"A{letter}Z000>999-" for letter in string.ascii_uppercase)
+    product = decode(bulletin(f"{line}051200-\n$$\n", "IAC169-051200-\n$$\n"))
+    assert [len(segment.ugc) for segment in product.segments] == [20_000]
+    assert "past the limit of 20,000 UGC codes" in product.problems

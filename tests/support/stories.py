@@ -25,11 +25,7 @@ def notices(*texts, **setup):
 
 def story(*texts, **setup):
     """Each change but updates, with ! where it sounds."""
-    return " ".join(
-        (n.reason or n.change) + "!" * n.alarm
-        for n in notices(*texts, **setup)
-        if n.change != "updated"
-    )
+    return " ".join(told(each for each in notices(*texts, **setup) if each.change != "updated"))
 
 
 def minute_of_end(*texts, **setup):
@@ -38,3 +34,15 @@ def minute_of_end(*texts, **setup):
 
 def later(minute, action="CON", make=warning, **details):
     return make(at=T0 + minutes(minute), action=action, **details)
+
+
+def told(notices):
+    return [(each.reason or each.change) + ("!" if each.alarm else "") for each in notices]
+
+
+def hear(following, *texts, minute=0):
+    """Gives a tracker some products at one moment, and returns what it tells the user."""
+    now = T0 + minutes(minute)
+    for text in texts:
+        following.apply(decode(text, now), now)
+    return following.settle(now)

@@ -54,3 +54,28 @@ def test_assembly_is_bounded():
     lost = [r for n in range(1005) for r in assembler.add(Frame(f"F{n}.TXT", 1, 2, T0, BLOCK))]
     assert len(lost) == 5
     assert "32 MB" in assembler.add(Frame("BIG.TXT", 1, 999_999, T0, BLOCK))[0].cause
+
+
+def mended_but_unconfirmed():
+    """The second broadcast has filled the gap, and repeated nothing to show that it is the same."""
+    assembler, (first, second, third) = Assembler(), blocks(b"a" * 1024 + b"b" * 1024 + b"c")
+    assert [assembler.add(frame) for frame in (second, third, first)] == [[], [], []]
+    return assembler, File("A.TXT", b"a" * 1024 + b"b" * 1024 + b"c", T0)
+
+
+def test_a_mended_file_is_delivered_once_after_a_short_wait():
+    assembler, whole = mended_but_unconfirmed()
+    assert [assembler.tick(second) for second in (1, 2, 30, 2000)] == [[], [whole], [], []]
+
+
+def test_a_mended_file_is_delivered_though_the_computer_slept_through_its_wait():
+    assembler, whole = mended_but_unconfirmed()
+    assert assembler.tick(2000) == [whole]
+
+
+def test_another_files_blocks_never_mend_a_broken_one():
+    data = b"a" * 1024 + b"b" * 1024 + b"c"
+    under_another_name = read(frames(data, "B.TXT", T0), 5000)[:2]
+    with_other_words = blocks(data.replace(b"b", b"z"))[:2]
+    for others in (under_another_name, with_other_words):
+        assert assemble(others + blocks(data, T0 + minutes(1))[1:]) == []

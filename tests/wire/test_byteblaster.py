@@ -2,7 +2,7 @@
 
 import pytest
 
-from weathernode.wire.byteblaster import ServerListReader, invert, logon
+from weathernode.wire.byteblaster import ServerListReader, asks_for_compression, invert, logon
 
 
 @pytest.mark.parametrize("ending", [rb"|\ServerList\/SatServers/sat:1+\SatServers\ ", b""])
@@ -15,3 +15,14 @@ def test_server_lists(ending):
 
 def test_logon():
     assert invert(logon("a@example.org")) == b"ByteBlast Client|NM-a@example.org|V2"
+
+
+def test_noise_between_frames_is_no_server_list():
+    reader = ServerListReader()
+    reader.add(b"a.example:2211")
+    assert reader.take() == []
+
+
+def test_only_a_version_2_logon_asks_for_compression():
+    assert asks_for_compression(logon("a@example.org"))
+    assert not asks_for_compression(invert(b"ByteBlast Client|NM-a@example.org|V1"))

@@ -23,6 +23,9 @@ contents = st.binary(min_size=1, max_size=40).map(lambda data: data * 90 + b"!")
         ("/PFA.TXT/PN 1 /PT 1 /CS 57344 /FD2/10/95 12:24:26 PM", "1995-02-10 12:24:26"),
         ("/PFA.TXT/PN 1 /PT 1 /CS 122880/FD6/3/2013 6:56:45 PM /DL1024", "2013-06-03 18:56:45"),
         ("/PFA.TXT/PN 1 /PT 1 /CS 122880/FD99/99/2013 6:56:45 PM", "None"),
+        ("/PFA.TXT/PN 1 /PT 1 /CS 122880/FD6/3/2013 18:56:45", "2013-06-03 18:56:45"),
+        ("/PFA.TXT/PN 1 /PT 1 /CS 122880/FD1/1/1970 12:00:00 AM", "None"),
+        ("/PFA.TXT/PN 1 /PT 1 /CS 122880/FD", "None"),
     ],
 )
 def test_header_forms(header, stamp, size):
@@ -52,3 +55,8 @@ def test_a_cut_frame_does_not_cost_the_next(cut):
     items = read(frames(BLOCK)[:cut] + frames(b"next"), 500)
     assert isinstance(items[0], BadFrame)
     assert assemble(items) == [b"next"]
+
+
+def test_a_block_beyond_the_end_of_its_file_is_refused():
+    stream = b"/PFA.TXT/PN 3 /PT 2 /CS 122880/FD6/3/2013 6:56:45 PM\r\n" + BLOCK
+    assert read(stream, 4096)[0] == BadFrame("A.TXT", "block 3 of 2")

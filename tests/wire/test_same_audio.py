@@ -7,6 +7,7 @@ from tests.support import radio
 from tests.support.products import T0
 from tests.support.radio import RATE, TORNADO, bursts, silence, with_noise
 from weathernode.products.same import is_plausible
+from weathernode.wire._same_bits import ToneMeter, read_bits, signs_of
 from weathernode.wire.same_audio import Burst, Demodulator, Garbled, Heard
 
 STORM = "ZCZC-WXR-SVR-019153+0100-1242211-KDMX/NWS-"
@@ -96,6 +97,8 @@ def test_headers_in_quick_succession_stay_apart():
     [
         "ZCZC-EAS-EVI-019169+0100-1242210-WOI-",
         "ZCZC-EAS-EVI-019169+0100-1242210-WOI-FM  -",
+        # A plus sign is a preamble byte but for its top bit.
+        "ZCZC-EAS-EVI-019169+0100-1242210-++++ZCZC-",
         # Shifted by a few bits, these digits look like the start of another burst.
         radio.header_at(T0, places=["055555", "999000", "555599", "055599", "955559"]),
     ],
@@ -123,3 +126,18 @@ def test_noise_gives_the_right_header_or_none():
 def test_speech_static_and_tones_give_nothing():
     sounds = [radio.babble(5), radio.static(20), radio.tone(2, 1562.5, 2083.3), silence(2)]
     assert events(np.concatenate(sounds)) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [radio.header_at(T0, places=["019169"] * 32), TORNADO.replace("019169", "ABCDEF")],
+    ids=["too many places", "letters for a place"],
+)
+def test_clear_bursts_that_break_the_pattern_are_garbled(text):
+    assert events(bursts(text, text))[-1] == Garbled(2)
+
+
+def test_sound_shorter_than_a_bursts_opening_says_nothing_of_its_bits():
+    known = signs_of(b"ZCZC" * 2)
+    cells = ToneMeter(RATE).measure(radio.burst("")[:1000])
+    assert read_bits(cells, known, middle=100).tolist() == [0] * len(known)

@@ -12,8 +12,8 @@ from weathernode.store.recordings import (
     find_recording,
     save_recording,
 )
-from weathernode.wire.same_audio import Demodulator
-from weathernode.wire.voice import LONGEST_MESSAGE_S, Framer, Message, SignalMeter
+from weathernode.wire.same_audio import Burst, Demodulator
+from weathernode.wire.voice import LONGEST_MESSAGE_S, QUIETEST_DB, Framer, Message, SignalMeter
 
 
 def frames(sound):
@@ -84,3 +84,28 @@ def test_the_oldest_recordings_make_room(tmp_path):
     newest = str(MOST_RECORDINGS + 1)
     assert find_recording(home, ["text", newest, "more"]).stem == newest
     assert find_recording(home, ["text", "", f"../radio/{newest}"]) is None
+
+
+def test_the_meter_remembers_the_loudest_moment_after_a_pause():
+    meter = metered(np.concatenate([tone(1, 1000) * 0.4, silence(1)]))
+    assert (round(meter.loud_db), meter.level_db) == (-23, QUIETEST_DB)
+
+
+@pytest.mark.parametrize("sound", [babble(0.5), tone(3, 1050)], ids=["a moment", "only the tone"])
+def test_a_message_that_was_cut_off_at_once_is_empty(sound):
+    assert len(kept(sound)) == 0
+
+
+def test_the_time_of_a_burst_that_was_found_is_left_out_whatever_it_sounds_like():
+    message = Message()
+    message.add(frames(babble(6)))
+    message.leave_out(Burst(start_s=2, end_s=4))
+    assert len(message.speech()) / RATE == pytest.approx(3.75, abs=0.1)
+
+
+def test_a_message_that_never_ends_is_full_after_the_longest_broadcast():
+    message, second = Message(), frames(babble(1.1))[:20]
+    message.add(second * 154)
+    assert not message.full
+    message.add(second)
+    assert message.full

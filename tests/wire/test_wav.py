@@ -48,11 +48,12 @@ def test_kinds_of_wav(make):
     ("data", "cause"),
     [
         (b"RIFF\0\0\0\0WAVEfmt ", "damaged"),
+        (riff(b"").replace(b"WAVE", b"WAVE" + b"JUNK\0\0\0\0" * 100), "damaged"),
         (riff(b"", coding=85), "compressed"),
         (riff(b"", rate=1), "limits are 8,000"),
         (riff(b"", channels=0), "0 channels"),
     ],
-    ids=["damaged", "compressed", "rate", "channels"],
+    ids=["damaged", "endless chunks", "compressed", "rate", "channels"],
 )
 def test_an_unreadable_wav_says_why(data, cause):
     with pytest.raises(ValueError, match=cause):

@@ -18,3 +18,8 @@ def test_wx14_messages_give_back_the_stream(size):
     assert (
         b"".join(reader.feed(wrapped[n : n + size]) for n in range(0, len(wrapped), size)) == stream
     )
+
+
+@pytest.mark.parametrize("false_mark", [b"\xbb\xd2\x00\x09\x77", b"\xbb\xd2\xff\xff\x0b"])
+def test_noise_that_looks_like_a_mark_swallows_nothing(false_mark):
+    assert Wx14Reader().feed(false_mark + b"\xbb\xd2\x00\x04\x0bQBT") == b"QBT"

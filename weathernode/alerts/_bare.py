@@ -25,9 +25,7 @@ def minutes_near(bare: Statement) -> Iterator[datetime]:
 
 
 def is_known_as(bare: Statement, event: Event, issued: datetime, coverage: Coverage) -> bool:
-    """Whether the numbered event, by its product of that time, already says all that this does."""
-    if same_family(event.hazard) != same_family(bare.hazard):
-        return False
+    """Whether this event of the same hazard, by its product of that time, says all that it does."""
     if not _covered(bare, event.places, coverage) or _left_out(bare, event.places, coverage):
         return False
     if bare.by_radio:
