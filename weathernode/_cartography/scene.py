@@ -23,6 +23,9 @@ class Raster(Protocol):
     def pixels(self, view: Viewport, /) -> NDArray[np.uint32]:
         """Premultiplied ARGB that covers exactly the view, in any number of rows and columns."""
 
+    def caption(self, view: Viewport, /) -> str:
+        """Its source and time, for a still picture. Empty if there is nothing in this view."""
+
 
 @dataclass(frozen=True, slots=True)
 class Mark:

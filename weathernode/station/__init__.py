@@ -76,7 +76,7 @@ class Station:
         self.atlas = load_atlas(home.boundaries, self.faults)
         self.detail = Detail(home.detail)
         self.surveyor = Surveyor(self.detail, lambda: self.atlas, drill)
-        self.radar = Radar(self.supervisor, self.time.now, drill)
+        self.radar = Radar(self.supervisor, self.time.now, drill, self.archive)
         self._librarian = Librarian(self.archive, self.journal, self.atlas, self.faults, self.time)
         self.coverage = build_coverage(self.atlas, settings.areas, settings.sites)
         self._tracker = Tracker(self.coverage, settings.rulebook)
@@ -138,6 +138,7 @@ class Station:
             reports=self.view.reports if settings.display.storm_reports else (),
             layers=tuple((self.home.layers / layer.file, layer.colour) for layer in own_layers),
             switches=settings.map,
+            radar=self.radar.still(),
             detail=self.detail,
             detail_revision=self.detail.revision + self.detail.street_map.poll(),
             detail_settings=settings.detail,

@@ -10,3 +10,5 @@ def draw(sheet: Sheet, scene: Scene) -> None:
         sheet.give_way()
         whole_sheet = Box(0, 0, sheet.view.width, sheet.view.height)
         sheet.picture(scene.radar.pixels(sheet.view), whole_sheet)
+        if caption := scene.radar.caption(sheet.view):
+            sheet.credits.append(caption)

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QWidget
 from weathernode.gui.background import Job
 from weathernode.gui.desk import Desk
 from weathernode.gui.dialogs import Dialog
+from weathernode.gui.settings._radar import RadarPage
 from weathernode.gui.settings.editor import Confirmation, Editor
 from weathernode.gui.settings.feeds import FeedsPage
 from weathernode.gui.settings.general import DeskPage, KioskPage
@@ -34,7 +35,7 @@ from weathernode.store.settings_file import SettingsError, checked, export_setti
 PAGES: dict[str, type[Page]] = {
     "Places": PlacesPage, "Feeds": FeedsPage, "Sounds": SoundsPage, "Rules": RulesPage,
     "Outputs": OutputsPage, "What will alarm": OutlookPage, "Sharing": SharingPage,
-    "Map": MapPage, "Kiosk": KioskPage, "This desk": DeskPage,
+    "Map": MapPage, "Radar": RadarPage, "Kiosk": KioskPage, "This desk": DeskPage,
 }  # fmt: skip
 
 
