@@ -9,8 +9,9 @@ import shapely
 from numpy.typing import NDArray
 
 from weathernode._cartography.line_pack import LEVELS, bundled_lines, level_for
-from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.linework import Linework
 from weathernode._cartography.viewport import Box, Viewport, project
+from weathernode.geography._boxes import boxes_meeting
 from weathernode.geography.atlas import Atlas, bundled_pack
 from weathernode.geography.pack import Points, polygons_of
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import msgspec
 import numpy as np
 
-from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.linework import Linework
 from weathernode._cartography.viewport import Box, Viewport
 from weathernode.bundled import resource
+from weathernode.geography._boxes import boxes_meeting
 
 
 class Level(NamedTuple):

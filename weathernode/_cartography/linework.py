@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from weathernode._cartography.viewport import Box, Viewport, project
 from weathernode.alerts.shapes import western
+from weathernode.geography._boxes import boxes_meeting
 from weathernode.geography.pack import Points
 from weathernode.products.model import Point
 
@@ -140,10 +141,3 @@ class Linework:
         keep[seen.starts + seen.counts - 1] = True
         counts = np.add.reduceat(keep, seen.starts, dtype=np.int32)
         return Linework(pixels.compress(keep, axis=0), counts, seen.owners)
-
-
-def boxes_meeting(boxes: Points, other: tuple[float, float, float, float]) -> NDArray[np.bool_]:
-    """Each box is its least x and y, and then its greatest."""
-    least_x, least_y, most_x, most_y = other
-    across = (boxes[:, 0] <= most_x) & (boxes[:, 2] >= least_x)
-    return across & (boxes[:, 1] <= most_y) & (boxes[:, 3] >= least_y)

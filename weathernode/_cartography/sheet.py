@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from weathernode._cartography.colours import WHITE
 from weathernode._cartography.labels import Labels, Lettering, Placed
-from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.linework import Linework
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.viewport import Box, Pixel, Viewport
+from weathernode.geography._boxes import boxes_meeting
 from weathernode.geography.atlas import Atlas, Bounds
 from weathernode.geography.pack import Points
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from weathernode.bundled import resource
+from weathernode.geography._boxes import boxes_meeting
 from weathernode.geography.pack import Pack, Points, Region, RegionKind
 from weathernode.products import states
 from weathernode.products.states import is_whole_state
@@ -33,7 +34,7 @@ class Atlas:
 
     def __init__(self, updates: Sequence[Path] = ()) -> None:
         packs = [bundled_pack(), *map(Pack, updates)]
-        self._sources = [(pack, index) for pack in packs for index in range(len(pack.regions))]
+        self._packs = packs
         self.regions = [region for pack in packs for region in pack.regions]
         self.bounds: Points = np.concatenate([pack.bounds for pack in packs])
         self.label_points: Points = np.concatenate([pack.label_points for pack in packs])
@@ -55,11 +56,13 @@ class Atlas:
         found = [self._index[kind, code] for kind in kinds if (kind, code) in self._index]
         # A retired code may live on in the other table, for quite different ground.
         if len(found) == 2 and self.regions[found[0]].retired > self.regions[found[1]].retired:
-            return found[int(np.abs(self.bounds[found[0]] - self.bounds[found[1]]).max() > 0.1)]
+            retired, current = found
+            same_ground = np.abs(self.bounds[retired] - self.bounds[current]).max() <= 0.1
+            return retired if same_ground else current
         return next(iter(found), None)
 
     def rings(self, index: int) -> tuple[Points, NDArray[np.int32]]:
-        pack, position = self._sources[index]
+        pack, position = self._source(index)
         return pack.rings(position)
 
     def name(self, code: str, fire: bool = False) -> str:
@@ -87,10 +90,7 @@ class Atlas:
 
     def within(self, bounds: Bounds, kind: RegionKind, retired: bool = False) -> list[int]:
         """Regions whose bounding boxes meet these bounds."""
-        west, south, east, north = bounds
-        boxes = self.bounds
-        hits = (boxes[:, 0] <= east) & (boxes[:, 2] >= west)
-        hits &= (boxes[:, 1] <= north) & (boxes[:, 3] >= south)
+        hits = boxes_meeting(self.bounds, bounds)
         near = np.flatnonzero(hits if retired else hits & ~self._retired)
         return [int(index) for index in near[self._kinds[near] == kind]]
 
@@ -141,8 +141,16 @@ class Atlas:
     def codes(self, indices: Iterable[int]) -> list[str]:
         return [self.regions[index].code for index in indices]
 
+    def _source(self, index: int) -> tuple[Pack, int]:
+        """The pack that holds a region, and its position there."""
+        for pack in self._packs:
+            if index < len(pack.regions):
+                return pack, index
+            index -= len(pack.regions)
+        raise IndexError(index)
+
     def _shape(self, index: int) -> BaseGeometry:
-        pack, position = self._sources[index]
+        pack, position = self._source(index)
         return pack.shape(position)
 
     def _retire_missing(self, newer: list[Region]) -> None:

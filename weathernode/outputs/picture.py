@@ -26,7 +26,15 @@ def draw_picture(picture: MapPicture, backdrop: Scene | None = None) -> bytes:
     if backdrop is None:
         coverage = build_coverage(atlas, picture.areas[:_MOST_AREAS], ())
         backdrop = Scene(LIGHT, targets=tuple(coverage.targets.values()))
-    mark = Mark(picture.colour, picture.polygons, picture.codes, picture.fire, selected=True)
+    mark = Mark(
+        picture.colour,
+        picture.polygons,
+        picture.codes,
+        picture.fire,
+        selected=True,
+        level=picture.level,
+        title=picture.title,
+    )
     view = Viewport.fitting(bounds_of(mark, atlas) or LOWER_48, _WIDTH, _HEIGHT)
     sheet = PillowSheet(view, atlas, _ENLARGED, FOR_ALARMS.give_way)
     layers.draw_all(sheet, replace(backdrop, marks=(mark,), size=_ENLARGED))

@@ -7,14 +7,17 @@ import numpy as np
 
 from weathernode._cartography import event_style
 from weathernode._cartography.colours import standing_out
-from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.linework import Linework
 from weathernode._cartography.scene import Mark, Scene
 from weathernode._cartography.sheet import Paint, Sheet
 from weathernode.alerts.shapes import Ring, ring_shape
+from weathernode.geography._boxes import boxes_meeting
 
 # Further out a polygon is only a few pixels across, and is filled so that it can be seen.
 _HOLLOW_FROM_ZOOM = 60
 _FULL_WIDTH_FROM_ZOOM = 250
+# Cross-hatching would be taken for streets, and bury their names.
+_STREETS_FROM_ZOOM = 3000
 
 
 def draw_fills(sheet: Sheet, scene: Scene) -> None:
@@ -24,7 +27,7 @@ def draw_fills(sheet: Sheet, scene: Scene) -> None:
     for mark, rings in sheet.once(_in_view, scene):
         if mark.selected:
             sheet.fill(rings, Paint(mark.colour, opacity=0.12))
-        if mark.level == "critical":
+        if mark.level == "critical" and sheet.zoom < _STREETS_FROM_ZOOM:
             sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), 0.33, "crossed"))
 
 
