@@ -24,6 +24,7 @@ BENCHMARKS = {
     "relay": "live",
     "kills": "live",
     "panning": "display",
+    "wall": "display",
     "board": "board",
     "search": "storage",
     "burst": "messages",
