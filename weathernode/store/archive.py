@@ -14,6 +14,7 @@ from weathernode.products.decode import decode_file
 from weathernode.products.hazards import DISCUSSION_PRODUCTS, KNOWN
 from weathernode.products.images import image_title, short_name
 from weathernode.products.model import Product
+from weathernode.products.states import is_whole_state
 from weathernode.runtime.faults import Faults
 from weathernode.store import retention, search_words
 from weathernode.store.database import Database, StoreError
@@ -204,7 +205,7 @@ def _marks(product: Product) -> str:
     if hazardous or product.awips_id in DISCUSSION_PRODUCTS:
         words.append("0hazard")
     words += {f"0in{code[:2]}0" for code in codes}
-    words += {f"0all{code[:2]}0" for code in codes if code.endswith("ALL")}
+    words += {f"0all{code[:2]}0" for code in codes if is_whole_state(code)}
     return (
         " ".join([*words, product.category, short_name(product.name)])
         .encode(errors="replace")
