@@ -64,6 +64,7 @@ class Dispatch:
         self._health: tuple[object, float] = (None, 0.0)
         self._muted_until_s = 0.0
         self._muted_calls: set[str] = set()
+        self._followed: tuple[Alert, ...] = ()
         # Each sounding alarm, its call, and since when.
         self._calls: dict[str, tuple[Alert, Call, float]] = {}
         # When each alarm was raised, by the clock that cannot be set.
@@ -132,14 +133,11 @@ class Dispatch:
 
     def follow(self, alerts: Sequence[Alert], now: datetime) -> None:
         """Bring the sound and the switches into line with the user's alerts."""
-        now_s, earlier, self._calls = self._time.clock.steady_s(), self._calls, {}
-        for alert in alerts:
-            if alert.sounding and (alarm := alert.alarm):
-                name = alert.alarm_id
-                known, call, since_s = earlier.get(name, (None, None, now_s))
-                if known is not alert or call is None:
-                    call = _call(name, alert, alarm.response, now)
-                self._calls[name] = (alert, call, since_s)
+        now_s = self._time.clock.steady_s()
+        if alerts is not self._followed:
+            self._followed = tuple(alerts)
+            self._note_calls(alerts, now, now_s)
+            self._note_ages(alerts, now, now_s)
         muted = self.muted_for_s > 0
         self.sounder.want(
             call
@@ -147,9 +145,19 @@ class Dispatch:
             if not muted or (call.level == "critical" and call.id not in self._muted_calls)
             if not self.kiosk or now_s - since_s < self._settings.kiosk.sound_s
         )
-        self._follow_with_switches(alerts, now, now_s)
+        self._follow_with_switches(alerts, now_s)
 
-    def _follow_with_switches(self, alerts: Sequence[Alert], now: datetime, now_s: float) -> None:
+    def _note_calls(self, alerts: Sequence[Alert], now: datetime, now_s: float) -> None:
+        earlier, self._calls = self._calls, {}
+        for alert in alerts:
+            if alert.sounding and (alarm := alert.alarm):
+                name = alert.alarm_id
+                known, call, since_s = earlier.get(name, (None, None, now_s))
+                if known is not alert or call is None:
+                    call = _call(name, alert, alarm.response, now)
+                self._calls[name] = (alert, call, since_s)
+
+    def _note_ages(self, alerts: Sequence[Alert], now: datetime, now_s: float) -> None:
         earlier, self._raised_s = self._raised_s, {}
         for alert in alerts:
             if alert.alarm:
@@ -159,6 +167,7 @@ class Dispatch:
                 )
                 self._raised_s[name] = earlier.get(name, now_s - max(age_s, 0))
 
+    def _follow_with_switches(self, alerts: Sequence[Alert], now_s: float) -> None:
         def waited(alert: Alert, minutes: int) -> bool:
             if alert.alarm is None:
                 return False

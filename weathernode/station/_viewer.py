@@ -38,7 +38,9 @@ class Viewer:
         self._revision = -1
         self._alerts: tuple[Alert, ...] = ()
         self._discussions: tuple[Alert, ...] = ()
-        self._mine: list[Alert] = []
+        # The same tuple until one of them changes, so that those who follow it can skip their work.
+        self._mine: tuple[Alert, ...] = ()
+        self._deaf: Alert | None = None
         self._hidden: tuple[Alert, ...] = ()
         self.view = StationView(time.now(), missed=missed.newest_first)
 
@@ -53,20 +55,25 @@ class Viewer:
 
     def look(self) -> StationView:
         now, outputs = self._time.now(), self._outputs
+        changed = self.behind or self._deaf is not self._feeds.deaf
         if self.behind:
             self._revision = self._tracker.revision
             every = self._tracker.alerts.values()
             self._alerts = tuple(a for a in every if a.hazard not in DISCUSSIONS or a.mine)
             self._discussions = tuple(a for a in every if a.hazard in DISCUSSIONS)
-            self._mine = [alert for alert in self._alerts if alert.response]
             hidden = (alert for alert in self._alerts if alert.hidden_at)
             self._hidden = tuple(sorted(hidden, key=lambda alert: alert.worst_first))
-        mine = [*self._mine, self._feeds.deaf] if self._feeds.deaf else self._mine
+        if changed:
+            self._deaf = self._feeds.deaf
+            mine = [alert for alert in self._alerts if alert.response]
+            if self._deaf:
+                mine.append(self._deaf)
+            self._mine = tuple(sorted(mine, key=lambda alert: alert.worst_first))
         muted_s = outputs.muted_for_s
         self.view = StationView(
             time=now,
             alerts=self._alerts,
-            mine=tuple(sorted(mine, key=lambda alert: alert.worst_first)),
+            mine=self._mine,
             reports=self._recent_reports(now),
             feeds=self._feeds.statuses,
             faults=self._faults.current(),
