@@ -19,6 +19,7 @@ BENCHMARKS = {
     "catch_up": "live",
     "overtaking": "load",
     "folder": "feeds",
+    "backlog": "backlog",
     "alerts_service": "feeds",
     "idle": "live",
     "relay": "live",
@@ -38,6 +39,7 @@ BENCHMARKS = {
     "soak": "endurance",
     "scaling": "endurance",
     "limits": "hostile",
+    "bounds": "bounds",
     "fuzz": "hostile",
 }
 
@@ -49,6 +51,8 @@ def main():
     parser.add_argument("--capture", type=Path, help="a real ByteBlaster capture")
     parser.add_argument("--seeds", type=int, default=5000, help="how many to simulate")
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--kills", type=int, default=200, help="how often to kill the station")
+    parser.add_argument("--seconds", type=int, default=60, help="how long to fuzz")
     parser.add_argument("--only", choices=BENCHMARKS, help=argparse.SUPPRESS)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
