@@ -22,6 +22,9 @@ class Logbook:
         self.settings = Settings()
         # Alarms that are yet to be played, each with the cause that the log now gives.
         self._unplayed: dict[str, str] = {}
+        # The user's alerts when last looked at, and those of them that sound, by alarm.
+        self._mine: tuple[Alert, ...] = ()
+        self._calling: dict[str, Alert] = {}
         # By address: each feed's label, and whether it was receiving.
         self._feeds: dict[str, tuple[str, bool]] = {}
 
@@ -43,9 +46,11 @@ class Logbook:
                 self._unplayed.pop(outcome.call, None)
         if not self._unplayed:
             return
-        calling = {alert.alarm_id: alert for alert in view.mine if alert.sounding}
+        if view.mine is not self._mine:
+            self._mine = view.mine
+            self._calling = {alert.alarm_id: alert for alert in view.mine if alert.sounding}
         for alarm_id, cause in list(self._unplayed.items()):
-            alert = calling.get(alarm_id)
+            alert = self._calling.get(alarm_id)
             if cause == _WAITING:
                 cause = self._why_held(alert, view) if alert else _TOO_LATE
             if cause != self._unplayed[alarm_id]:
