@@ -44,19 +44,15 @@ class Surveyor:
         found = self._gauges.ask(frozenset({identifier}), wait_s) if identifier else None
         return found.get(identifier) if found else None
 
-    def gauges_of(self, alerts: Iterable[Alert], wait_s: float = 0.0) -> list[tuple[Alert, Gauge]]:
-        """Those that have a gauge whose place is known. A new one may need a second asking."""
-        on_rivers = [alert for alert in alerts if alert.statement.gauge]
-        if not on_rivers:
-            return []
-        identifiers = frozenset(alert.statement.gauge for alert in on_rivers)
-        found = self._gauges.ask(identifiers, wait_s)
-        if found is None:
-            # So that the others do not blink on a map whenever one is added.
-            found = self._last_gauges
-        self._last_gauges = found
-        located = (alert for alert in on_rivers if alert.statement.gauge in found)
-        return [(alert, found[alert.statement.gauge]) for alert in located]
+    def gauges_of(self, alerts: Iterable[Alert], wait_s: float) -> tuple[Gauge, ...]:
+        """Those whose place is known. A new one may need a second asking."""
+        identifiers = frozenset(alert.statement.gauge for alert in alerts if alert.statement.gauge)
+        if not identifiers:
+            return ()
+        # The last answer stands in, so that the others do not blink whenever one is added.
+        if (found := self._gauges.ask(identifiers, wait_s)) is not None:
+            self._last_gauges = found
+        return tuple(gauge for name, gauge in self._last_gauges.items() if name in identifiers)
 
     def _find_path(self, swath: Swath) -> WarningPath:
         return self._survey(swath, self._atlas(), self._detail.revision)
@@ -68,7 +64,7 @@ class Surveyor:
         return WarningPath(site_stops(swath), towns, self._detail.people_in(ground), self._drill)
 
     def _find_gauges(self, identifiers: frozenset[str]) -> dict[str, Gauge]:
-        return {name: gauge for name in identifiers if (gauge := self._detail.gauge(name))}
+        return {name: gauge for name in sorted(identifiers) if (gauge := self._detail.gauge(name))}
 
 
 def _ground_of(swath: Swath, atlas: Atlas) -> BaseGeometry:
