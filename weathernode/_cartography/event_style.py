@@ -88,6 +88,14 @@ def label_outline(sheet: Sheet, mark: Mark, outline: Linework) -> None:
     sheet.labels.want(label)
 
 
+def anchors_on(sheet: Sheet, outline: Linework) -> list[Pixel]:
+    """For a label that sits on the line itself."""
+    in_pixels = outline.in_pixels(sheet.view, grain=4)
+    if not len(in_pixels):
+        return []
+    return _in_sight(sheet, in_pixels.every(4, _MOST_POINTS_ALONG))
+
+
 def short_title(title: str) -> str:
     if len(title) <= _LONGEST_WHOLE_TITLE or not title.endswith(" Warning"):
         return title

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 
 from weathernode._cartography.colours import Theme
 from weathernode._cartography.viewport import Viewport, enclosing
-from weathernode._detail import Detail
+from weathernode._detail import Detail, Gauge
+from weathernode.alerts.briefing import expectation, is_discussion
 from weathernode.alerts.coverage import Target
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.severity import Level
 from weathernode.alerts.shapes import ring_shape
 from weathernode.geography.atlas import Atlas, Bounds
+from weathernode.products._tropical import Advisory
 from weathernode.products.model import Motion, Point, StormReport
 from weathernode.store.settings import DetailSettings, MapSettings
 
@@ -41,6 +43,9 @@ class Mark:
     tentative: bool = False
     level: Level = "warning"
     title: str = ""
+    # A mesoscale discussion has a layer of its own, and says what it expects in its caption.
+    discussion: bool = False
+    caption: str = ""
 
     @classmethod
     def of(cls, alert: Alert, selected: bool = False, upcoming: bool = False) -> "Mark":
@@ -54,6 +59,8 @@ class Mark:
             tentative=alert.statement.test or upcoming,
             level=alert.level,
             title=f"{alert.label}: {alert.title}" if alert.label else alert.title,
+            discussion=is_discussion(alert),
+            caption=expectation(alert),
         )
 
 
@@ -70,6 +77,10 @@ class Scene:
     size: float = 1.0
     switches: MapSettings = field(default_factory=MapSettings)
     radar: Raster | None = None
+    discussions: tuple[Mark, ...] = ()
+    storms: tuple[Advisory, ...] = ()
+    # Those of the river warnings in force.
+    gauges: tuple[Gauge, ...] = ()
     # Roads and tiles that the user has fetched. The revision changes with them.
     detail: Detail | None = None
     detail_revision: int = 0

@@ -2,25 +2,28 @@
 
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
+from itertools import islice
 
 from PySide6.QtCore import QBuffer, QIODevice
 
+from weathernode._cartography.scene import Mark
 from weathernode._detail.gauge_wording import gauge_words
 from weathernode.alerts import briefing, wording
 from weathernode.alerts._path import path_lines, people_words, swath_of
 from weathernode.alerts.board import board
-from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.rule_wording import counted
-from weathernode.alerts.severity import RANK
-from weathernode.gui._calm import doubt
+from weathernode.alerts.severity import LEVELS, RANK, Level
+from weathernode.gui._calm import doubt, in_force
 from weathernode.gui._paper import Paper
 from weathernode.gui.map.camera import LOWER_48, Camera
 from weathernode.gui.map.canvas import enclosing
 from weathernode.gui.map.paths import RegionPaths
-from weathernode.gui.map.scene import Mark, Scene, draw_scene
+from weathernode.gui.map.scene import draw_scene
 from weathernode.gui.theme import LIGHT
+from weathernode.products.hazards import DISCUSSIONS, code_for_name
 from weathernode.station import Station
 from weathernode.store.journal import LogLine
 from weathernode.store.situation import Call, Situation, Spell, situation, sound_words, time_of, who
@@ -30,6 +33,7 @@ _MAP_WIDTH, _MAP_HEIGHT = 1460, 820
 # A year of a state's warnings would be a book. The log's export has every line.
 _MOST_ROWS = 2000
 _MOST_MARKS = 500
+_MOST_IN_LEGEND = 12
 _MOST_PLACES = 60
 _MOST_PATHS = 30
 _MOST_IN_PATH = 8
@@ -92,36 +96,45 @@ def _write_figures(paper: Paper, found: Situation) -> None:
 
 
 def _draw_map(paper: Paper, station: Station, found: Situation, view: StationView | None) -> None:
-    legend: dict[str, str] = {}
-    marks: list[Mark] = []
-    live = [alert for alert in view.mine if alert.key != DEAF] if view else []
+    live = in_force(view) if view else []
     keys = {alert.key for alert in live}
     spells = [spell for spell in found.spells if spell.ended or spell.key not in keys]
-    for spell in sorted(spells, key=_worst_first)[:_MOST_MARKS][::-1]:
-        for ground in dict.fromkeys(spell.grounds):
-            over = spell.ended is not None
-            marks.append(
-                Mark(ground.colour, ground.polygons, ground.codes, ground.fire, tentative=over)
-            )
-            legend[ground.colour] = ground.event
-    for alert in reversed(live):
-        marks.append(Mark(alert.colour, alert.polygons, alert.filled_codes, alert.in_fire_zones))
-        legend[alert.colour] = alert.event
-    targets = tuple(station.coverage.targets.values())
-    boxes = [target.shape.bounds for target in targets if target.shape is not None]
+    drawn = sorted(spells, key=_worst_first)[:_MOST_MARKS]
+    marks = [mark for spell in reversed(drawn) for mark in _marks_of(spell)]
+    marks += [Mark.of(alert) for alert in reversed(live)]
+    scene = replace(station.backdrop(_SURVEY_WAIT_S), marks=tuple(marks), size=1.6)
+    if view is None:
+        # These are how things stand now, and not how they stood then.
+        scene = replace(scene, radar=None, reports=(), discussions=(), storms=(), gauges=())
+    boxes = [target.shape.bounds for target in scene.targets if target.shape is not None]
     camera = Camera.fitting(enclosing(boxes) if boxes else LOWER_48, _MAP_WIDTH, _MAP_HEIGHT, 1.25)
-    scene = Scene(LIGHT, tuple(marks), targets, size=1.6)
     paper.picture(draw_scene(scene, camera, RegionPaths(station.atlas)))
-    entries = {name: colour for colour, name in list(legend.items())[::-1][:12]}
-    paper.legend(entries | {"Your places": LIGHT.accent})
-    if any(mark.tentative for mark in marks):
+    colours = {mark.title: mark.colour for mark in reversed(marks) if not mark.discussion}
+    paper.legend(dict(islice(colours.items(), _MOST_IN_LEGEND)) | {"Your places": LIGHT.accent})
+    if any(spell.ended for spell in drawn):
         paper.words("Pale, dashed shapes had ended by the end of the period.", ink=LIGHT.muted)
-    if undrawn := sum(not spell.grounds for spell in spells) + max(len(spells) - _MOST_MARKS, 0):
+    if undrawn := len(spells) - sum(bool(spell.grounds) for spell in drawn):
         paper.words(f"Not drawn: {counted(undrawn, 'alert')}.", ink=LIGHT.muted)
 
 
+def _marks_of(spell: Spell) -> list[Mark]:
+    return [
+        Mark(
+            colour=ground.colour,
+            polygons=ground.polygons,
+            codes=ground.codes,
+            fire=ground.fire,
+            tentative=spell.ended is not None,
+            level=_level_of(spell),
+            title=spell.line.event,
+            discussion=code_for_name(ground.event) in DISCUSSIONS,
+        )
+        for ground in dict.fromkeys(spell.grounds)
+    ]
+
+
 def _write_now(paper: Paper, station: Station, view: StationView) -> None:
-    alerts, now = [alert for alert in view.mine if alert.key != DEAF], view.time
+    alerts, now = in_force(view), view.time
     paper.heading(f"In force now: {counted(len(alerts), 'alert')}")
     if not (alerts or view.hidden):
         paper.words("None that this desk has heard of.")
@@ -239,7 +252,12 @@ def _write_table(
 
 
 def _worst_first(spell: Spell) -> int:
-    return -next((rank for level, rank in RANK.items() if level == spell.line.level), 0)
+    return -RANK[_level_of(spell)]
+
+
+def _level_of(spell: Spell) -> Level:
+    """The log holds it as plain text."""
+    return next((level for level in LEVELS if level == spell.line.level), "advisory")
 
 
 def _outcome(call: Call) -> str:

@@ -8,7 +8,7 @@ intake queue.
 from dataclasses import replace
 
 from weathernode._cartography.colours import LIGHT
-from weathernode._cartography.scene import Scene
+from weathernode._cartography.scene import Mark, Scene
 from weathernode._detail import Detail
 from weathernode._radar.keeper import Radar
 from weathernode.alerts.coverage import Coverage
@@ -49,6 +49,7 @@ __all__ = ["Station", "Subscriber"]
 
 MOST_INITIALS, LONGEST_NOTE = 12, 500
 _TICK_S = 1.0
+_GAUGES_WAIT_S = 0.1
 _SLEEP_GAP_S = 60.0
 
 
@@ -85,7 +86,7 @@ class Station:
             self.journal, self.secrets, self.faults, self.supervisor, self.time, self._hear_desk
         )
         self.outputs.find_path = self.surveyor.path_through
-        self.outputs.backdrop = self.backdrop
+        self.outputs.backdrop = lambda: self.backdrop(_GAUGES_WAIT_S)
         surroundings = Surroundings(
             self.intake,
             self.time,
@@ -128,17 +129,23 @@ class Station:
     def view(self) -> StationView:
         return self._viewer.view
 
-    def backdrop(self) -> Scene:
-        """What every map shows besides its events. Any thread may ask."""
-        settings = self.settings
+    def backdrop(self, wait_s: float = 0.0) -> Scene:
+        """What every map shows besides its events. Any thread may ask.
+
+        With no time to wait, the gauge of a new river warning comes only at the next asking.
+        """
+        settings, view = self.settings, self.view
         own_layers = (layer for layer in settings.layers if layer.visible)
         return Scene(
             LIGHT,
             targets=tuple(self.coverage.targets.values()),
-            reports=self.view.reports if settings.display.storm_reports else (),
+            reports=view.reports if settings.display.storm_reports else (),
             layers=tuple((self.home.layers / layer.file, layer.colour) for layer in own_layers),
             switches=settings.map,
             radar=self.radar.still(),
+            discussions=tuple(map(Mark.of, view.discussions)),
+            storms=view.storms,
+            gauges=self.surveyor.gauges_of(view.alerts, wait_s),
             detail=self.detail,
             detail_revision=self.detail.revision + self.detail.street_map.poll(),
             detail_settings=settings.detail,

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from weathernode._cartography.layers import (
     areas,
     boundaries,
+    discussions,
+    gauges,
     highways,
     land,
     local_roads,
@@ -17,6 +19,7 @@ from weathernode._cartography.layers import (
     reports,
     street_map,
     towns,
+    tropical,
     waters,
 )
 from weathernode._cartography.scene import Scene
@@ -33,6 +36,7 @@ _UNDER_RADAR: tuple[Layer, ...] = (
     waters.draw,
     areas.draw_hatching,
     polygons.draw_fills,
+    tropical.draw_winds,
 )
 _OVER_RADAR: tuple[Layer, ...] = (
     highways.draw,
@@ -41,9 +45,12 @@ _OVER_RADAR: tuple[Layer, ...] = (
     own_files.draw,
     areas.draw_edges,
     own_places.draw_outlines,
+    discussions.draw,
     polygons.draw_outlines,
+    tropical.draw_tracks,
     motion.draw,
     reports.draw,
+    gauges.draw,
     own_places.draw_sites,
     towns.draw,
 )

@@ -64,6 +64,8 @@ def _apart(outlines: list[Linework]) -> Linework:
 def _in_view(sheet: Sheet, scene: Scene) -> list[tuple[Mark, Linework]]:
     found = []
     for mark in scene.marks:
+        if mark.discussion:
+            continue
         for polygon in mark.polygons:
             sheet.give_way()
             if len(rings := _rings_of(polygon)):

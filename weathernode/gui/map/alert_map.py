@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QRect, QRectF, Signal
 from PySide6.QtGui import QHelpEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
+from weathernode._cartography.layers import discussions, gauges, tropical
 from weathernode._cartography.linework import boxes_meeting
 from weathernode._cartography.scene import Mark, Scene, bounds_of
 from weathernode.alerts import wording
@@ -116,6 +117,10 @@ class AlertMap(MapCanvas):
         lines = [f"{atlas.name(code)} ({code})" for code in atlas.codes(regions[:1])]
         for alert in self.alerts_at(longitude, latitude)[:_MOST_HOVER_ALERTS]:
             lines.append(f"{wording.heading(alert)} {wording.period(alert, now)}")
+        pointer = self.camera.at(longitude, latitude)
+        lines += discussions.hover_lines(self.scene, point)
+        lines += gauges.hover_lines(self.scene, self.camera, pointer)
+        lines += tropical.hover_lines(self.scene, self.camera, pointer)
         lines += self._reports_near(longitude, latitude)
         return "\n".join(lines[:_MOST_HOVER_LINES])
 
