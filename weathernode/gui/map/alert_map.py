@@ -10,11 +10,11 @@ from PySide6.QtGui import QHelpEvent, QPainter
 from PySide6.QtWidgets import QToolTip
 
 from weathernode._cartography.layers import discussions, gauges, tropical
-from weathernode._cartography.linework import boxes_meeting
 from weathernode._cartography.scene import Mark, Scene, bounds_of
 from weathernode.alerts import wording
 from weathernode.alerts.notices import Alert
 from weathernode.alerts.shapes import ring_shape
+from weathernode.geography._boxes import boxes_meeting
 from weathernode.geography.atlas import CODED_KINDS, Bounds
 from weathernode.gui.desk import Desk
 from weathernode.gui.map._layer_menu import LayerButton
