@@ -3,6 +3,7 @@
 import re
 
 from weathernode.products._cap_xml import is_cap
+from weathernode.products._level3 import read_scan_header
 from weathernode.products.graphics import is_graphic
 from weathernode.products.heading import read_heading
 from weathernode.products.images import is_image
@@ -21,7 +22,7 @@ _START_BYTES = 2000
 
 def why_useless(data: bytes) -> str | None:
     """None for a text product or an alert. It reads little, since every file passes here."""
-    if is_image(data) or is_graphic(data):
+    if is_image(data) or is_graphic(data) or read_scan_header(data):
         return ONLY_PICTURES
     if not is_text(data):
         return ONLY_UNREADABLE
