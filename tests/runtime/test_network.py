@@ -4,6 +4,7 @@ import os
 
 import apprise
 import pytest
+from urllib3.exceptions import InsecureRequestWarning
 
 from tests.support.proxy import Proxy
 from tests.support.servers import StreamServer, WebServer, certificates, free_port
@@ -115,7 +116,8 @@ def test_only_the_systems_authorities_are_trusted(environment, own, secure, send
 
 
 def test_an_output_may_still_turn_verification_off(secure):
-    assert by_apprise(f"https://localhost:{secure.port}/hook?verify=no")
+    with pytest.warns(InsecureRequestWarning):
+        assert by_apprise(f"https://localhost:{secure.port}/hook?verify=no")
 
 
 @pytest.mark.parametrize(

@@ -132,7 +132,8 @@ class Desktop:
         for name in (LOGIN, GNOME, SAVER):
             self._link.send_and_get_reply(message_bus.RequestName(name))
         self.refused, self.asked, self._locks = set(), [], []
-        threading.Thread(target=self._serve, daemon=True).start()
+        self._serving = threading.Thread(target=self._serve, daemon=True)
+        self._serving.start()
 
     @property
     def locks_held(self):
@@ -161,6 +162,10 @@ class Desktop:
     def close(self):
         self._bus.kill()
         self._bus.communicate()
+        self._serving.join(10)
+        self._link.close()
+        for lock in self._locks:
+            os.close(lock)
 
 
 @pytest.fixture

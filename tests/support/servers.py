@@ -65,18 +65,21 @@ class StreamServer:
     def __init__(self, port=0):
         self._socket = socket.create_server(("127.0.0.1", port))
         self._socket.settimeout(30)
-        self.port, self.client = self._socket.getsockname()[1], None
+        self.port = self._socket.getsockname()[1]
+        self.client = None
+        self._accepted = []
 
     def accept(self):
-        self.client = self._socket.accept()[0]
+        self.client, _ = self._socket.accept()
+        self._accepted.append(self.client)
         self.client.settimeout(30)
         self.client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return self.client
 
     def close(self):
         self._socket.close()
-        if self.client:
-            self.client.close()
+        for client in self._accepted:
+            client.close()
 
 
 class ThreadedServer:
