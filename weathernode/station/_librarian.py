@@ -20,6 +20,7 @@ from weathernode.store.settings import ArchiveSettings
 
 _HOUSEKEEPING_S = 3600.0
 _WRITER_PATIENCE_S = 600.0
+_WARM_UP_S = 0.5
 
 
 class Librarian:
@@ -44,6 +45,7 @@ class Librarian:
         for name, store in (("archive", self._archive), ("journal", self._journal)):
             database = store.database
             supervisor.start(f"{name} writer", database.write, _WRITER_PATIENCE_S, database.wake)
+        self._journal.database.warm_up(_WARM_UP_S)
 
     def flush(self) -> None:
         self._journal.database.flush(2)

@@ -101,6 +101,11 @@ class Database:
             else:
                 return
 
+    def warm_up(self, timeout_s: float) -> None:
+        """Once the writer has started, so that its first real job is as quick as any other."""
+        self.submit(self._write_nothing)
+        self.flush(timeout_s)
+
     @contextlib.contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
         try:
@@ -162,8 +167,11 @@ class Database:
         """Does the slow part of writing while nothing waits. The next commit reports any fault."""
         with contextlib.suppress(sqlite3.Error):
             connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
-            # The first write after that waits for the disk too, so it is one that changes nothing.
-            connection.execute(f"PRAGMA user_version = {len(self._migrations)}")
+            self._write_nothing(connection)
+
+    def _write_nothing(self, connection: sqlite3.Connection) -> None:
+        """The first write to a new or emptied log waits for the disk, and those after it do not."""
+        connection.execute(f"PRAGMA user_version = {len(self._migrations)}")
 
     def _start_sync(self) -> None:
         """On another thread, so that the next alarm's commit does not wait behind the disk."""
