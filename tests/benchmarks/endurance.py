@@ -2,6 +2,7 @@
 
 import os
 import random
+import statistics
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -143,7 +144,8 @@ def scaling(options):
         return time.process_time() - start
 
     cost("warm")
-    usual = cost("usual")
+    # It is short, and so the noisier half of each ratio.
+    usual = statistics.median(cost(f"usual {run}") for run in range(5))
     for what, many in (("products", 10_000), ("events", 1000), ("sites", 500)):
         report(
             f"Cost of ten times the {what}", cost(what, **{what: many}) / usual, "times", at_most=10

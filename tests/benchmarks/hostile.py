@@ -6,6 +6,7 @@ import json
 import random
 import resource
 import signal
+import tempfile
 import time
 
 import numpy as np
@@ -30,7 +31,6 @@ from weathernode.wire.endec import EndecReader
 from weathernode.wire.files import File, unpack
 from weathernode.wire.wx14 import Wx14Reader
 
-FUZZ_S = 60
 GRAPHIC = b"RAD\r\n\xc1\x01\0\1\3\0\2\0\0\0\0\0"
 PAST_LIMITS = {
     "file size": lambda: b"x" * (stated.FILE_BYTES + 1),
@@ -137,6 +137,18 @@ def same_seeds():
     ]
 
 
+@contextlib.contextmanager
+def _keeping(data):
+    """An input that fails is saved, so that it need not be found again."""
+    try:
+        yield
+    except BaseException as error:
+        with tempfile.NamedTemporaryFile(prefix="fuzz-", delete=False) as file:
+            file.write(data)
+        error.add_note(f"The input is in {file.name}")
+        raise
+
+
 def fuzz(options):
     chance, runs = random.Random(1), 0
     shape = {"type": "Polygon", "coordinates": [[[-93.7, 42], [-93.5, 42], [-93.5, 42.1]]]}
@@ -154,11 +166,11 @@ def fuzz(options):
     seeds = seeds * 40 + traffic.texts(options, 30, T0)
     coverage, deadline = (
         build_coverage(Atlas(), ["IAC169", "TX"], [Site("A", 42, -93.6, 5)]),
-        time.monotonic() + FUZZ_S,
+        time.monotonic() + options.seconds,
     )
     while time.monotonic() < deadline:
         data, tracker, runs = mutated(chance, seeds), Tracker(coverage, Rulebook()), runs + 1
-        with capped(2):
+        with _keeping(data), capped(2):
             Wx14Reader().feed(data)
             EndecReader().feed(data, 0)
             for file in (
@@ -177,4 +189,4 @@ def fuzz(options):
                     json.dumps(
                         [(n.record(), n.alert.advice) for n in tracker.settle(product.issued or T0)]
                     )
-    report("Mutated inputs with no crash, hang or runaway memory", runs)
+    report(f"Mutated inputs in {options.seconds} s with no crash, hang or runaway memory", runs)

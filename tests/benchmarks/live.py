@@ -6,6 +6,7 @@ import os
 import selectors
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -21,6 +22,8 @@ from tests.support.running import Running
 from tests.support.servers import StreamServer, accepts, free_port
 from weathernode.runtime.instance import ask_running_station
 from weathernode.wire.byteblaster import invert
+
+_KILLS_IN_A_RUN = 100
 
 
 @contextlib.contextmanager
@@ -139,6 +142,14 @@ def relay(options):
 
 
 def kills(options):
-    announced, acknowledged = kill_repeatedly(options.scratch, 200)
-    report("Alarms announced across 200 kills, none lost", announced)
-    report("Alarms acknowledged across 200 kills, none repeated", acknowledged)
+    """In runs with a home and a seed each, as every start of a run resumes all its alarms."""
+    starts = range(0, options.kills, _KILLS_IN_A_RUN)
+
+    def run(start):
+        count = min(options.kills - start, _KILLS_IN_A_RUN)
+        return kill_repeatedly(options.scratch / str(start), count, seed=start + 1)
+
+    with ThreadPoolExecutor(2) as pool:
+        announced, acknowledged = zip(*pool.map(run, starts), strict=True)
+    report(f"Alarms announced across {options.kills:,} kills, none lost", sum(announced))
+    report(f"Alarms acknowledged across {options.kills:,} kills, none repeated", sum(acknowledged))
