@@ -10,8 +10,9 @@ from shapely.geometry.base import BaseGeometry
 from weathernode._detail.parts import CENSUS_STATES, GAUGES, ROAD_STATES, Part
 from weathernode._detail.work import stand_aside
 from weathernode.alerts.shapes import circle, ring_shape, western
-from weathernode.geography.atlas import Atlas, is_marine, is_whole_state
+from weathernode.geography.atlas import Atlas, is_marine
 from weathernode.geography.targets import Site
+from weathernode.products.states import is_whole_state
 
 # Every street is fetched for this many counties, and the main roads for this many states.
 MOST_COUNTIES = 40
