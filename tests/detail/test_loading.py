@@ -97,6 +97,16 @@ def test_roads_keep_their_names_classes_and_places(load, detail):
     assert list(map(tuple, roads.points[: roads.counts[0]])) == STORY_ROADS[0][2]
 
 
+def test_a_deleted_road_leaves_the_others_their_names_and_a_damaged_table_is_refused(load, detail):
+    files = road_files(name="a")
+    table, first = files["a.dbf"], files["a.dbf"].index(b"\r 0") + 1
+    load(zipped(files | {"a.dbf": table[:first] + b"*" + table[first + 1 :]}))
+    roads = detail.roads(STORY)
+    assert (roads.names[1], roads.points[0].tolist()) == ("US Hwy 30", [-93.69, 42.005])
+    with pytest.raises(DetailError, match="record 1 of its table is out of step"):
+        load(zipped(files | {"a.dbf": table[:first] + table[first + 1 :]}))
+
+
 def test_renamed_roads_are_placed_by_their_ground(load):
     assert load(zipped(road_files(name="download (1)"))) == [STORY]
     assert load(zipped(road_files(name="tl_2024_48201_roads"))) == [STORY]

@@ -57,14 +57,28 @@ def usgs(web):
 
 
 def test_only_the_tile_on_screen_is_fetched_and_it_is_kept(street_map, usgs, web):
-    before = street_map.poll()
+    before = street_map.poll(usgs)
     mosaic, problem = settled(street_map, view(usgs))
     assert is_red(mosaic) and (mosaic.credit, problem) == ("U.S. Geological Survey", "")
-    assert street_map.poll() != before
+    assert street_map.poll(usgs) != before
     settled(street_map, None)
     assert is_red(settled(street_map, view(usgs))[0])
     paths = [request[0] for request in web.requests]
     assert paths == ["/arcgis/rest/services/USGSTopo/MapServer/tile/10/380/245"]
+
+
+def test_turning_it_off_while_the_map_is_hidden_ends_the_retries(
+    street_map, usgs, web, monkeypatch
+):
+    web.replies["245"] = (500, b"", {})
+    settled(street_map, view(usgs))
+    fetcher = street_map._fetcher
+    street_map.poll(DetailSettings())
+    idle()
+    monkeypatch.setattr(fetcher, "_now_s", lambda: float("inf"))
+    street_map.poll(DetailSettings())
+    idle()
+    assert len(web.requests) == 1
 
 
 def test_a_report_uses_what_is_kept_and_fetches_nothing(street_map, usgs, web):

@@ -53,8 +53,11 @@ class StreetMap:
         """Whether the mosaic on offer is still that of an earlier view."""
         return self._drawn_view != self._view
 
-    def poll(self) -> int:
+    def poll(self, settings: DetailSettings | None = None) -> int:
         """A number that changes when the map should be drawn again. It also times the retries."""
+        # A map that is hidden is not drawn again, and must not go on fetching by old settings.
+        if settings and (view := self._view) and view.settings != settings:
+            self.show(None)
         if fetcher := self._fetcher:
             fetcher.resume()
         if self._failed_at_s and time.monotonic() > self._failed_at_s + _REOPEN_S:

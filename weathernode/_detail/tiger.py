@@ -1,4 +1,8 @@
-"""The Census Bureau's TIGER road shapefiles."""
+"""The Census Bureau's TIGER road shapefiles.
+
+They are read without pyshp, which makes an object of each of a large county's million points, and
+reads on through a damaged table.
+"""
 
 import re
 import struct
@@ -42,6 +46,11 @@ _HEADER_BYTES = 100
 _RECORD_HEADER = struct.Struct(">4xI")
 # A line's type, its bounds, and how many parts and points it has.
 _LINE_HEADER = struct.Struct("<I32xII")
+# A table's count of records, and the sizes of its header and of a record.
+_TABLE_HEADER = struct.Struct("<4xIHH20x")
+# A field's name and size.
+_FIELD = struct.Struct("<11s5xB15x")
+_END_OF_FIELDS, _DELETED = b"\r", b"*"
 _OFFICIAL_NAME = re.compile(r"tl_\d{4}_(\d\d)(\d{3})?_(?:prisec)?roads", re.I | re.A)
 _VOTERS = 60
 
@@ -62,8 +71,6 @@ class _Road:
 
 
 def read_roads(files: Shapefile, step: Step) -> Roads:
-    import shapefile
-
     system = read_text(files.projection.read_bytes()[:10_000]) if files.projection else ""
     builder = _Builder(system)
     try:
@@ -73,7 +80,7 @@ def read_roads(files: Shapefile, step: Step) -> Roads:
         return builder.finish()
     except DetailError:
         raise
-    except (shapefile.ShapefileException, struct.error, ValueError, LookupError) as error:
+    except (struct.error, ValueError) as error:
         raise DetailError(f"it is a damaged shapefile: {str(error)[:100]}") from None
 
 
@@ -104,34 +111,44 @@ def identify(roads: Roads, file_name: str) -> Part:
 
 
 def _roads(shapes: BinaryIO, table: BinaryIO, step: Step) -> Iterator[_Road]:
-    import shapefile
-
-    # Latin-1 gives each byte back unchanged, for `read_text` to judge.
-    reader = shapefile.Reader(dbf=table, encoding="latin-1")
-    fields = {field.name.upper(): field.name for field in reader.fields[1:]}
-    if not fields.keys() >= {"MTFCC", "FULLNAME"}:
+    count, header_bytes, record_bytes = _TABLE_HEADER.unpack(_exactly(table, _TABLE_HEADER.size))
+    fields = _fields(_exactly(table, max(header_bytes - _TABLE_HEADER.size, 0)), record_bytes)
+    if not fields.keys() >= {b"MTFCC", b"FULLNAME"}:
         raise DetailError("it is a shapefile, but lacks the FULLNAME and MTFCC of Census roads")
-    if len(reader) > MOST_ROADS:
+    if count > MOST_ROADS:
         raise DetailError(f"it is past the limit of {MOST_ROADS:,} roads")
-    kind, name = fields["MTFCC"], fields["FULLNAME"]
     shapes.seek(_HEADER_BYTES)
-    for number in range(len(reader)):
-        step()
-        lines = _next_lines(shapes)
-        # None if it has been deleted.
-        record = reader.record(number, fields=[kind, name])
-        if (
-            record is not None
-            and (road_class := _CLASSES.get(str(record[kind]).upper())) is not None
-        ):
-            words = read_text(str(record[name] or "").encode("latin-1"), strays=False)
-            yield from (_Road(line, road_class, " ".join(words.split())[:60]) for line in lines)
+    for number in range(count):
+        if number % _ROADS_A_STEP == 0:
+            step()
+        lines, record = _next_lines(shapes), _exactly(table, record_bytes)
+        if record.startswith(_DELETED):
+            continue
+        if not record.startswith(b" "):
+            raise ValueError(f"record {number + 1} of its table is out of step")
+        road_class = _CLASSES.get(read_text(record[fields[b"MTFCC"]]).strip().upper())
+        if road_class is not None:
+            name = " ".join(read_text(record[fields[b"FULLNAME"]], strays=False).split())
+            yield from (_Road(line, road_class, name[:60]) for line in lines)
     if shapes.read(_RECORD_HEADER.size).strip(b"\0"):
         raise DetailError("its .shp file has more roads than its .dbf file")
 
 
+def _fields(header: bytes, record_bytes: int) -> dict[bytes, slice]:
+    """Where each field lies in a record, whose first byte says whether it is deleted."""
+    fields, start = {}, 1
+    for at in range(0, len(header) - _FIELD.size + 1, _FIELD.size):
+        name, size = _FIELD.unpack_from(header, at)
+        if name.startswith(_END_OF_FIELDS):
+            break
+        fields[name.partition(b"\0")[0].upper()] = slice(start, start + size)
+        start += size
+    if start != record_bytes:
+        raise ValueError("the fields of its table do not add up")
+    return fields
+
+
 def _next_lines(shapes: BinaryIO) -> list[Points]:
-    """pyshp makes an object of every point, and a large county has millions."""
     (words,) = _RECORD_HEADER.unpack(_exactly(shapes, _RECORD_HEADER.size))
     if words * 2 > _MOST_POINTS_IN_A_ROAD * 16:
         raise DetailError(f"it has a road past the limit of {_MOST_POINTS_IN_A_ROAD:,} points")
@@ -153,7 +170,7 @@ def _next_lines(shapes: BinaryIO) -> list[Points]:
 def _exactly(file: BinaryIO, size: int) -> bytes:
     data = file.read(size)
     if len(data) < size:
-        raise DetailError("its .shp file is cut short")
+        raise DetailError("its shapefile is cut short")
     return data
 
 
