@@ -147,7 +147,7 @@ class Station:
             storms=view.storms,
             gauges=self.surveyor.gauges_of(view.alerts, wait_s),
             detail=self.detail,
-            detail_revision=self.detail.revision + self.detail.street_map.poll(),
+            detail_revision=self.detail.revision + self.detail.street_map.poll(settings.detail),
             detail_settings=settings.detail,
         )
 
