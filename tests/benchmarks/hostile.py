@@ -12,6 +12,7 @@ import time
 import numpy as np
 
 from tests.benchmarks import traffic
+from tests.benchmarks.detail_input import detail_parsers
 from tests.benchmarks.report import report
 from tests.support import radio
 from tests.support.cap import area, cap, envelope, info, under_a_heading
@@ -190,3 +191,15 @@ def fuzz(options):
                         [(n.record(), n.alert.advice) for n in tracker.settle(product.issued or T0)]
                     )
     report(f"Mutated inputs in {options.seconds} s with no crash, hang or runaway memory", runs)
+    fuzz_detail(options, chance)
+
+
+def fuzz_detail(options, chance):
+    parsers, runs = detail_parsers(options.scratch), 0
+    deadline = time.monotonic() + options.seconds / 3
+    while time.monotonic() < deadline:
+        parser, runs = chance.choice(parsers), runs + 1
+        data = mutated(chance, parser.seeds)
+        with _keeping(data), capped(2):
+            parser.read(data)
+    report("Mutated roads, population, gauges and tiles with no crash or hang", runs)
