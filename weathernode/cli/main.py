@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs, so that all of them start quickly."""
 
+import gc
 import io
 import os
 import sys
@@ -51,6 +52,8 @@ def _run_guarded() -> int:
     from weathernode.runtime.installation import in_use
 
     lifeline.take_hold()
+    # Until `run` has loaded the program. That makes much to look through, and next to no garbage.
+    gc.disable()
     try:
         options = _parse(sys.argv[1:])
     except SystemExit:  # After the help, the version, or a flag that does not exist.

@@ -104,20 +104,27 @@ def _run_in(home: Home, options: argparse.Namespace, saved: Settings | None = No
                 station.supervisor.start(
                     "listener", partial(instance.serve, answer=answer), 30, instance.wake
                 )
+            _collect_from_here()
             printer.ready()
             notify_systemd("READY=1")
-            # What exists now lives as long as the program, so collections need not walk it.
-            gc.freeze()
             vigil.stand_watch()
             mend_login_entry()
             if _memory.uses_glibc():
                 station.supervisor.start("memory trimmer", _memory.keep_trimming)
 
         if options.headless:
+            _collect_from_here()
             return _run_headless(station, ready, vigil)
         from weathernode.gui.application import run_windows
 
+        _collect_from_here()
         return run_windows(station, saved, options.kiosk or saved.kiosk.enabled, ready, vigil)
+
+
+def _collect_from_here() -> None:
+    """What exists now lives as long as the program, so collections need not walk it."""
+    gc.freeze()
+    gc.enable()
 
 
 def _make_station(

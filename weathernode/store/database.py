@@ -206,7 +206,8 @@ class Database:
                 (version,) = connection.execute("PRAGMA user_version").fetchone()
                 if version > len(self._migrations):
                     raise _Unusable(f"it is from a newer WeatherNode, format {version}")
-                connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
+                if version == 0:  # Saying so again would be a write, and a wait for the disk.
+                    connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
                 connection.execute("PRAGMA journal_mode = WAL")
                 connection.execute("PRAGMA synchronous = NORMAL")
                 connection.execute(f"PRAGMA journal_size_limit = {limits.MEGABYTE}")
