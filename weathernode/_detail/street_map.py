@@ -53,10 +53,10 @@ class StreetMap:
         """Whether the mosaic on offer is still that of an earlier view."""
         return self._drawn_view != self._view
 
-    def poll(self, settings: DetailSettings | None = None) -> int:
+    def poll(self, settings: DetailSettings) -> int:
         """A number that changes when the map should be drawn again. It also times the retries."""
         # A map that is hidden is not drawn again, and must not go on fetching by old settings.
-        if settings and (view := self._view) and view.settings != settings:
+        if (view := self._view) and view.settings != settings:
             self.show(None)
         if fetcher := self._fetcher:
             fetcher.resume()

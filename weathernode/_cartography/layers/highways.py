@@ -9,12 +9,13 @@ from shapely.geometry.base import BaseGeometry
 from weathernode._cartography.colours import blend
 from weathernode._cartography.layers import street_map
 from weathernode._cartography.line_pack import bundled_lines
-from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.linework import Linework
 from weathernode._cartography.road_book import pages_in_view
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import Pen, Sheet
 from weathernode._cartography.viewport import project
 from weathernode._detail.parts import ground_of
+from weathernode.geography._boxes import boxes_meeting
 
 _CREDIT = "Highways © OpenStreetMap contributors"
 _FROM_ZOOM, _BOLD_FROM_ZOOM = 70, 450

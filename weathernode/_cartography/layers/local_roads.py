@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from weathernode._cartography.colours import blend
-from weathernode._cartography.linework import Linework, boxes_meeting
+from weathernode._cartography.linework import Linework
 from weathernode._cartography.road_book import RoadPage, pages_in_view, route_of
 from weathernode._cartography.road_labels import Named, want_names, want_shields
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import Pen, Sheet
 from weathernode._detail.roads import RoadClass
+from weathernode.geography._boxes import boxes_meeting
 from weathernode.geography.pack import Points
 
 _CREDIT = "Roads: U.S. Census Bureau"
