@@ -10,6 +10,7 @@ from weathernode.alerts.severity import RANK
 from weathernode.alerts.shapes import Ring
 from weathernode.alerts.wording import clock_time
 from weathernode.products.model import Motion, Point
+from weathernode.products.states import is_whole_state
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,7 +64,7 @@ def swath_of(alert: Alert) -> Swath | None:
     if not (alert.polygons or alert.filled_codes):
         return None
     # Naming the largest towns of a whole state, or of the nation, would help nobody.
-    if any(code.endswith(("ALL", "000")) for code in alert.filled_codes):
+    if any(map(is_whole_state, alert.filled_codes)):
         return None
     return Swath(
         polygons=alert.polygons,
