@@ -175,7 +175,7 @@ def _fit(rule: Rule, statement: Statement) -> _Fit:
         return "always" if rule.fits(statement) else "never"
     without_text = msgspec.structs.replace(rule, words=(), products=())
     if statement.hazard in DISCUSSIONS and not rule.hazards:
-        # Its words, identifiers or tags have asked for discussions, as naming them would.
+        # Stripped of its words or tags, the rule would seem to pass discussions over.
         without_text = msgspec.structs.replace(without_text, hazards=(statement.hazard,))
     if rule.products and not any(_may_carry(p, statement.hazard) for p in rule.products):
         return "never"

@@ -15,8 +15,12 @@ from weathernode.gui.theme import LIGHT
 _DOTS_PER_INCH = 100
 _MARGIN = 60
 _BODY, _PADDING = 11, 4
-_LONGEST_CELL = 1500
+_LONGEST_CELL = 1200
 _WRAP = Qt.TextFlag.TextWordWrap
+
+
+def _shortened(cell: str) -> str:
+    return cell if len(cell) < _LONGEST_CELL else f"{cell[:_LONGEST_CELL]}…"
 
 
 class Paper:
@@ -90,7 +94,7 @@ class Paper:
         self._row(list(columns), widths, heading=True)
         for whole_cells in rows:
             give_way()
-            cells = [c if len(c) < _LONGEST_CELL else f"{c[:_LONGEST_CELL]}…" for c in whole_cells]
+            cells = [_shortened(cell) for cell in whole_cells]
             if self._make_room(self._row_height(cells, widths, False)):
                 self._row(list(columns), widths, heading=True)
             self._row(cells, widths)

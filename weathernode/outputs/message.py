@@ -104,8 +104,8 @@ def compose(notice: Notice, templates: Templates, desk: str, prefix: str = "") -
     record = notice.record() | {
         name: values[name] for name in ("headline", "advice", "path", "text")
     }
-    record["people"] = None
-    record |= {"desk": desk, "polygons": [[list(p) for p in ring] for ring in alert.polygons]}
+    polygons = [[list(point) for point in ring] for ring in alert.polygons]
+    record |= {"desk": desk, "people": None, "polygons": polygons}
     if notice.message:
         words = f"{prefix}{desk}: {notice.message}"
         return Message(_one_line(words), words, words, record)
