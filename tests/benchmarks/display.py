@@ -89,6 +89,10 @@ def panning(options):
             spent.append(time.perf_counter() - start)
             time.sleep(max(1 / 60 - spent[-1], 0))
         waits.append(_wait_for_detail(canvas) - start)
+        # The loop slows while the map moves. After this look it is in full swing again.
+        while time.perf_counter() < start + 0.6:
+            time.sleep(0.002)
+            QApplication.processEvents()
     assert len(radars) > 10, "the radar was not looping"
     events = f"{len(rig.view.alerts):,} events"
     rate = 1 / percentile(spent, 0.95)

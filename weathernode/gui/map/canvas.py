@@ -32,10 +32,11 @@ from weathernode.runtime.right_of_way import FOR_FRAMES
 __all__ = ["MapCanvas", "enclosing"]
 
 # Drawn beyond each edge, so that a short pan uncovers nothing.
-_MARGIN = 120
+_MARGIN = 80
 # While the map is moving, drawing more often would cost frames.
 _MOVING_REDRAW_S = 0.25
-_REST_MS = 35
+# A little more than the time between two movements of a mouse.
+_REST_MS = 25
 _CLICK_SLOP = 4
 _ARROWS = {
     Qt.Key.Key_Left: (1, 0),
