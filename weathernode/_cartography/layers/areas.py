@@ -126,6 +126,7 @@ def _uppermost(sheet: Sheet, scene: Scene) -> Iterator[tuple[_Look, Linework]]:
     covered = np.fromiter(tops, np.intp)
     look_of_piece = np.zeros(len(ground.boxes), np.intp)
     look_of_piece[covered] = list(tops.values())
-    rings = ground.rings(covered, level_for(sheet.view.scale), sheet.view.frame)
+    # The edge of a pale tint need not be as true as a line.
+    rings = ground.rings(covered, level_for(sheet.view.scale / 1.8), sheet.view.frame)
     for look, number in looks.items():
         yield look, rings.where(look_of_piece[rings.owners] == number)

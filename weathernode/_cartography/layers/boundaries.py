@@ -11,7 +11,7 @@ from weathernode._cartography.sheet import Pen, Sheet
 
 COUNTIES_FROM_ZOOM = 45
 # In square degrees.
-_COUNTIES_WITHIN = 400
+_COUNTIES_WITHIN = 250
 _ZONES_FROM_ZOOM, _NAMES_FROM_ZOOM, _BOLD_STATES_FROM_ZOOM = 150, 330, 150
 # In degrees: takes the stairs out of a zone's line.
 _STAIRS = 0.009

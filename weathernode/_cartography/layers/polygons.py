@@ -16,6 +16,7 @@ from weathernode.geography._boxes import boxes_meeting
 # Further out a polygon is only a few pixels across, and is filled so that it can be seen.
 _HOLLOW_FROM_ZOOM = 60
 _FULL_WIDTH_FROM_ZOOM = 250
+_MOST_LABELLED = 25
 # Cross-hatching would be taken for streets, and bury their names.
 _STREETS_FROM_ZOOM = 3000
 
@@ -44,7 +45,7 @@ def draw_outlines(sheet: Sheet, scene: Scene) -> None:
     for mark, rings in showing:
         if event_style.has_halo(mark, scene):
             sheet.stroke(rings, *event_style.selection_pens(mark, scene.theme))
-    for mark, rings in reversed(showing):
+    for mark, rings in reversed(showing[-_MOST_LABELLED:]):
         if sheet.zoom >= _HOLLOW_FROM_ZOOM or mark.selected:
             sheet.give_way()
             event_style.label_outline(sheet, mark, rings)

@@ -14,7 +14,7 @@ from weathernode.geography.places import cities
 _CHIEF_FROM_ZOOM, _MORE_CHIEFS_FROM_ZOOM = 70, 350
 _CITY_PEOPLE = 100_000
 # One name for so many pixels of map, at most.
-_PIXELS_A_TOWN = 16_000
+_PIXELS_A_TOWN, _MOST_TOWNS = 16_000, 110
 _MOST_AREAS_WITH_CHIEFS = 40
 
 
@@ -30,6 +30,7 @@ def draw(sheet: Sheet, scene: Scene) -> None:
     # Mostly by zoom alone, so that a town does not come and go while panning.
     large = np.flatnonzero(inside & (people >= min(2.2e8 / sheet.zoom**2, 400_000)))
     most = int(sheet.view.width * sheet.view.height / sheet.size**2 / _PIXELS_A_TOWN)
+    most = min(most, _MOST_TOWNS)
     if len(large) < most // 8:
         large = np.flatnonzero(inside)[: most // 8]
     for index in large[:most].tolist():
