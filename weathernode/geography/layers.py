@@ -8,9 +8,10 @@ import shapely
 from shapely.errors import ShapelyError
 
 from weathernode.alerts.shapes import to_western
+from weathernode.geography._map_formats import MOST_POINTS
 from weathernode.geography.geofiles import MapFileError, Progress, read_features
 
-MOST_LAYER_POINTS = 1_000_000
+MOST_LAYER_POINTS = MOST_POINTS
 # About ten metres.
 _DETAIL_DEGREES = 1e-4
 
