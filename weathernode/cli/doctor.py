@@ -19,7 +19,9 @@ from weathernode.store.settings import Settings
 
 
 def doctor(options: argparse.Namespace) -> int:
-    home, settings, findings = Home.at(options.home), Settings(), []
+    home = Home.at(options.home)
+    settings = Settings()
+    findings = []
     try:
         settings = saved_settings(home)
     except UsageError as error:
@@ -32,7 +34,8 @@ def doctor(options: argparse.Namespace) -> int:
     )
     healthy = True
     for finding in chain(findings, check_up(home, settings, Timekeeper(Clock()), running)):
-        healthy &= finding.ok
+        if not finding.ok:
+            healthy = False
         text = f"{'ok' if finding.ok else 'FAULT':<6}{finding.check}: {finding.detail}"
         if finding.remedy:
             text += f"\n      To mend: {finding.remedy}"

@@ -58,7 +58,8 @@ class Printer:
 
 def _write(line: str, to_error: bool) -> None:
     # A closed pipe is no reason to stop watching the weather. A windowed build has no streams.
-    if stream := sys.stderr if to_error else sys.stdout:
+    stream = sys.stderr if to_error else sys.stdout
+    if stream:
         with contextlib.suppress(OSError, ValueError):
             stream.write(line + "\n")
             stream.flush()

@@ -37,6 +37,7 @@ _CAP_NAMESPACE = b"urn:oasis:names:tc:emergency:cap"
 _CAP_WITHIN = 2000
 _LISTS_UGC = re.compile(rb'"UGC": ?\[\s*"')
 _SAME_HEADER = re.compile(rb"ZCZC-[A-Z]{3}-")
+_MATCHES_NOTHING = "(?!)"
 # Too long to search in passing.
 _LONG_FILE_BYTES = limits.MEGABYTE
 
@@ -87,11 +88,9 @@ def _is_long(data: bytes) -> bool:
 
 
 def _looks_urgent(data: bytes) -> bool:
-    if _URGENT_HEADING.search(data, 0, 200):
+    if _URGENT_HEADING.search(data, 0, 200) or _is_from_radio(data) or _URGENT_VTEC.search(data):
         return True
-    if _is_from_radio(data):
-        return True
-    return bool(_URGENT_VTEC.search(data)) or (_is_web_alert(data) and not _VTEC.search(data))
+    return _is_web_alert(data) and not _VTEC.search(data)
 
 
 class Intake:
@@ -120,7 +119,8 @@ class Intake:
 
     def watch_states(self, states: Iterable[str]) -> None:
         self.states = tuple(states)
-        self._mine = re.compile(rf"(?:{'|'.join(self.states) or '(?!)'})[CZ][-\dA]".encode())
+        any_of_them = "|".join(self.states) or _MATCHES_NOTHING
+        self._mine = re.compile(rf"(?:{any_of_them})[CZ][-\dA]".encode())
 
     def put(self, files: Iterable[File], source: FeedHealth) -> None:
         urgent: list[File] = []
@@ -173,10 +173,13 @@ class Intake:
                 if self._commands:
                     return self._commands.popleft()
                 queues = self._queues[:ahead_of]
-                if queue := next(filter(None, queues[:BACKGROUND] if hurrying else queues), None):
-                    self._bytes -= queue[0].size
-                    self._changed.notify_all()
-                    return queue.popleft()
+                if hurrying:
+                    queues = queues[:BACKGROUND]
+                for queue in queues:
+                    if queue:
+                        self._bytes -= queue[0].size
+                        self._changed.notify_all()
+                        return queue.popleft()
                 if self._woken or now_s >= deadline:
                     self._woken = False
                     return None
@@ -193,9 +196,7 @@ class Intake:
     def _put(self, parcel: Parcel) -> None:
         room = _QUEUE_BYTES * (2 if parcel.lane == MINE else 1)
         with self._changed:
-            if self._bytes < room or self._changed.wait_for(
-                lambda: self._bytes < room, _FULL_WAIT_S
-            ):
+            if self._changed.wait_for(lambda: self._bytes < room, _FULL_WAIT_S):
                 self._queues[parcel.rank].append(parcel)
                 self._bytes += parcel.size
                 if len(self._queues[parcel.rank]) == 1:

@@ -92,7 +92,8 @@ class StreamSource(Source):
                 self.health.link_down("noise: frames arrive with wrong checksums; check the signal")
             return
         self.between_frames(item.data)
-        before, self._noise_bytes = self._noise_bytes, self._noise_bytes + len(item.data)
+        before = self._noise_bytes
+        self._noise_bytes += len(item.data)
         cause = f"only noise, no valid frames; {self.noise_advice}"
         self.health.idle(cause)
         if before < _NOISE_BYTES <= self._noise_bytes and not self._bad_frames:

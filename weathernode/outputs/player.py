@@ -97,9 +97,10 @@ class Player(QObject):
         if self._sink is None or self._sink.error().name not in ("NoError", "UnderrunError"):
             self._finish(error="the speaker failed while playing")
         elif time.monotonic() > self._deadline_s:
-            self._finish(
-                **({"done": True} if self._drained else {"error": "the speaker did not play"})
-            )
+            if self._drained:
+                self._finish(done=True)
+            else:
+                self._finish(error="the speaker did not play")
         elif not self._drained and self._buffer.atEnd():
             self._deadline_s, self._drained = time.monotonic() + _DRAINING_S, True
 

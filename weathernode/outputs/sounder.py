@@ -91,9 +91,7 @@ class Sounder:
 
     def try_out(self, level: Level, settings: SoundSettings, file: str = "") -> None:
         words = f"This is a test of the {level} alarm."
-        # It yields to every real alarm.
-        name, file = f"trial {time.monotonic()}", file or settings.file_for(level)
-        self._trial = Call(name, "advisory", 999, False, words, file, level, settings)
+        self._trial = _trial_call("trial", words, file or settings.file_for(level), level, settings)
         self.wake()
 
     def play_recording(self, file: Path | None) -> None:
@@ -101,8 +99,7 @@ class Sounder:
         self._trial = None
         if file:
             settings = replace(self._settings, speech=False)
-            name = f"recording {time.monotonic()}"
-            self._trial = Call(name, "advisory", 999, False, "", str(file), "advisory", settings)
+            self._trial = _trial_call("recording", "", str(file), "advisory", settings)
         self.wake()
 
     @property
@@ -134,7 +131,9 @@ class Sounder:
 
     def _wanted(self) -> dict[str, Call]:
         calls = dict(self._calls) if self._settings.enabled else {}
-        return calls | ({trial.id: trial} if (trial := self._trial) else {})
+        if trial := self._trial:
+            calls[trial.id] = trial
+        return calls
 
     def _next(self) -> tuple[Call | None, float]:
         """The worst call not yet heard; failing that, the repeat that has waited longest."""
@@ -148,9 +147,10 @@ class Sounder:
         if not repeats:
             return None, math.inf
         wait_s = max(self._played_s.values()) + self._settings.pause_s - time.monotonic()
+        if wait_s > 0:
+            return None, wait_s
         # Only the worst level repeats, so that lesser alarms cannot thin it out.
-        worst = min(repeats, key=lambda call: (-RANK[call.level], self._played_s[call.id]))
-        return (None, wait_s) if wait_s > 0 else (worst, 0)
+        return min(repeats, key=lambda call: (-RANK[call.level], self._played_s[call.id])), 0
 
     def _announce(self, call: Call, shift: Shift, voice: ThreadPoolExecutor) -> None:
         settings = call.trial or self._settings
@@ -274,6 +274,20 @@ class Sounder:
 
     def _report_silence(self, cause: str) -> None:
         self._faults.report("speaker", f"Alarms cannot be heard: {cause}.")
+
+
+def _trial_call(kind: str, words: str, file: str, tone: str, settings: SoundSettings) -> Call:
+    """It yields to every real alarm."""
+    return Call(
+        id=f"{kind} {time.monotonic()}",
+        level="advisory",
+        priority=999,
+        repeats=False,
+        words=words,
+        file=file,
+        tone=tone,
+        trial=settings,
+    )
 
 
 def _tone(call: Call) -> str:

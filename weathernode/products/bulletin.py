@@ -9,7 +9,7 @@ from weathernode import limits
 from weathernode.products.body import is_worded_as_test
 from weathernode.products.dating import date_heading
 from weathernode.products.hazards import TEST_CATEGORIES
-from weathernode.products.heading import read_heading
+from weathernode.products.heading import Heading, read_heading
 from weathernode.products.masthead import read_masthead
 from weathernode.products.model import Extent, Product, Segment
 from weathernode.products.polygon import read_motion, read_polygon
@@ -20,6 +20,7 @@ from weathernode.products.ugc import find_ugc_blocks
 from weathernode.products.vtec import first_vtec_time, read_vtec
 
 _MOST_PROBLEMS = 20
+_NO_HEADING = Heading(wmo_id="", office="", day_time="", bbb=None, awips_id=None, start=0, end=0)
 # After the last $$: the start of one more UGC line, and too little to tell one from a signature.
 _CUT_UGC = re.compile(r"[A-Z]{2}[CZ]\d[A-Z\d>-]*")
 _TOO_SHORT_TO_TELL = re.compile(r"[A-Z]{0,2}|[A-Z]{2}[CZ]")
@@ -40,21 +41,21 @@ def read_bulletin(
         text = text[: limits.PRODUCT_CHARACTERS] + "\n"
     heading = read_heading(text)
     if heading:
-        text, start = text[heading.start :], heading.end - heading.start
+        text = text[heading.start :]
     else:
         problems.append("no WMO heading")
-        text, start = "\n" + text, 0
+        text, heading = "\n" + text, _NO_HEADING
+    start, day_time = heading.end - heading.start, heading.day_time
     time_line = find_issuance_line(text, start)
-    masthead = read_masthead(text, start, time_line, (heading and heading.bbb) or "")
-    day_time = heading.day_time if heading else ""
+    masthead = read_masthead(text, start, time_line, heading.bbb or "")
     issued = date_heading(day_time, received, masthead.time, first_vtec_time(text))
     if issued is None:
         problems.append("nothing gives the month and year of issue")
-    elif heading and f"{issued.day * 10000 + issued.hour * 100 + issued.minute:06}" != day_time:
+    elif day_time and day_time != f"{issued.day:02}{issued.hour:02}{issued.minute:02}":
         problems.append(f"the heading's time {day_time} is impossible")
 
-    segments = _read_segments(text, start, heading.office if heading else "", issued, problems)
-    category = ((heading and heading.awips_id) or "")[:3]
+    segments = _read_segments(text, start, heading.office, issued, problems)
+    category = (heading.awips_id or "")[:3]
     offset = zone_offset(time_line) if time_line else timedelta()
     classes = {line.product_class for segment in segments for line in segment.vtec}
     test = "test" in masthead.marks or category in TEST_CATEGORIES or classes == {"T"}
@@ -66,10 +67,10 @@ def read_bulletin(
         fingerprint=hashlib.sha256(data.translate(None, b" \t\n")).hexdigest()[:32],
         data=data,
         text=text.lstrip("\n"),
-        wmo_id=heading.wmo_id if heading else None,
-        office=heading.office if heading else None,
-        awips_id=heading.awips_id if heading else None,
-        bbb=heading.bbb if heading else None,
+        wmo_id=heading.wmo_id or None,
+        office=heading.office or None,
+        awips_id=heading.awips_id,
+        bbb=heading.bbb,
         issued=issued,
         masthead=masthead,
         segments=segments,
@@ -107,9 +108,11 @@ def _read_segments(
     segments = []
     ends = [block.start for block in blocks[1:]] + [len(text)]
     for block, end in islice(zip(blocks, ends, strict=True), limits.SEGMENTS_PER_PRODUCT):
-        purge = nearest_day_time(block.purge, issued) if block.purge and issued else None
-        if block.purge and issued and not purge:
-            problems.append(f"the purge time {block.purge} is impossible")
+        purge = None
+        if block.purge and issued:
+            purge = nearest_day_time(block.purge, issued)
+            if purge is None:
+                problems.append(f"the purge time {block.purge} is impossible")
         closing = text.find("\n$$", block.end, end)
         closed = closing >= 0 or end < len(text)
         # Older products put the polygon after the $$.

@@ -115,7 +115,8 @@ def _block_periods(block: str, issued: datetime) -> list[Period]:
         if last not in times:
             continue
         columns = [column for column in times if first < column <= last]
-        first, ends = last, times[last]
+        first = last
+        ends = times[last]
         day = f"{ends - timedelta(hours=10):%A}"
         by_day = ends.hour >= 12
         chance = _cell(rows.get("POP 12HR", ""), last)
@@ -142,14 +143,15 @@ def _column_times(dates: str, hours: str, issued: datetime) -> dict[int, datetim
     if day is None:
         return {}
     # Hours that are left over from the evening before have no date above them.
-    wraps = (now[0] for before, now in pairwise(columns) if now[1] < before[1])
+    wraps = (column for (_, before), (column, hour) in pairwise(columns) if hour < before)
     if date.start() >= next(wraps, len(hours)) - 3:
         day -= timedelta(days=1)
     times, previous = {}, -1
     for column, hour in columns:
         if hour < previous:
             day += timedelta(days=1)
-        times[column], previous = day + timedelta(hours=hour), hour
+        times[column] = day + timedelta(hours=hour)
+        previous = hour
     return times
 
 

@@ -36,9 +36,13 @@ class Observation:
 def observation(text: str, station: str, issued: datetime) -> Observation | None:
     """The station's latest report in this bulletin, if there is one that says anything."""
     pattern = rf"\b{re.escape(station)} +(?:COR +)?(\d\d)(\d\d)(\d\d)Z(?! +\d{{4}}/)[^=]{{1,400}}"
-    found = (_read(report, station, issued) for report in re.finditer(pattern, text))
-    # Of two for one time, the later is a correction.
-    return max(reversed(list(filter(None, found))), key=lambda each: each.time, default=None)
+    latest = None
+    for report in re.finditer(pattern, text):
+        found = _read(report, station, issued)
+        # Of two for one time, the later is a correction.
+        if found and (latest is None or found.time >= latest.time):
+            latest = found
+    return latest
 
 
 def _read(report: re.Match[str], station: str, issued: datetime) -> Observation | None:

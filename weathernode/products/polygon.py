@@ -64,11 +64,13 @@ def read_motion(
 
 def _read_points(text: str, office: str) -> list[Point] | None:
     words = text.split()
-    lengths = set(map(len, words))
-    joined = lengths == {8}
-    if max(lengths, default=0) > 5:
-        words = [n for word in words for n in ((word[:4], word[4:]) if len(word) > 5 else (word,))]
-    numbers = list(map(int, words))
+    joined = set(map(len, words)) == {8}
+    numbers: list[int] = []
+    for word in words:
+        if len(word) > 5:  # A latitude and a longitude with no space between.
+            numbers += int(word[:4]), int(word[4:])
+        else:
+            numbers.append(int(word))
     if len(numbers) % 2:
         return None
     points = []

@@ -74,5 +74,10 @@ def _read_magnitude(text: str) -> tuple[float | None, str | None, str | None]:
     match = _MAGNITUDE.match(text)
     assert match, "every part of the pattern is optional"
     qualifier, number, unit = match.groups()
-    value = None if number in (None, "NAN") else 0.0 if number[0] == "T" else float(number)
-    return value, unit or None, _QUALIFIERS.get(qualifier)
+    return _read_number(number), unit or None, _QUALIFIERS.get(qualifier)
+
+
+def _read_number(text: str | None) -> float | None:
+    if text is None or text == "NAN":
+        return None
+    return 0.0 if text in ("T", "TRACE") else float(text)

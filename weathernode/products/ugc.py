@@ -47,7 +47,8 @@ def find_ugc_blocks(text: str, start: int, problems: list[str]) -> Iterator[UgcB
             faults.append(f"UGC {codes[0]} has no purge time")
         problems += faults[:5]
         yield UgcBlock(codes, None if purge in _NO_PURGE else purge, opening.start(), start)
-        if (room := room - len(codes)) <= 0:
+        room -= len(codes)
+        if room <= 0:
             problems.append(_TOO_MANY)
             return
 
@@ -60,7 +61,8 @@ def _gather(text: str, position: int) -> tuple[str, int]:
         position = end + 1
         if _ENDS_WITH_PURGE.search(line[0][-12:]):
             break
-        position += text.startswith("\n", position)
+        if text.startswith("\n", position):
+            position += 1
         if not _CONTINUES.match(text, position):
             break
     coded = "-".join(lines).upper().replace(" ", "").replace("\t", "")

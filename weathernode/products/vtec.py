@@ -1,6 +1,7 @@
 """P-VTEC and H-VTEC lines (NWSI 10-1703)."""
 
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 
@@ -12,12 +13,14 @@ ACTIONS = ("NEW", "CON", "EXT", "EXA", "EXB", "UPG", "CAN", "EXP", "COR", "ROU")
 # /k.aaa.cccc.pp.s.nnnn.yymmddThhmmZ-yymmddThhmmZ/ or /gauge.s.cc.begin.crest.end.rr/
 # Times are matched loosely, so that a bad one does not cost the line.
 _LINE = re.compile(
-    r"/(?:([OTEX])\.([A-Z]{3})\.([A-Z0-9]{4})\.([A-Z]{2})\.([A-Z])\.(\d{1,4})\."
-    r"([^-/\s]{0,14})-?([^/\s]{0,14})"
-    r"|([A-Z0-9 ]{5})\.([N0-3U])\.([A-Z]{2})\.(\w{12})\.(\w{12})\.(\w{12})\.([A-Z]{2})/"
-    r"|([OTEX]\.[A-Z]{3}\.\S{0,44}))"
+    r"/(?:(?P<kind>[OTEX])\.(?P<action>[A-Z]{3})\.(?P<office>[A-Z0-9]{4})\."
+    r"(?P<phenomenon>[A-Z]{2})\.(?P<significance>[A-Z])\.(?P<etn>\d{1,4})\."
+    r"(?P<begin>[^-/\s]{0,14})-?(?P<end>[^/\s]{0,14})"
+    r"|(?P<gauge>[A-Z0-9 ]{5})\.(?P<severity>[N0-3U])\.(?P<cause>[A-Z]{2})\."
+    r"(?P<rise>\w{12})\.(?P<crest>\w{12})\.(?P<fall>\w{12})\.(?P<record>[A-Z]{2})/"
+    r"|(?P<unreadable>[OTEX]\.[A-Z]{3}\.\S{0,44}))"
 )
-_TIME = re.compile(r"(\d{6})T(\d{4})Z")
+_TIME = re.compile(r"(\d\d)(\d\d)(\d\d)T(\d\d)(\d\d)Z")
 
 
 def read_vtec(upper_text: str, problems: list[str]) -> tuple[Vtec, ...]:
@@ -26,37 +29,48 @@ def read_vtec(upper_text: str, problems: list[str]) -> tuple[Vtec, ...]:
         if len(lines) == limits.VTEC_PER_SEGMENT:
             problems.append(f"past the limit of {limits.VTEC_PER_SEGMENT} VTEC lines in a segment")
             break
-        if match[16]:
-            problems.append(f"unreadable VTEC line /{match[16]}")
-        elif match[1]:
-            kind, action, office, phenomenon, significance = match.groups()[:5]
-            if action not in ACTIONS:
-                problems.append(f"unknown VTEC action {action}")
-            begin, end = _read_time(match[7], problems), _read_time(match[8], problems)
-            etn = int(match[6])
-            lines.append(Vtec(kind, action, office, phenomenon, significance, etn, begin, end))
+        if match["unreadable"]:
+            problems.append(f"unreadable VTEC line /{match['unreadable']}")
+        elif match["action"]:
+            lines.append(_read_event(match, problems))
         elif lines:
-            begin, crest, end = (_read_time(match[group], problems) for group in (12, 13, 14))
-            flood = Flood(match[9].strip(), match[10], match[11], begin, crest, end, match[15])
-            last = lines[-1]
-            lines[-1] = Vtec(
-                last.product_class,
-                last.action,
-                last.office,
-                last.phenomenon,
-                last.significance,
-                last.etn,
-                last.begin,
-                last.end,
-                flood,
-            )
+            lines[-1] = replace(lines[-1], flood=_read_flood(match, problems))
     return tuple(lines)
 
 
 def first_vtec_time(text: str) -> datetime | None:
     """A full date near the time of issue, for a product that gives no other."""
     match = _LINE.search(text)
-    return (_read_time(match[7], []) or _read_time(match[8], [])) if match and match[1] else None
+    if match is None or not match["action"]:
+        return None
+    return _read_time(match["begin"], []) or _read_time(match["end"], [])
+
+
+def _read_event(match: re.Match[str], problems: list[str]) -> Vtec:
+    if match["action"] not in ACTIONS:
+        problems.append(f"unknown VTEC action {match['action']}")
+    return Vtec(
+        product_class=match["kind"],
+        action=match["action"],
+        office=match["office"],
+        phenomenon=match["phenomenon"],
+        significance=match["significance"],
+        etn=int(match["etn"]),
+        begin=_read_time(match["begin"], problems),
+        end=_read_time(match["end"], problems),
+    )
+
+
+def _read_flood(match: re.Match[str], problems: list[str]) -> Flood:
+    return Flood(
+        gauge=match["gauge"].strip(),
+        severity=match["severity"],
+        cause=match["cause"],
+        begin=_read_time(match["rise"], problems),
+        crest=_read_time(match["crest"], problems),
+        end=_read_time(match["fall"], problems),
+        record=match["record"],
+    )
 
 
 def _read_time(text: str, problems: list[str]) -> datetime | None:
@@ -71,13 +85,7 @@ def _read_time(text: str, problems: list[str]) -> datetime | None:
 def _parse_time(text: str) -> datetime | None:
     if not (match := _TIME.fullmatch(text)):
         raise ValueError(text)
-    date, clock = int(match[1]), int(match[2])
-    year, month, day, (hour, minute) = (
-        date // 10000,
-        date // 100 % 100,
-        date % 100,
-        divmod(clock, 100),
-    )
+    year, month, day, hour, minute = map(int, match.groups())
     # 1969 and 1970 are a zero time that passed through a Unix clock.
     if year in (69, 70) or not (year or month or day):
         return None

@@ -98,8 +98,10 @@ def read_alert(feature: dict[str, Any], name: str, sha256: str) -> Product:
     sent = read_time(alert.get("sent"))
     if sent is None:
         problems.append("the alert has no readable time of issue")
-    # The heading's minute is the one that the text copy carries, so the two sort as equals.
-    issued = (heading and sent and nearest_day_time(heading.day_time, sent)) or sent
+    issued = sent
+    if heading and sent:
+        # The heading's minute is the one that the text copy carries, so the two sort as equals.
+        issued = nearest_day_time(heading.day_time, sent) or sent
     codes, vtec_lines = _codes(alert), _strings(parameters.get("VTEC"))
     message_type = _text(alert.get("messageType")).capitalize()
     if not codes and message_type != "Cancel":
@@ -269,9 +271,9 @@ def _motion(description: str) -> Motion | None:
     if not (match := _MOTION.match(description)):
         return None
     points = tuple((float(lon), float(lat)) for lat, lon in _POSITION.findall(match[4][:2000]))
-    return (
-        Motion(read_time(match[1]), int(match[2]) % 360, int(match[3]), points) if points else None
-    )
+    if not points:
+        return None
+    return Motion(read_time(match[1]), int(match[2]) % 360, int(match[3]), points)
 
 
 def _compose(
@@ -289,9 +291,9 @@ def _compose(
     )
     paragraphs = (
         "\n".join(code_lines + vtec_lines),
-        headline and _wrap(f"...{headline}..."),
+        _wrap(f"...{headline}...") if headline else "",
         _wrap(words),
-        actions and f"PRECAUTIONARY/PREPAREDNESS ACTIONS...\n\n{_wrap(actions)}",
+        f"PRECAUTIONARY/PREPAREDNESS ACTIONS...\n\n{_wrap(actions)}" if actions else "",
         "&&",
         *_other_words(alert, parameters, f"{words} {actions}"),
         _wrap(_text(alert.get("areaDesc"))),
@@ -323,7 +325,9 @@ def _table(value: object) -> dict[str, Any]:
 
 
 def _list(value: object) -> list[Any]:
-    return value if isinstance(value, list) else [] if value is None else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
 def _text(value: object) -> str:

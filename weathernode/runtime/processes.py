@@ -19,8 +19,10 @@ class ProgramError(Exception):
 
 
 def own_command(*arguments: str) -> list[str]:
+    if FROZEN:
+        return [sys.executable, *arguments]
     # -P keeps the working folder, which may hold anything, off the module path.
-    return [sys.executable, *([] if FROZEN else ["-P", "-m", "weathernode"]), *arguments]
+    return [sys.executable, "-P", "-m", "weathernode", *arguments]
 
 
 def own_environment() -> dict[str, str]:

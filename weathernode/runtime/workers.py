@@ -64,11 +64,9 @@ class Worker:
             return None
         if not self._thread.is_alive():
             return f"stopped unexpectedly ({self._error or 'no error was given'})"
-        return (
-            "stopped responding"
-            if self._steady_s() - self.shift.last_beat_s > self.patience_s
-            else None
-        )
+        if self._steady_s() - self.shift.last_beat_s > self.patience_s:
+            return "stopped responding"
+        return None
 
     def restart(self) -> bool:
         self._abandoned = [thread for thread in self._abandoned if thread.is_alive()]
@@ -128,7 +126,8 @@ class Supervisor:
             for worker in self._workers:
                 if trouble := worker.trouble():
                     restarted = worker.restart()
-                    stuck |= not restarted
+                    if not restarted:
+                        stuck = True
                     outcome = "It was restarted." if restarted else "Restart WeatherNode."
                     message = f"The {worker.name} {trouble}. {outcome}"
                     self._faults.report(f"thread:{worker.name}", message, dismissible=restarted)

@@ -2,12 +2,13 @@
 
 import sqlite3
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from weathernode import limits
 from weathernode.products.decode import decode_file
@@ -85,9 +86,12 @@ class Archive:
         self._bytes_since_check = 0
 
     def add(self, product: Product, received: datetime, keep: bool = False) -> None:
-        picture = product.kind in ("image", "graphic")
-        identifier = short_name(product.name) if picture else product.awips_id or product.wmo_id
-        title = image_title(identifier or "") if picture else product.masthead.title or ""
+        if product.kind in ("image", "graphic"):
+            identifier = short_name(product.name)
+            title = image_title(identifier)
+        else:
+            identifier = product.awips_id or product.wmo_id or ""
+            title = product.masthead.title or ""
         plain = product.kind == "text" and not product.from_web_alert
         row = (
             product.fingerprint,
@@ -95,12 +99,12 @@ class Archive:
             int((product.issued or received).timestamp()),
             product.name.encode(errors="replace").decode(),
             product.kind,
-            identifier or "",
+            identifier,
             product.office or "",
             title,
-            _marks(product),
         )
-        job = partial(_insert, row, product.text or title, None if plain else product.data)
+        data = None if plain else product.data
+        job = partial(_insert, row, _marks(product), product.text or title, data)
         self.database.submit(job, len(product.data) + 1000)
         if keep:
             self.keep([product.fingerprint])
@@ -170,11 +174,12 @@ class Archive:
             row = connection.execute(sql, (key,)).fetchone()
         if row is None:
             return None
+        name, issued, packed, data = row
         try:
-            file = File(row[0], row[3] or zlib.decompress(row[2]), _time(row[1]))
+            file = File(name, data or zlib.decompress(packed), _time(issued))
             return decode_file(file)[0]
         except (zlib.error, ValueError, IndexError) as error:
-            raise StoreError(f"{row[0]} is damaged in the archive ({error})") from None
+            raise StoreError(f"{name} is damaged in the archive ({error})") from None
 
     def products(self, query: Query) -> Iterator[Product]:
         """Oldest first."""
@@ -245,7 +250,7 @@ def _tiny_mark(word: str) -> str:
 
 def _confirmed(
     connection: sqlite3.Connection, query: Query, bounds: dict[str, object]
-) -> Iterator[tuple[int, int, str, str, str, str, str]]:
+) -> Iterator[Sequence[Any]]:
     """Newest first, those that the index proposes and that really have the words."""
     patterns = search_words.doubtful_patterns(query.words)
     sql = (
@@ -253,33 +258,38 @@ def _confirmed(
         " FROM search CROSS JOIN products ON id = search.rowid WHERE search MATCH :expression"
         " AND search.rowid >= :first AND search.rowid < :last ORDER BY search.rowid DESC"
     )
-    for row in connection.execute(sql, bounds):
+    for *columns, marks, packed in connection.execute(sql, bounds):
         try:
-            text = search_words.folded(f"{zlib.decompress(row[-1]).decode()} {row[-2]}")
+            text = search_words.folded(f"{zlib.decompress(packed).decode()} {marks}")
         except (zlib.error, UnicodeError):
-            yield row[:-2]  # Opening it will say that it is damaged.
+            yield columns  # Opening it will say that it is damaged.
             continue
         if all(pattern.search(text) for pattern in patterns):
-            yield row[:-2]
+            yield columns
 
 
 def _insert(
-    row: tuple[object, ...], text: str, data: bytes | None, connection: sqlite3.Connection
+    row: tuple[object, ...],
+    marks: str,
+    text: str,
+    data: bytes | None,
+    connection: sqlite3.Connection,
 ) -> None:
     # Here, on the writer's thread, since it reads the whole text.
-    tiny = {_tiny_mark(word) for word in search_words.tiny_stemmed(f"{text} {row[-1]}")}
-    row = (*row[:-1], " ".join([str(row[-1]), _SPELLED, *sorted(tiny)]))
+    tiny = {_tiny_mark(word) for word in search_words.tiny_stemmed(f"{text} {marks}")}
+    marks = " ".join([marks, _SPELLED, *sorted(tiny)])
     cursor = connection.execute(
         "INSERT OR IGNORE INTO products VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        (*row, zlib.compress(text.encode(), 3), data),
+        (*row, marks, zlib.compress(text.encode(), 3), data),
     )
     if cursor.rowcount:
         sql = "INSERT INTO search (rowid, text, marks) VALUES (?, ?, ?)"
-        connection.execute(sql, (cursor.lastrowid, text, row[-1]))
+        connection.execute(sql, (cursor.lastrowid, text, marks))
 
 
-def _entries(rows: Iterable[tuple[int, int, str, str, str, str, str]]) -> list[Entry]:
-    return [Entry(row[0], _time(row[1]), *row[2:]) for row in rows]
+def _entries(rows: Iterable[Sequence[Any]]) -> list[Entry]:
+    """From rows of `_COLUMNS`."""
+    return [Entry(number, _time(issued), *rest) for number, issued, *rest in rows]
 
 
 def _time(seconds: int) -> datetime:
