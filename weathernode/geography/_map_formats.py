@@ -26,7 +26,15 @@ Progress = Callable[[float], None]
 LARGEST_MAP_FILE = 256 * limits.MEGABYTE
 LARGEST_MAP_TEXT = 64 * limits.MEGABYTE
 _MOST_KML_TAGS = 2_000_000
+# Each takes over a hundred bytes to hold. A file of real coordinates is past its size first.
+_MOST_JSON_BRACKETS = 4_000_000
+MOST_POINTS = 1_000_000
 MOST_LAYERS = 50
+# Shapefile types whose records count their points, and where in the record they do.
+_POINT_COUNT_AT = {
+    **dict.fromkeys((3, 5, 13, 15, 23, 25, 31), 40),
+    **dict.fromkeys((8, 18, 28), 36),
+}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
 _SHAPE_ERRORS = (ShapelyError, ValueError, TypeError, LookupError, AttributeError, RecursionError)
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".prj", ".cpg")
@@ -54,25 +62,33 @@ class MapLayer:
     remarks: list[str] = field(default_factory=list)
 
 
-def read_layers(path: Path, progress: Progress = lambda _: None) -> list[MapLayer]:
-    """Raises OSError, or MapFileError with words that follow the file's name."""
+def read_layers(
+    path: Path, progress: Progress = lambda _: None, most: int = MOST_POINTS
+) -> list[MapLayer]:
+    """With `most` items in each. Raises OSError, or MapFileError with words to follow its name."""
     if not path.stat().st_size:
         raise MapFileError("is empty")
     check_size(path.stat().st_size, LARGEST_MAP_FILE)
     if path.suffix.lower() == ".shp":
-        return [_shapefile(path.stem, _parts_beside(path), progress)]
+        return [_shapefile(path.stem, _parts_beside(path), progress, most)]
     if path.suffix.lower() in (".zip", ".kmz") or is_zip(path):
-        return _from_zip(path, progress)
+        return _from_zip(path, progress, most)
     check_size(path.stat().st_size, LARGEST_MAP_TEXT)
     data = path.read_bytes()
     if path.suffix.lower() == ".kml" or first_character(data) == "<":
-        return [_kml(path.stem, data)]
-    return [_geojson(path.stem, data)]
+        return [_kml(path.stem, data, most)]
+    return [_geojson(path.stem, data, most)]
 
 
 def check_size(size: int, most: int) -> None:
     if size > most:
         raise MapFileError(f"is larger than the limit of {most // limits.MEGABYTE} MB")
+
+
+def _check_count(count: int, most: int, what: str) -> None:
+    """Counts are taken from the bytes where they can be, as reading them all is what is slow."""
+    if count > most:
+        raise MapFileError(f"is past the limit of {most:,} {what}")
 
 
 def is_zip(path: Path) -> bool:
@@ -94,7 +110,7 @@ def _item(make: Callable[[Any], BaseGeometry | None], source: Any, values: dict[
     return Item(shapely.force_2d(shape), values)
 
 
-def _from_zip(path: Path, progress: Progress) -> list[MapLayer]:
+def _from_zip(path: Path, progress: Progress, most: int) -> list[MapLayer]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = {
@@ -105,8 +121,7 @@ def _from_zip(path: Path, progress: Progress) -> list[MapLayer]:
             leads = [name for name in members if name.suffix in (".shp", ".kml", ".geojson")]
             if not leads:
                 raise MapFileError("holds no shapefile (a .shp and a .dbf file), KML or GeoJSON")
-            if len(leads) > MOST_LAYERS:
-                raise MapFileError(f"is past the limit of {MOST_LAYERS} layers")
+            _check_count(len(leads), MOST_LAYERS, "layers")
             sizes = [(name.suffix, member.file_size) for name, member in members.items()]
             check_size(sum(n for kind, n in sizes if kind in _SHAPEFILE_PARTS), LARGEST_MAP_FILE)
             check_size(
@@ -121,16 +136,18 @@ def _from_zip(path: Path, progress: Progress) -> list[MapLayer]:
                         for suffix in _SHAPEFILE_PARTS
                         if lead.with_suffix(suffix) in members
                     }
-                    layers.append(_shapefile(name, parts, progress))
+                    layers.append(_shapefile(name, parts, progress, most))
                 else:
                     read = _kml if lead.suffix == ".kml" else _geojson
-                    layers.append(read(name, archive.read(members[lead])))
+                    layers.append(read(name, archive.read(members[lead]), most))
             return layers
     except ZIP_ERRORS as error:
         raise MapFileError(f"is a damaged zip: {error}") from None
 
 
-def _geojson(name: str, data: bytes) -> MapLayer:
+def _geojson(name: str, data: bytes, most: int) -> MapLayer:
+    _check_count(data.count(b'"Feature"'), most, "rows")
+    _check_count(data.count(b"[") + data.count(b"{"), _MOST_JSON_BRACKETS, "points and objects")
     try:
         document = json.loads(read_text(data, strays=False))
     except (ValueError, RecursionError) as error:
@@ -138,6 +155,7 @@ def _geojson(name: str, data: bytes) -> MapLayer:
     features = document.get("features", [document]) if isinstance(document, dict) else None
     if not isinstance(features, list) or not ({"features", "type"} & document.keys()):
         raise MapFileError("is JSON, but not GeoJSON")
+    _check_count(len(features), most, "rows")
     items = []
     for feature in features:
         values = feature.get("properties") if isinstance(feature, dict) else None
@@ -167,7 +185,7 @@ def _parts_beside(path: Path) -> dict[str, bytes]:
     return {suffix: file.read_bytes() for suffix, file in files.items()}
 
 
-def _shapefile(name: str, parts: dict[str, bytes], progress: Progress) -> MapLayer:
+def _shapefile(name: str, parts: dict[str, bytes], progress: Progress, most: int) -> MapLayer:
     import shapefile
 
     def shape_of(shape: Any) -> BaseGeometry | None:
@@ -175,6 +193,8 @@ def _shapefile(name: str, parts: dict[str, bytes], progress: Progress) -> MapLay
 
     if ".dbf" not in parts:
         raise MapFileError(f"needs the file {name}.dbf beside {name}.shp")
+    _check_count(int.from_bytes(parts[".dbf"][4:8], "little"), most, "rows")
+    _check_count(max(_point_counts(parts[".shp"], most), default=0), MOST_POINTS, "points")
     items = []
     try:
         reader = shapefile.Reader(
@@ -191,6 +211,19 @@ def _shapefile(name: str, parts: dict[str, bytes], progress: Progress) -> MapLay
     except (shapefile.ShapefileException, struct.error, ArithmeticError, *_SHAPE_ERRORS) as error:
         raise MapFileError(f"is a damaged shapefile: {error}") from None
     return MapLayer(name, items, read_text(parts.get(".prj", b"")))
+
+
+def _point_counts(shapes: bytes, most: int) -> Iterator[int]:
+    """Of each line and polygon. Damage is left for the library to name."""
+    start = 100
+    for _ in range(most):
+        if start + 52 > len(shapes):
+            return
+        (words,) = struct.unpack_from(">I", shapes, start + 4)
+        (kind,) = struct.unpack_from("<i", shapes, start + 8)
+        if kind in _POINT_COUNT_AT:
+            yield struct.unpack_from("<i", shapes, start + 8 + _POINT_COUNT_AT[kind])[0]
+        start += 8 + 2 * words
 
 
 def _table_encoding(parts: dict[str, bytes]) -> str:
@@ -212,11 +245,11 @@ def _is_encoding(name: str) -> bool:
         return False
 
 
-def _kml(name: str, data: bytes) -> MapLayer:
+def _kml(name: str, data: bytes, most: int) -> MapLayer:
     from defusedxml import ElementTree
 
-    if data.count(b"<") > _MOST_KML_TAGS:
-        raise MapFileError(f"is past the limit of {_MOST_KML_TAGS:,} XML tags")
+    _check_count(data.count(b"<"), _MOST_KML_TAGS, "XML tags")
+    _check_count(data.count(b"<Placemark"), most, "rows")
     declared = _DECLARED_ENCODING.match(data)
     if declared and b"utf" not in declared[1].lower() and _is_encoding(declared[1].decode()):
         data = data.decode(declared[1].decode(), "replace").encode()
@@ -261,7 +294,9 @@ def _kml_shape(mark: Element) -> BaseGeometry | None:
 
 def _kml_points(element: Element) -> list[tuple[float, float]]:
     """longitude,latitude[,height], with spaces between points."""
-    text = " ".join(element.findtext("{*}coordinates", "").split())
+    text = element.findtext("{*}coordinates", "")
+    _check_count(text.count(",") // 2, MOST_POINTS, "points")
+    text = " ".join(text.split())
     points = [point.split(",") for point in re.sub(" ?, ?", ",", text).split()]
     if any(len(point) not in (2, 3) for point in points):
         raise ValueError("its coordinates are not longitude,latitude")

@@ -89,7 +89,7 @@ def _sheets(path: Path) -> list[Sheet]:
     if is_zip(path) and not map_file:
         return _from_workbook(path)
     if map_file or first_character(start) in ("{", "<"):
-        return [_from_layer(layer, path.stem) for layer in read_layers(path)]
+        return [_from_layer(layer, path.stem) for layer in read_layers(path, most=MOST_ROWS)]
     if not is_text(start):
         raise MapFileError("is not CSV, Excel, KML, KMZ, GeoJSON or a shapefile")
     check_size(path.stat().st_size, _LARGEST_TABLE)
@@ -124,6 +124,8 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[Row]:
                 yield Row(line, _texts(cells))
             line = reader.line_num + 1
     except csv.Error:
+        if '"' not in text:
+            raise MapFileError(f"is past the limit of {MOST_COLUMNS} columns") from None
         raise MapFileError(f"has a quotation mark on line {line} that is never closed") from None
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from weathernode import limits
+from weathernode.outputs._inbox import Inbox
 from weathernode.outputs._stock import Stock
 from weathernode.products.images import short_name
 from weathernode.products.model import Product
@@ -80,8 +81,8 @@ class Relay:
         self._compress = compress
         self._faults = faults
         self._time = time
-        self._hazards: deque[Product] = deque(maxlen=20_000)
-        self._others: deque[Product] = deque(maxlen=5_000)
+        self._hazards = Inbox(20_000)
+        self._others = Inbox(5_000)
         self._stock: Stock[_File] = Stock()
         self._load: Callable[[str], Product | None] = lambda _: None
         # Writing to this wakes the thread that is serving, if one is.
@@ -103,9 +104,9 @@ class Relay:
 
     def offer(self, product: Product, hazard: bool) -> None:
         if hazard:
-            self._hazards.append(product)
+            self._hazards.add(product)
         else:
-            self._others.append(product)
+            self._others.add(product)
         self.wake()
 
     def wake(self) -> None:
@@ -177,10 +178,9 @@ class Relay:
 
     def _take_incoming(self, now_s: float) -> list[_File]:
         files = []
-        for _ in range(min(len(self._hazards), _HAZARDS_PER_TURN)):
-            files.append(self._stocked(self._hazards.popleft(), now_s))
-        for _ in range(min(len(self._others), _OTHERS_PER_TURN)):
-            product = self._others.popleft()
+        for product in self._hazards.take(_HAZARDS_PER_TURN):
+            files.append(self._stocked(product, now_s))
+        for product in self._others.take(_OTHERS_PER_TURN):
             files.append(self._file_of(product, _TEXT if product.kind == "text" else _PICTURE))
         return files
 

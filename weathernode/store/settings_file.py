@@ -1,6 +1,7 @@
 """Settings as versioned TOML."""
 
 import contextlib
+import errno
 import re
 import tomllib
 from pathlib import Path
@@ -10,6 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from weathernode import limits
+from weathernode.geography.targets import MOST_SITES
 from weathernode.products.text import read_text
 from weathernode.runtime.faults import Faults
 from weathernode.runtime.url_passwords import mask_passwords, remove_password
@@ -18,6 +20,11 @@ from weathernode.store.settings import SETTINGS_VERSION, Settings
 
 Value = TypeVar("Value")
 _LARGEST_FILE = 8 * limits.MEGABYTE
+_TOO_LARGE = f"larger than the limit of {_LARGEST_FILE // limits.MEGABYTE} MB"
+# More than the largest file holds when it is all outlines.
+_MOST_VALUES = 1_200_000
+# Reading a dotted key takes time as the square of its length.
+_DEEP_KEY = re.compile(r"(?:\.[ \t]*[\w\"'-]+[ \t]*){100}")
 
 
 class SettingsError(ValueError):
@@ -27,9 +34,11 @@ class SettingsError(ValueError):
 def read_settings(path: Path) -> Settings:
     """Raises OSError or SettingsError."""
     if path.stat().st_size > _LARGEST_FILE:
-        raise SettingsError(f"it is larger than the limit of {_LARGEST_FILE // limits.MEGABYTE} MB")
+        raise SettingsError(f"it is {_TOO_LARGE}")
+    text = read_text(path.read_bytes(), strays=False)
+    _refuse_at_a_glance(text)
     try:
-        table = tomllib.loads(read_text(path.read_bytes(), strays=False))
+        table = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise SettingsError(f"it is not valid TOML: {error}") from None
     version = table.pop("version", None)
@@ -40,6 +49,16 @@ def read_settings(path: Path) -> Settings:
     if isinstance(table.get("areas"), list):
         table["areas"] = [str(code).strip().upper() for code in table["areas"]]
     return checked(table, Settings)
+
+
+def _refuse_at_a_glance(text: str) -> None:
+    """What would take many seconds to read, only to be refused then."""
+    if text.count("\n[[sites]]") > MOST_SITES:
+        raise SettingsError(f"it is past the limit of {MOST_SITES:,} sites")
+    if text.count(",") > _MOST_VALUES:
+        raise SettingsError(f"it is past the limit of {_MOST_VALUES:,} values")
+    if _DEEP_KEY.search(text):
+        raise SettingsError("a key is past the limit of 100 parts")
 
 
 def checked(value: Any, kind: type[Value]) -> Value:
@@ -119,4 +138,8 @@ def _as_toml(settings: Settings) -> bytes:
     import tomlkit
 
     table = msgspec.json.decode(msgspec.json.encode(settings))
-    return tomlkit.dumps({"version": SETTINGS_VERSION, **table}).encode()
+    data = tomlkit.dumps({"version": SETTINGS_VERSION, **table}).encode()
+    # It could not be read at the next start, and would have replaced the last good copy too.
+    if len(data) > _LARGEST_FILE:
+        raise OSError(errno.EFBIG, f"the settings would be {_TOO_LARGE}; remove some drawn sites")
+    return data
