@@ -34,6 +34,9 @@ class Rain:
     def pixels(self, _view):
         return np.array([[0xFF00C800, 0]], np.uint32)
 
+    def caption(self, _view):
+        return "Radar: 5:40 PM"
+
 
 @pytest.mark.parametrize(
     ("place", "ground"),
@@ -110,6 +113,7 @@ def test_radar_is_over_the_ground_and_under_warnings_and_obeys_its_switch(draw):
     scene = Scene(LIGHT, (WATCH, TORNADO), switches=BARE, radar=Rain())
     picture = draw(scene, *AMES, 1200)
     assert picture.share("#00C800", -93.85, 42.03, 10) == 1
+    assert picture.credits == ["Radar: 5:40 PM"]
     assert picture.share("#FF0000", -93.66, 41.95, 1) > 0.3
     assert picture.share("#00C800", -93.5, 42.03, 10) == 0
     off = replace(scene, switches=MapSettings(radar=False))

@@ -30,6 +30,9 @@ class Rain:
     def pixels(self, _view):
         return np.full((2, 2), self.argb, np.uint32)
 
+    def caption(self, _view):
+        return ""
+
 
 def test_a_switch_is_remembered_and_reaches_messages(users, own, monkeypatch):
     monkeypatch.setattr(dispatch, "Painter", partial(Painter, 60))
