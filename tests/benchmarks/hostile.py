@@ -17,8 +17,10 @@ from tests.benchmarks.report import report
 from tests.support import radio
 from tests.support.cap import area, cap, envelope, info, under_a_heading
 from tests.support.products import T0, bulletin, civil, frames, warning, web_alert, zipped
+from tests.support.radar import level3, picture, storm, zlib_framed
 from tests.support.situation import advisory, discussion, river_warning
 from weathernode import limits as stated
+from weathernode._radar.reading import picture_frame, scan_frame
 from weathernode.alerts.rules import Rulebook
 from weathernode.alerts.tracker import Tracker
 from weathernode.cli.stored import Reader
@@ -53,6 +55,9 @@ PAST_LIMITS = {
         polygon=" ".join(f"{3000 + n % 999} {9000 + n % 777}" for n in range(100_000))
     ),
     "graphic": lambda: GRAPHIC + (b"\xc6\0\0\1\0\1\xff\xf0" + b"\x55" * 8190) * 2000,
+    "radar scan size": lambda: zlib_framed(level3(packed=False) + bytes(7_000_000)),
+    "radar radials": lambda: level3(np.zeros((900, 10), np.uint8)),
+    "radar bins": lambda: level3(np.zeros((360, 5000), np.uint8)),
     "JSON depth": lambda: '{"a":' * 1_000_000,
     "XML tags": lambda: cap(info(*[area()] * (stated.XML_TAGS // 5))),
     "XML depth": lambda: cap().replace("<info>", "<a>" * 100_000 + "<info>"),
@@ -87,7 +92,7 @@ def limits(options):
             problems = [
                 problem
                 for _, product in reader.products([str(path)])
-                for problem in product.problems
+                for problem in product_record(product)["problems"]
             ]
         assert reader.failed or any("limit" in problem for problem in problems), (name, problems)
         slowest = max(slowest, time.perf_counter() - start)
@@ -150,6 +155,24 @@ def _keeping(data):
         raise
 
 
+def radar_seeds():
+    # Small, so that most changes fall in their layout.
+    bins = np.full((8, 9), 150, np.uint8)
+    plain, gif = level3(bins, packed=False), picture(lambda pen: storm(pen, 99, 99), height=392)
+    return [plain, level3(bins), zlib_framed(plain), gif]
+
+
+def read_as_radar(product):
+    """As the radar's own thread does, later."""
+    try:
+        if product.radar:
+            scan_frame(product.data, T0).value_words(-93.7, 41.7)
+        elif product.kind == "image":
+            picture_frame(product.data, "RADREFUS", T0).value_words(-93.7, 41.7)
+    except ValueError as error:
+        assert "radar" in str(error), error
+
+
 def fuzz(options):
     chance, runs = random.Random(1), 0
     shape = {"type": "Polygon", "coordinates": [[[-93.7, 42], [-93.5, 42], [-93.5, 42.1]]]}
@@ -163,7 +186,7 @@ def fuzz(options):
         zipped({"A": warning()}),
         GRAPHIC + b"\xc3\0\0\1\0\1\0\1\x85\x05\xc5\0\0\1\0\1HI\x83",
     ]
-    seeds += cap_seeds() + same_seeds()
+    seeds += cap_seeds() + same_seeds() + radar_seeds()
     seeds = seeds * 40 + traffic.texts(options, 30, T0)
     coverage, deadline = (
         build_coverage(Atlas(), ["IAC169", "TX"], [Site("A", 42, -93.6, 5)]),
@@ -186,6 +209,7 @@ def fuzz(options):
                     continue
                 for product in products:
                     json.dumps(product_record(product))
+                    read_as_radar(product)
                     tracker.apply(product, product.issued or T0)
                     json.dumps(
                         [(n.record(), n.alert.advice) for n in tracker.settle(product.issued or T0)]
