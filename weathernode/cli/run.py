@@ -32,7 +32,7 @@ from weathernode.station import Station
 from weathernode.station.vigil import Vigil
 from weathernode.store.home import Home
 from weathernode.store.secrets import Secrets
-from weathernode.store.settings import Settings
+from weathernode.store.settings import RadarSettings, Settings
 from weathernode.store.settings_file import load_settings
 
 _DRILL_HOME = "drill home"
@@ -186,7 +186,7 @@ def _log_crashes(home: Home, stack: contextlib.ExitStack) -> None:
 
 
 def _drill_settings(home: Home, options: argparse.Namespace) -> Settings:
-    """The user's sounds and theme, the drill's places, and nothing that leaves this computer."""
+    """The user's sounds and look, the drill's places, and nothing that leaves this computer."""
     flags = [name for name in ("feed", "notify", "relay", "mqtt") if getattr(options, name)]
     for name in flags:
         print(f"weathernode: the drill does not use --{name}", file=sys.stderr)
@@ -196,7 +196,14 @@ def _drill_settings(home: Home, options: argparse.Namespace) -> Settings:
         own = saved_settings(home)
     sound = msgspec.structs.replace(own.sound, quiet_from="", quiet_until="")
     sites = msgspec.convert(drill.sites, tuple[Site, ...])
-    return Settings(areas=tuple(drill.areas), sites=sites, sound=sound, display=own.display)
+    return Settings(
+        areas=tuple(drill.areas),
+        sites=sites,
+        sound=sound,
+        display=own.display,
+        map=own.map,
+        radar=RadarSettings(opacity=own.radar.opacity, loop=own.radar.loop),
+    )
 
 
 def _answer(station: Station, show: Callable[[], None], request: str) -> str:
