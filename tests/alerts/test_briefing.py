@@ -3,11 +3,15 @@
 import pytest
 
 from tests.support.products import (
+    LEAVE,
     civil,
+    order,
     warning,
     zone_event,
 )
 from tests.support.rig import FakeClock
+from tests.support.situation import discussion
+from tests.support.stories import notices
 from weathernode.alerts import briefing
 
 
@@ -42,3 +46,38 @@ def test_bulleted_and_civil_products_are_briefed(desk):
     )
     (message,) = (briefing.message(alert) for alert in desk.view.mine if alert.hazard == "CEM")
     assert message == "SOURCE...A main broke. Boil your water. Go to a basement."
+
+
+def shown(text):
+    return notices(text)[0].alert
+
+
+def test_a_warning_with_no_labels_is_briefed_by_its_opening_and_its_advice():
+    alert = shown(warning())
+    assert briefing.briefing(alert).what == "A storm is near Ames."
+    assert briefing.message(alert) == "Go to a basement."
+
+
+def test_a_civil_message_does_not_say_its_advice_twice():
+    assert briefing.message(shown(order(instruction="Leave by the north road now."))) == LEAVE
+
+
+@pytest.mark.parametrize(
+    "text, facts",
+    [
+        (
+            warning(hazard="SV.W", tags="THUNDERSTORM DAMAGE THREAT...CONSIDERABLE"),
+            ["Considerable damage"],
+        ),
+        (
+            order(senderName="Story Sheriff", headline="Grass fire"),
+            ["From Story Sheriff: “Grass fire”"],
+        ),
+        (order(senderName="Story Sheriff"), ["From Story Sheriff"]),
+        (discussion().replace("Probability of", ""), ["Watch likely", "Not a watch or warning"]),
+        (discussion(outlook="Hail").replace("Probability of", ""), ["Not a watch or warning"]),
+    ],
+    ids=["damage", "own title", "sender", "no percentage", "no outlook"],
+)
+def test_the_facts_beside_the_title(text, facts):
+    assert briefing.facts(shown(text)) == facts

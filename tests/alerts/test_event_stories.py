@@ -138,6 +138,14 @@ STORIES = {
         [warning(hazard="FF.W"), later(110, hazard="FF.W", end=T0 + minutes(200))],
         "new! expired new! expired",
     ),
+    "the web service's heartbeat": (
+        [
+            json.dumps(
+                web_alert(event="Test Message", status="Test", parameters={"PIL": ["NWSKEPWBC"]})
+            )
+        ],
+        "",
+    ),
     "quoted in a notice": ([warning(awips="PNSDMX")], ""),
     "in Spanish, with no VTEC": ([warning(hazard="", awips="TORSPN")], ""),
     "a forecast's headline": (

@@ -1,17 +1,22 @@
 import pytest
 
 from tests.support.products import T0, minutes, warning, zone_event
-from tests.support.situation import discussion
+from tests.support.situation import SCHOOL, STORM, discussion
 from tests.support.stories import notices
 from weathernode.alerts._path import (
     Stop,
+    Town,
     WarningPath,
     path_in_brief,
     path_lines,
     people_words,
+    site_stops,
     swath_of,
+    town_stops,
 )
+from weathernode.alerts.deafness import deaf_alert
 from weathernode.alerts.wording import clock_time
+from weathernode.geography.targets import Site
 
 
 def at(minute):
@@ -78,3 +83,22 @@ def test_watches_discussions_and_whole_states_have_no_path():
         assert swath_of(notices(text)[0].alert)
     for text in (zone_event("TO.A"), discussion(), zone_event(ugc="IAZALL")):
         assert swath_of(notices(text)[0].alert) is None
+
+
+def test_a_storms_path_times_the_sites_and_towns_on_its_track():
+    swath = swath_of(notices(STORM, sites=[SCHOOL, Site("Farm", 41.88, -93.6)])[0].alert)
+    towns = [Town("Ames", (-93.62, 42.03)), Town("Huxley", (-93.6, 41.89))]
+    assert site_stops(swath) == (Stop("School", T0 + minutes(22), True), Stop("Farm", None, True))
+    assert town_stops(swath, towns) == (Stop("Ames", T0 + minutes(14)), Stop("Huxley", None))
+    still = swath_of(notices(warning())[0].alert)
+    assert town_stops(still, towns) == (Stop("Ames", None), Stop("Huxley", None))
+
+
+def test_places_that_are_due_but_not_named_are_counted():
+    sites = tuple(Stop(f"Pump {number}", T0 + minutes(5), True) for number in range(3))
+    lines = path_lines(WarningPath(sites, ()), T0, 1)
+    assert lines[1:] == [f"{at(5)} – Pump 0 (your site)", "and 2 more"]
+
+
+def test_an_alarm_with_no_ground_has_no_path():
+    assert swath_of(deaf_alert(T0, "")) is None

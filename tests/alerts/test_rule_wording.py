@@ -24,6 +24,24 @@ NIGHT = {"quiet_from": "22:00", "quiet_until": "6:00"}
             "and keep quiet hours from 10:00 PM to 6:00 AM.",
         ),
         (
+            Rule(
+                "R",
+                hazards=("TO.W",),
+                levels=("warning",),
+                tags=("OBSERVED",),
+                sound="once",
+                sound_file="a.wav",
+                display="list",
+            ),
+            "For any Tornado Warning that ranks as a warning tagged OBSERVED at my places: "
+            "sound once, use its own sound file and show it in the list only.",
+        ),
+        (
+            Rule("R", products=("AFD*",), sites=tuple("ABCDE")),
+            "For any product with the identifier AFD* at A, B, C or 2 more: "
+            "treat it as a watch, or an alert as usual.",
+        ),
+        (
             Rule("R", words=("dam",), anywhere=True, choose_outputs=True, outputs=("a",)),
             "For any product that says “dam” anywhere in the country: send it only to Pager.",
         ),

@@ -100,3 +100,9 @@ def test_a_product_that_a_rule_raises_sounds_once_as_its_file_grows():
 def test_only_what_narrows_a_rule_is_a_condition():
     assert Rule("r", sites=("Ames",)).has_condition and Rule("r", tests=True).has_condition
     assert not Rule("r", anywhere=True, sound="none").has_condition
+
+
+def test_a_product_that_a_rule_raises_is_named_by_its_title_without_shouting():
+    text = bulletin("Words.\n$$\n", awips="AFDDMX", title="AREA FORECAST DISCUSSION")
+    alert = notices(text, rules=[Rule("r", products=("AFD*",))])[0].alert
+    assert alert.title == "Area Forecast Discussion"

@@ -9,6 +9,7 @@ import pytest
 from tests.support.cap import NAMESPACE, ORDER, area, cap, envelope, info, under_a_heading
 from tests.support.products import T0, box, decode, minutes, order, warning
 from tests.support.stories import AMES, NEVADA, story
+from weathernode import limits
 from weathernode.cli.main import main
 from weathernode.products import body
 from weathernode.products._cap_xml import ends_like_cap, is_envelope, is_whole_envelope
@@ -100,13 +101,14 @@ def test_an_empty_envelope_holds_nothing_but_a_cut_one_is_unreadable():
         decode_all(envelope()[:-5])
 
 
-def test_a_file_is_refused_past_its_limits():
+def test_a_file_is_refused_past_its_limits(monkeypatch):
     with pytest.raises(ValueError, match="500,000 XML tags"):
         decode_all(envelope(cap(), "<a/>" * 500_000))
     with pytest.raises(ValueError, match="50,000 XML comments"):
         decode_all(envelope(cap(), "<!--" * 50_001))
-    with pytest.raises(ValueError, match="20,000 alerts"):
-        decode_all(envelope("<alert " * 20_001))
+    monkeypatch.setattr(limits, "PRODUCTS_PER_FILE", 20)
+    with pytest.raises(ValueError, match="20 alerts"):
+        decode_all(envelope("<alert " * 21))
 
 
 def test_a_polygon_past_the_limit_gives_way_to_its_county():

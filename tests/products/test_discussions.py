@@ -70,3 +70,12 @@ def test_real_discussions(corpus, name, number, end, west, tags):
     assert min(point[0] for point in found.outline) == west
     assert tags.items() <= found.tags.items() and found.corrected == name.endswith("COR")
     assert found.areas and found.concerning
+
+
+def test_a_discussion_with_no_number_or_no_date_keeps_its_outline():
+    unnumbered = read(
+        discussion().replace("Discussion 0712", "Discussion"), ("the discussion has no number",)
+    )
+    undated = read(discussion().replace("2210 UTC Mon May 4 2026", ""))
+    assert (unnumbered.number, undated.begin, undated.end) == (None, None, None)
+    assert unnumbered.outline == undated.outline == read(discussion()).outline

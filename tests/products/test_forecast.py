@@ -104,3 +104,8 @@ def test_calm_air_is_called_calm():
 )
 def test_a_report_that_says_nothing_sure_is_no_observation(report):
     assert observation(f"KAMW {report}=", "KAMW", T0) is None
+
+
+def test_an_airport_whose_wind_gauge_is_broken_still_gives_the_rest():
+    seen = observation("KAMW 042153Z 10SM OVC010 20/10 A2992=", "KAMW", T0)
+    assert (seen.wind, seen.weather, seen.dew_point) == ("", "Cloudy", 50)

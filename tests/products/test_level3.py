@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from tests.support.products import T0, bulletin
 from tests.support.radar import KDMX, byte_of, level3, zlib_framed
+from weathernode.products._level3 import is_reflectivity, read_scan_header
 from weathernode.products._level3_bins import read_scan
 from weathernode.products.decode import decode_file
 from weathernode.products.record import product_record
@@ -79,6 +80,9 @@ BAD = {
     "zlib framing is damaged": zlib_framed(level3(packed=False))[:-30] + b"\xff" * 26,
     "limit of 4 MB": with_body(bz2.compress(bytes(5_000_000))),
     "more than the limit of 4 MB": SCAN[:30] + zlib.compress(SCAN + bytes(5_000_000)),
+    "to more than the limit of 4 MB": PLAIN + bytes([1]) * 5_000_000,
+    "radar scan is cut short": with_body(bz2.compress(b"no radials")),
+    "the radar scan is cut short": with_body(SCAN[BODY_AT:-10]),
     "limit of 2,000 zlib streams": SCAN[:30] + zlib.compress(SCAN) + zlib.compress(b"") * 2000,
     "limit of 800 radials": changed(PLAIN, BODY_AT + 28, ">H", 801),
     "limit of 2,000 bins": changed(PLAIN, BODY_AT + 20, ">H", 2001),
@@ -128,3 +132,14 @@ def test_a_real_zlib_framed_product_of_another_kind_is_named(corpus):
     found = record((corpus / "radar/NCR_20121127_1413").read_bytes())
     assert (found["awips_id"], found["radar"]["time"]) == ("NCRJAX", "2012-11-27T14:13:32Z")
     assert "product 37 is not decoded" in found["problems"][0]
+
+
+@pytest.mark.parametrize("data", [b"A storm is near Ames.", SCAN[:HEADER_AT] + b"x marks the spot"])
+def test_what_is_no_scan_is_refused_as_one(data):
+    with pytest.raises(ValueError, match="not a Level III radar scan"):
+        read_scan(data)
+
+
+def test_only_a_known_product_in_dbz_is_reflectivity():
+    headers = [read_scan_header(level3(code=code)) for code in (153, 154, 37)]
+    assert list(map(is_reflectivity, headers)) == [True, False, False]

@@ -1,4 +1,5 @@
 import io
+import struct
 from datetime import UTC, datetime
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 from tests.support.radar import INK, LAND, colour_of, picture, storm
+from weathernode.products._radar_clock import _shapes, printed_time
 from weathernode.products._radar_picture import read_radar_picture
 
 OUTLINES = [(250, 0, 0), (255, 255, 0), (34, 139, 34), (254, 165, 0), (199, 21, 133)]
@@ -105,3 +107,40 @@ def test_real_storms_keep_their_cores_and_the_dry_southeast_stays_dry(corpus):
     dbz = read_radar_picture((corpus / "radar/gif/CONUS_20221009_2238.gif").read_bytes()).dbz
     assert np.nanmax(dbz[255:285, 200:270]) >= 50
     assert not (dbz[190:280, 340:430] > 25).any()
+
+
+def legend_saying(words):
+    """Each digit is set where the real legend has it, to the nearest pixel."""
+    legend, left = np.zeros((24, 600)), 419.0
+    for character in words:
+        if character.isdigit():
+            legend[8:17, round(left) : round(left) + 7] = _shapes()[int(character)]
+        left += 7.23 if character.isdigit() else 3.61
+    return legend
+
+
+def test_a_printed_time_is_read_unless_it_is_impossible():
+    assert printed_time(legend_saying("07/19/2026 23:48")) == datetime(
+        2026, 7, 19, 23, 48, tzinfo=UTC
+    )
+    assert printed_time(legend_saying("02/30/2026 23:48")) is None
+
+
+def test_a_frame_larger_than_its_file_said_is_refused():
+    data = bytearray(picture())
+    frame = data.index(b",\0\0\0\0" + struct.pack("<HH", 600, 571))
+    struct.pack_into("<HH", data, frame + 5, 5000, 5000)
+    with pytest.raises(ValueError, match=r"^the radar picture is 5000 by 5000 pixels"):
+        read_radar_picture(bytes(data))
+
+
+def test_a_wide_core_is_rain_to_its_middle_but_a_vast_one_is_not_believed():
+    def core(reach):
+        def draw(pen):
+            for dbz, more in ((30, 8), (42, 4), (52, 0)):
+                size = reach + more
+                pen.rectangle((200 - size, 150 - size, 200 + size, 150 + size), colour_of(dbz))
+
+        return dbz_of(draw)[150, 200]
+
+    assert (core(14), core(80)) == (pytest.approx(52, abs=2), 0)

@@ -55,3 +55,9 @@ def test_real_advisories(corpus):
     boris = read((corpus / "situation/TCMCP1_2020.txt").read_bytes())
     assert (boris.name, boris.centre.radii) == ("Post-Tropical Cyclone Boris", ())
     assert boris.dissipates == datetime(2020, 6, 30, tzinfo=UTC)
+
+
+def test_a_forecast_for_a_time_long_past_costs_only_itself():
+    problems = ("unreadable tropical forecast for 01/1010Z",)
+    found = read(advisory(ahead=FORECASTS.replace("{12}", "01/1010Z")), problems)
+    assert [fix.point for fix in found.forecasts] == [(-90.1, 33.5)]

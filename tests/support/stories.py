@@ -15,8 +15,14 @@ NEVADA = Site("Nevada", 42.02, -93.45)
 the_atlas = functools.cache(Atlas)
 
 
+@functools.lru_cache(maxsize=32)
+def _coverage(areas, sites):
+    """It never changes, and takes far longer to build than a story takes to tell."""
+    return build_coverage(the_atlas(), areas, sites)
+
+
 def tracker(areas=("IAC169",), sites=(), rules=(), quiet=("", "")):
-    return Tracker(build_coverage(the_atlas(), areas, sites), Rulebook(tuple(rules), *quiet), UTC)
+    return Tracker(_coverage(tuple(areas), tuple(sites)), Rulebook(tuple(rules), *quiet), UTC)
 
 
 def notices(*texts, **setup):

@@ -254,10 +254,9 @@ def _side_by_side(versions: list[Statement]) -> Statement:
     rings = [ring for version in versions for ring in version.rings]
     if newest.is_lesser:
         shown = blend(older[-1], [*older[:-1], newest], rings)
-    elif all(version.rings for version in versions):
-        shown = blend(newest, older, rings)
     else:
-        shown = blend(newest, older, ())
+        # They are all drawn: with no shape to keep them apart, one would have replaced the other.
+        shown = blend(newest, older, rings)
     return replace(shown, blocks=blocks_of_all([each for each in versions if not each.is_lesser]))
 
 
