@@ -210,6 +210,11 @@ def test_an_unreadable_end_time_gives_way_to_the_purge_time():
     assert minute_of_end(warning().replace("T2245Z", "T22#5Z")) == 35
 
 
+def test_a_county_added_in_an_emergency_is_told_as_an_escalation():
+    texts = [warning(), later(5, "EXA", ugc="IAC015", tags=EMERGENCY)]
+    assert story(*texts, areas=["IAC015", "IAC169"]) == "new! escalated! expired"
+
+
 def test_an_advisory_spreads_in_silence():
     texts = [zone_event("WW.Y"), later(5, "EXA", zone_event, hazard="WW.Y", ugc="IAZ047")]
     assert story(*texts, areas=["IAC015", "IAC169"]) == "new expanded expired"

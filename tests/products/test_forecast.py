@@ -1,4 +1,4 @@
-"""Forecasts and airport observations."""
+"""Forecasts, in periods and in matrices."""
 
 import pytest
 from hypothesis import given
@@ -87,25 +87,6 @@ def test_a_matrix_with_no_date_or_a_stale_one_gives_nothing():
     assert matrix_periods(MATRIX, T0.replace(month=7)) == []
 
 
-def test_calm_air_is_called_calm():
-    seen = observation("KAMW 042153Z 00000KT 10SM CLR 20/10 A2992=", "KAMW", T0)
-    assert (seen.wind, seen.weather, seen.fahrenheit) == ("calm", "Clear", 68)
-
-
-@pytest.mark.parametrize(
-    "report",
-    [
-        "202153Z 00000KT 10SM CLR 20/10",
-        "042575Z 00000KT 10SM CLR 20/10",
-        "042153Z NIL",
-        "042153Z 10SM ++RA 20/10",
-    ],
-    ids=["stale", "impossible time", "empty", "unknown weather"],
-)
-def test_a_report_that_says_nothing_sure_is_no_observation(report):
-    assert observation(f"KAMW {report}=", "KAMW", T0) is None
-
-
-def test_an_airport_whose_wind_gauge_is_broken_still_gives_the_rest():
-    seen = observation("KAMW 042153Z 10SM OVC010 20/10 A2992=", "KAMW", T0)
-    assert (seen.wind, seen.weather, seen.dew_point) == ("", "Cloudy", 50)
+def test_a_matrix_with_no_clouds_or_wind_says_only_what_it_has():
+    bare = MATRIX.replace("Clouds", "Other ").replace("Wind spd", "Another ")
+    assert [period.words for period in matrix_periods(bare, T0)] == ["Snow likely.", ""]

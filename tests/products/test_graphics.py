@@ -1,11 +1,9 @@
-"""AFOS graphics, and the names of pictures."""
+"""AFOS graphics."""
 
 import struct
 
 from tests.support.products import decode
 from weathernode import limits
-from weathernode.products.hazards import hazard
-from weathernode.products.images import image_title, short_name
 
 
 def test_a_graphic_is_drawn_as_far_as_it_is_understood():
@@ -23,18 +21,6 @@ def test_a_graphic_is_drawn_as_far_as_it_is_understood():
     assert product.drawing.labels == ((40, 50, "HI"), (40, 30, "LO"))
     assert product.data == data
     assert "could not be drawn" in product.problems[0]
-
-
-def test_images_and_hazards_have_names():
-    assert decode(b"GIF89a....;").kind == "image"
-    assert (
-        image_title(short_name("Z_QATA00KWBC_C_KWIN_1-3-RADSTHPL.GIF")) == "Radar: Southern Plains"
-    )
-    assert [hazard(code).name for code in ("WC.Y", "QQ.W", "BZ.A")] == [
-        "Wind Chill Advisory",
-        "QQ Warning",
-        "Blizzard Watch",
-    ]
 
 
 def graphic(*records):
@@ -75,8 +61,3 @@ def test_a_graphic_is_drawn_only_up_to_the_limit(monkeypatch):
     product = graphic(line_from(1, 2, *[RIGHT] * 20))
     assert len(product.drawing.lines[0]) < 10
     assert product.problems == ("past the limit of 10 points to draw",)
-
-
-def test_tropical_pictures_are_named_for_their_storm():
-    assert image_title("AL09265D") == "Tropical: Atlantic storm 9 of 2026, track"
-    assert image_title("EP1226WS") == "Tropical: eastern Pacific storm 12 of 2026, winds"

@@ -89,6 +89,8 @@ BAD = {
     "has no bins": changed(PLAIN, BODY_AT + 28, ">H", 0),
     "scan is cut short": changed(PLAIN, BODY_AT + 28, ">H", 9),
     "not of the length": changed(PLAIN, BODY_AT + 42, ">H", 8),
+    "radials are not of the length": changed(PLAIN, BODY_AT + 30, ">H", 9),
+    "cut short": changed(PLAIN, HEADER_AT + 8, ">I", 100_000),
     "packet 17": changed(PLAIN, BODY_AT + 16, ">H", 17),
     "scale of values": changed(PLAIN, HEADER_AT + 62, ">h", 0),
 }

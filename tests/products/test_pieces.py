@@ -59,3 +59,8 @@ def test_a_growing_file_with_no_closing_mark_is_cut_only_if_it_is_a_warning():
     forecast = bulletin(segment(hazard=""), awips="ZFPDMX")
     texts = [text.rpartition("$$")[0] for text in (civil(), forecast)]
     assert [read(text, may_grow=True)[0].partial for text in texts] == [True, False]
+
+
+def test_bytes_of_no_known_kind_are_kept_and_say_so():
+    (product,) = decode_file(File("A.BIN", bytes(range(32)) * 4), T0)
+    assert (product.kind, product.problems) == ("other", ("not a text product, image or graphic",))

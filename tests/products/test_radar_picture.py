@@ -144,3 +144,11 @@ def test_a_wide_core_is_rain_to_its_middle_but_a_vast_one_is_not_believed():
         return dbz_of(draw)[150, 200]
 
     assert (core(14), core(80)) == (pytest.approx(52, abs=2), 0)
+
+
+def test_a_broad_sheet_of_heavy_rain_over_the_lake_has_no_hole():
+    def draw(pen):
+        pen.rectangle((510, 60, 590, 140), colour_of(30))
+        pen.rectangle((528, 78, 572, 122), colour_of(48))
+
+    assert dbz_of(draw)[80:120, 530:570] == pytest.approx(48, abs=3)

@@ -79,3 +79,8 @@ def test_another_files_blocks_never_mend_a_broken_one():
     with_other_words = blocks(data.replace(b"b", b"z"))[:2]
     for others in (under_another_name, with_other_words):
         assert assemble(others + blocks(data, T0 + minutes(1))[1:]) == []
+
+
+def test_a_mended_file_does_not_wait_once_a_repeated_block_confirms_it():
+    assembler, whole = mended_but_unconfirmed()
+    assert assembler.add(blocks(whole.data)[1]) == [whole]

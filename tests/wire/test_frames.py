@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from tests.support.products import T0, frames
 from tests.support.qbt import BLOCK, assemble, read
-from weathernode.wire.frames import BadFrame, write_frames
+from weathernode.wire.frames import BadFrame, Between, Frame, write_frames
 
 contents = st.binary(min_size=1, max_size=40).map(lambda data: data * 90 + b"!")
 
@@ -60,3 +60,16 @@ def test_a_cut_frame_does_not_cost_the_next(cut):
 def test_a_block_beyond_the_end_of_its_file_is_refused():
     stream = b"/PFA.TXT/PN 3 /PT 2 /CS 122880/FD6/3/2013 6:56:45 PM\r\n" + BLOCK
     assert read(stream, 4096)[0] == BadFrame("A.TXT", "block 3 of 2")
+
+
+def test_a_compressed_frame_is_smaller_and_reads_the_same():
+    (plain,), (small,) = write_frames("A.TXT", BLOCK, T0), write_frames("A.TXT", BLOCK, T0, True)
+    assert len(small) < len(plain) / 5
+    assert read(small, 50) == read(plain, 50) == [Frame("A.TXT", 1, 1, T0, BLOCK)]
+
+
+def test_noise_and_a_damaged_frame_are_each_reported_before_the_next_frame():
+    (frame,) = write_frames("A.TXT", BLOCK, T0)
+    found = read(b"noise" + frame.replace(b"xx", b"xy", 1) + frame, 9000)
+    assert found[:2] == [Between(b"noise"), BadFrame("A.TXT", "wrong checksum")]
+    assert found[-1] == Frame("A.TXT", 1, 1, T0, BLOCK)

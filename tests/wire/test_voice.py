@@ -6,12 +6,6 @@ import pytest
 from tests.support import radio
 from tests.support.radio import RATE, TORNADO, babble, bursts, silence, static, tone
 from weathernode.products.same import is_plausible
-from weathernode.store.home import Home
-from weathernode.store.recordings import (
-    MOST_RECORDINGS,
-    find_recording,
-    save_recording,
-)
 from weathernode.wire.same_audio import Burst, Demodulator
 from weathernode.wire.voice import LONGEST_MESSAGE_S, QUIETEST_DB, Framer, Message, SignalMeter
 
@@ -74,16 +68,6 @@ def test_nothing_is_kept_if_nothing_is_said():
 
 def test_a_long_message_is_cut():
     assert len(kept(np.tile(babble(5), 28))) / (RATE / 2) == pytest.approx(LONGEST_MESSAGE_S, 0.01)
-
-
-def test_the_oldest_recordings_make_room(tmp_path):
-    home = Home(tmp_path)
-    for number in range(MOST_RECORDINGS + 2):
-        save_recording(home, str(number), bytes(2), 8000)
-    assert len(list(tmp_path.rglob("*.*"))) == MOST_RECORDINGS
-    newest = str(MOST_RECORDINGS + 1)
-    assert find_recording(home, ["text", newest, "more"]).stem == newest
-    assert find_recording(home, ["text", "", f"../radio/{newest}"]) is None
 
 
 def test_the_meter_remembers_the_loudest_moment_after_a_pause():
