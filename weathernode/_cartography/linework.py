@@ -128,9 +128,7 @@ class Linework:
         x, y = pixels[:, 0], pixels[:, 1]
         edges = Box(0, 0, view.width, view.height).grown(_OUT_OF_SIGHT_PIXELS)
         # Which of the nine parts of the plane around the view each point is in. The view is 4.
-        column = (x > edges.left).astype(np.int8) + (x > edges.right)
-        row = (y > edges.top).astype(np.int8) + (y > edges.bottom)
-        part = 3 * row + column
+        part = 3 * _third(y, edges.top, edges.bottom) + _third(x, edges.left, edges.right)
         across, down = np.floor(x / grain), np.floor(y / grain)
         keep = np.ones(len(pixels), bool)
         keep[1:] = (part[1:] == 4) & ((across[1:] != across[:-1]) | (down[1:] != down[:-1]))
@@ -141,3 +139,10 @@ class Linework:
         keep[seen.starts + seen.counts - 1] = True
         counts = np.add.reduceat(keep, seen.starts, dtype=np.int32)
         return Linework(pixels.compress(keep, axis=0), counts, seen.owners)
+
+
+def _third(values: Points, low: float, high: float) -> NDArray[np.int8]:
+    """0 below the two, 1 between them and 2 above."""
+    thirds = (values > low).astype(np.int8)
+    thirds[values > high] = 2
+    return thirds

@@ -19,8 +19,9 @@ def _tone(black: int, white: int, colour: float) -> tuple[float, ...]:
     slope = (white - black) / 255
     matrix: list[float] = []
     for band in range(3):
-        matrix += [(slope - colour) * _LUMA[n] + colour * (n == band) for n in range(3)]
-        matrix.append(black)
+        row = [(slope - colour) * share for share in _LUMA]
+        row[band] += colour
+        matrix += [*row, black]
     return tuple(matrix)
 
 

@@ -94,10 +94,18 @@ def _column(values: Degrees) -> NDArray[np.float32]:
 def _lookup_table(beam: _Beam, view: Viewport) -> NDArray[np.int32]:
     longitudes = view.longitudes(max(view.width // _SCAN_STEP, 1))
     latitudes = view.latitudes(max(view.height // _SCAN_STEP, 1))
-    table = np.empty((len(latitudes), len(longitudes)), np.int32)
-    for top in range(0, len(latitudes), _BAND_ROWS):
-        FOR_ALARMS.give_way()
-        table[top : top + _BAND_ROWS] = beam.cells(longitudes, latitudes[top : top + _BAND_ROWS])
+    # Most of a wide view is out of range, and so takes the first radial's last column.
+    table = np.full((len(latitudes), len(longitudes)), beam.bins, np.int32)
+    up = 1.05 * beam.bins * beam.bin_km / _KM_PER_MILE / MILES_PER_DEGREE
+    across = up / max(math.cos(math.radians(abs(beam.point[1]) + up)), 0.05)
+    rows = np.flatnonzero(np.abs(latitudes - beam.point[1]) < up)
+    columns = np.flatnonzero(np.abs(longitudes - western(beam.point[0])) < across)
+    if len(rows) and len(columns):
+        near = slice(columns[0], columns[-1] + 1)
+        for top in range(rows[0], rows[-1] + 1, _BAND_ROWS):
+            FOR_ALARMS.give_way()
+            band = slice(top, top + _BAND_ROWS)
+            table[band, near] = beam.cells(longitudes[near], latitudes[band])
     return table
 
 

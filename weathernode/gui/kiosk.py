@@ -1,11 +1,12 @@
 """The unattended full-screen display, to be read from five metres."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QImage, QKeyEvent, QResizeEvent
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from weathernode.alerts import wording
@@ -13,6 +14,7 @@ from weathernode.alerts.deafness import DEAF
 from weathernode.gui._board import WallBoard
 from weathernode.gui._calm import hidden_words
 from weathernode.gui._forecast_cards import ForecastCards
+from weathernode.gui._kiosk_pages import QuietPages, find_quiet_pages
 from weathernode.gui._kiosk_turns import Turns
 from weathernode.gui._kiosk_words import (
     alarm_lines,
@@ -27,7 +29,7 @@ from weathernode.gui.awake import NUDGE_EVERY_S, nudge_display
 from weathernode.gui.background import Job
 from weathernode.gui.banner import colours_of
 from weathernode.gui.desk import Desk
-from weathernode.gui.images_page import PictureView, picture_of
+from weathernode.gui.images_page import PictureView
 from weathernode.gui.map.alert_map import AlertMap
 from weathernode.gui.poster import Poster
 from weathernode.gui.theme import TROUBLE_COLOURS
@@ -35,23 +37,15 @@ from weathernode.gui.trouble import troubles
 from weathernode.gui.widgets import column, holder, row
 from weathernode.runtime.faults import Fault
 from weathernode.runtime.gaps import CRASH, GAP
-from weathernode.store.conditions import Conditions, conditions_at
 from weathernode.store.secrets import pin_matches
 from weathernode.view import StationView
 
 _PIN_PATIENCE_MS = 15_000
+_LONGEST_PIN = 12
 _GAP_SHOWN = timedelta(minutes=15)
-_OLDEST_PICTURE = timedelta(hours=3)
 _DOT = "   ·   "
 # Of the room beside a poster. The rest is the map's.
 _BOARD_SHARE = 0.64
-
-
-@dataclass(frozen=True, slots=True)
-class _QuietPages:
-    conditions: Conditions | None = None
-    caption: str = ""
-    image: QImage = field(default_factory=QImage)
 
 
 class Kiosk(QWidget):
@@ -83,7 +77,7 @@ class Kiosk(QWidget):
         self._body = row((self.poster, 1), (self._side, 1), (self.forecast, 1), (self.picture, 1))
         self._body.setSpacing(0)
         column(self.header, (self._body, 1), self.footer, on=self).setSpacing(0)
-        self._quiet = _QuietPages()
+        self._quiet = QuietPages()
         self._gaps_seen: dict[Fault, datetime] = {}
         self._mapped: object = object()
         self._takings = 0
@@ -160,17 +154,12 @@ class Kiosk(QWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = event.key()
         if self._after_pin and key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            action, right = (
-                self._after_pin,
-                pin_matches(self._pin, self._desk.settings.kiosk.pin_hash),
-            )
-            self._ask_pin(None if right else action, "Wrong PIN. Try again")
-            if right:
-                action()
-        elif self._after_pin and (event.text().isdigit() or key == Qt.Key.Key_Backspace):
-            self._pin = (
-                (self._pin + event.text())[:12] if event.text().isdigit() else self._pin[:-1]
-            )
+            self._try_pin(self._after_pin)
+        elif self._after_pin and key == Qt.Key.Key_Backspace:
+            self._pin = self._pin[:-1]
+            self.follow(self._desk.view)
+        elif self._after_pin and event.text().isdigit():
+            self._pin = (self._pin + event.text())[:_LONGEST_PIN]
             self.follow(self._desk.view)
         elif key in (Qt.Key.Key_Escape, Qt.Key.Key_F11):
             self.guarded(self.leave_wanted.emit)
@@ -189,6 +178,13 @@ class Kiosk(QWidget):
             self._ask_pin(action)
         else:
             action()
+
+    def _try_pin(self, action: Callable[[], None]) -> None:
+        if pin_matches(self._pin, self._desk.settings.kiosk.pin_hash):
+            self._ask_pin(None)
+            action()
+        else:
+            self._ask_pin(action, "Wrong PIN. Try again")
 
     def _ask_pin(
         self, action: Callable[[], None] | None, prompt: str = "Type the PIN and press Enter"
@@ -298,36 +294,10 @@ class Kiosk(QWidget):
         return troubles(replace(view, faults=faults))
 
     def _fetch_quiet_pages(self) -> None:
-        self._loading.run(lambda: _QuietPages(self._conditions(), *self._picture()), self._take)
+        find = partial(find_quiet_pages, self._desk.station, self._desk.view.time, self._rounds)
+        self._loading.run(find, self._take)
 
-    def _conditions(self) -> Conditions | None:
-        station, now = self._desk.station, self._desk.view.time
-        targets = list(station.coverage.targets.values())
-        targets = [target for target in targets if not target.is_site] or targets
-        if not (targets and station.settings.kiosk.show_forecast):
-            return None
-        found = conditions_at(station.archive, targets[self._rounds % len(targets)], now)
-        if found.is_stale(now):
-            found = replace(found, forecast=None, periods=())
-        return found if found.periods or found.nearby else None
-
-    def _picture(self) -> tuple[str, QImage]:
-        station, now = self._desk.station, self._desk.view.time
-        series = station.archive.picture_series() if station.settings.kiosk.show_images else []
-        series = [
-            e
-            for e in series
-            if e.title.startswith(("Radar", "Satellite")) and now - e.issued < _OLDEST_PICTURE
-        ]
-        if not series:
-            return "", QImage()
-        entry = series[self._rounds % len(series)]
-        image, _ = picture_of(station.archive.product(entry.id))
-        if image.isNull():
-            return "", image
-        return f"{entry.title}, {wording.clock_time(entry.issued, now)}", image
-
-    def _take(self, fetched: _QuietPages) -> None:
+    def _take(self, fetched: QuietPages) -> None:
         self._quiet = fetched
         self.picture.show_image(fetched.image)
         if fetched.conditions:

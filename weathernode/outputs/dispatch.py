@@ -4,20 +4,18 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import partial
 
-from weathernode.alerts.deafness import DEAF
 from weathernode.alerts.notices import Alert
-from weathernode.alerts.rules import Response
 from weathernode.alerts.standing import Acknowledgement
 from weathernode.feeds.health import FeedStatus
 from weathernode.outputs import heartbeat, senders
+from weathernode.outputs._calls import Calls
 from weathernode.outputs.message import Message, PathFinder, test_message, with_path
 from weathernode.outputs.mqtt import DeskLink
 from weathernode.outputs.outbox import Outbox
 from weathernode.outputs.painter import Backdrop, Painter, plain_backdrop
 from weathernode.outputs.readiness import Readiness
 from weathernode.outputs.relay import Relay
-from weathernode.outputs.sounder import Call, Sounder
-from weathernode.outputs.speech import sentence
+from weathernode.outputs.sounder import Sounder
 from weathernode.outputs.switch import Switch, pulse
 from weathernode.products.times import iso
 from weathernode.runtime.clock import Timekeeper
@@ -62,13 +60,7 @@ class Dispatch:
         self._settings = Settings()
         self._hearing = False
         self._health: tuple[object, float] = (None, 0.0)
-        self._muted_until_s = 0.0
-        self._muted_calls: set[str] = set()
-        self._followed: tuple[Alert, ...] = ()
-        # Each sounding alarm, its call, and since when.
-        self._calls: dict[str, tuple[Alert, Call, float]] = {}
-        # When each alarm was raised, by the clock that cannot be set.
-        self._raised_s: dict[tuple[str, int], float] = {}
+        self._calls = Calls()
         self.kiosk = False
         self.find_path: PathFinder = lambda _swath, _wait_s: None
 
@@ -125,56 +117,21 @@ class Dispatch:
 
     @property
     def muted_for_s(self) -> float:
-        return max(self._muted_until_s - self._time.clock.steady_s(), 0)
+        return self._calls.muted_for_s(self._time.clock.steady_s())
 
     def mute(self, minutes: float) -> None:
-        self._muted_until_s = self._time.clock.steady_s() + minutes * 60
-        self._muted_calls = set(self._calls)
+        self._calls.mute_until(self._time.clock.steady_s() + minutes * 60)
 
     def follow(self, alerts: Sequence[Alert], now: datetime) -> None:
         """Bring the sound and the switches into line with the user's alerts."""
         now_s = self._time.clock.steady_s()
-        if alerts is not self._followed:
-            self._followed = tuple(alerts)
-            self._note_calls(alerts, now, now_s)
-            self._note_ages(alerts, now, now_s)
-        muted = self.muted_for_s > 0
-        self.sounder.want(
-            call
-            for _, call, since_s in self._calls.values()
-            if not muted or (call.level == "critical" and call.id not in self._muted_calls)
-            if not self.kiosk or now_s - since_s < self._settings.kiosk.sound_s
-        )
-        self._follow_with_switches(alerts, now_s)
-
-    def _note_calls(self, alerts: Sequence[Alert], now: datetime, now_s: float) -> None:
-        earlier, self._calls = self._calls, {}
-        for alert in alerts:
-            if alert.sounding and (alarm := alert.alarm):
-                name = alert.alarm_id
-                known, call, since_s = earlier.get(name, (None, None, now_s))
-                if known is not alert or call is None:
-                    call = _call(name, alert, alarm.response, now)
-                self._calls[name] = (alert, call, since_s)
-
-    def _note_ages(self, alerts: Sequence[Alert], now: datetime, now_s: float) -> None:
-        earlier, self._raised_s = self._raised_s, {}
-        for alert in alerts:
-            if alert.alarm:
-                name, age_s = (
-                    (alert.key, alert.alarm.number),
-                    (now - alert.alarm.raised).total_seconds(),
-                )
-                self._raised_s[name] = earlier.get(name, now_s - max(age_s, 0))
-
-    def _follow_with_switches(self, alerts: Sequence[Alert], now_s: float) -> None:
-        def waited(alert: Alert, minutes: int) -> bool:
-            if alert.alarm is None:
-                return False
-            return now_s - self._raised_s[alert.key, alert.alarm.number] >= minutes * 60
-
+        self._calls.follow(alerts, now, now_s)
+        if self.kiosk:
+            self.sounder.want(self._calls.to_sound(now_s, self._settings.kiosk.sound_s))
+        else:
+            self.sounder.want(self._calls.to_sound(now_s))
         for switch in self._switches.values():
-            switch.follow(alerts, waited)
+            switch.follow(alerts, partial(self._calls.has_waited, now_s))
 
     def report_health(self, feeds: Sequence[FeedStatus], unacknowledged: int) -> None:
         self._hearing = any(feed.hearing for feed in feeds)
@@ -232,9 +189,3 @@ class Dispatch:
     def _log(self, output: Output, what: str, detail: str = "") -> None:
         time, desk = iso(self._time.now()) or "", self._settings.desk_name
         self._journal.save({}, [LogLine(time, what, desk=desk, detail=detail, output=output.name)])
-
-
-def _call(name: str, alert: Alert, response: Response, now: datetime) -> Call:
-    repeats, words = response.sound == "repeat", sentence(alert, now)
-    tone = "fault" if alert.key == DEAF else ""
-    return Call(name, response.level, alert.priority, repeats, words, response.sound_file, tone)
