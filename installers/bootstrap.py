@@ -42,7 +42,9 @@ TEST_PROGRAMS = {
 
 def missing_packages(testing: bool) -> list[str]:
     path = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin"])
-    programs = PROGRAMS | (TEST_PROGRAMS if testing else {})
+    programs = dict(PROGRAMS)
+    if testing:
+        programs.update(TEST_PROGRAMS)
     missing = [package for name, package in LIBRARIES.items() if not ctypes.util.find_library(name)]
     missing += [package for name, package in programs.items() if not shutil.which(name, path=path)]
     if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
@@ -73,7 +75,8 @@ def install_debian_packages(names: list[str]) -> bool:
 
 
 def install_python_packages() -> None:
-    lock, stamp = ROOT / "requirements.lock", VENV / "installed.sha256"
+    lock = ROOT / "requirements.lock"
+    stamp = VENV / "installed.sha256"
     wanted = hashlib.sha256(lock.read_bytes() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
@@ -96,6 +99,12 @@ def install_peer(name: str, *requirement: str) -> None:
         )
 
 
+def install_byte_blaster() -> None:
+    """It is written for a later Python, which the tests make up for."""
+    flags = ("--no-deps", "--no-compile", "--ignore-requires-python")
+    install_peer("byteblaster", *flags, "byte-blaster==1.0.0")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("command", choices=COMMANDS)
@@ -109,13 +118,7 @@ def main() -> int:
         # pip does this for an ordinary install. Without it, a start takes a third longer.
         subprocess.run([PYTHON, "-m", "compileall", "-q", ROOT / "weathernode"], check=True)
         if options.command != "demo":
-            install_peer(
-                "byteblaster",
-                "--no-deps",
-                "--no-compile",
-                "--ignore-requires-python",
-                "byte-blaster==1.0.0",
-            )
+            install_byte_blaster()
         if options.command == "bench":
             install_peer("pyiem", "pyiem==1.28.1")
         return subprocess.run(

@@ -17,7 +17,8 @@ from weathernode import __version__
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
-BUILD, DIST = ROOT / "build", ROOT / "dist"
+BUILD = ROOT / "build"
+DIST = ROOT / "dist"
 ICON = ROOT / "resources/icons/weathernode.png"
 NOTICES = BUILD / "THIRD-PARTY-NOTICES.txt"
 PREAMBLE = """WeatherNode includes the software below, each part under its own licence.
@@ -98,7 +99,8 @@ def system_packages(bundle: Path) -> list[str]:
 
 
 def build_deb() -> None:
-    tree, architecture = BUILD / "deb", run("dpkg", "--print-architecture").strip()
+    tree = BUILD / "deb"
+    architecture = run("dpkg", "--print-architecture").strip()
     shutil.rmtree(tree, ignore_errors=True)
     shutil.copytree(DIST / "weathernode", tree / "opt/weathernode", symlinks=True)
     for source, folder in (

@@ -5,6 +5,7 @@ Run it with the checkout's Python, since the checkout says what the program shou
 
 import ast
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -27,6 +28,8 @@ def imports_in(path: Path) -> Iterator[str]:
 def is_for_this_system(name: str) -> bool:
     if name.startswith("weathernode.runtime.win32"):
         return sys.platform == "win32"
+    if name.startswith("serial.tools.list_ports") and "WEATHERNODE_WINE_PID" in os.environ:
+        return False  # It needs a Windows function that Wine 8 lacks.
     return find_spec(name.partition(".")[0]) is not None
 
 

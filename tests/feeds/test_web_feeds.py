@@ -80,7 +80,10 @@ def asked_for(web, name):
 def test_an_archive_that_cannot_be_finished_is_tried_ever_more_rarely(rigs, web, broken):
     web.replies = {"txtmin02.zip": archive(1), "txthrs03.zip": broken, "imgmin15.zip": broken}
     rig = rigs(feeds=(f"tgftp+http://127.0.0.1:{web.port}?poll=0.005",))
-    rig.until(lambda: len(asked_for(web, "imgmin15.zip")) > 7)
+    # It takes hundreds of polls, so each has its own wait.
+    while len(asked_for(web, "imgmin15.zip")) <= 7:
+        before = len(web.requests)
+        rig.until(lambda before=before: len(web.requests) > before)
     assert len(asked_for(web, "txthrs03.zip")) == 6
     assert len(asked_for(web, "txtmin02.zip")) > 60
     rig.settle()

@@ -1,7 +1,5 @@
 """A duty officer's shift, at the real window."""
 
-import shutil
-import subprocess
 from dataclasses import replace
 
 import pytest
@@ -10,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QTabWidget
 
 from tests.support.outbreak import PLACES, SHELTER, forecast, observations, outbreak
 from tests.support.products import EMERGENCY, T0, minutes, order, routine, warning, zone_event
+from tests.support.servers import output_of
 from weathernode.alerts.deafness import deaf_alert
 from weathernode.alerts.rules import Rule
 from weathernode.geography.targets import Site
@@ -325,11 +324,7 @@ def test_the_situation_report_for_now_and_for_a_past_period(officer, tmp_path, m
 
     def words():
         assert b"/Subtype /Image" in path.read_bytes()
-        if not shutil.which("pdftotext"):
-            pytest.skip("pdftotext is not installed")
-        return " ".join(
-            subprocess.check_output(["pdftotext", "-raw", path, "-"], text=True).split()
-        )
+        return " ".join(output_of("pdftotext", "-raw", path, "-").split())
 
     assert "Saved" in save()
     for expected in ("In force now: 7 alerts", "42 s", "<b>Sirens</b>", "MISSED", "Feed outages"):

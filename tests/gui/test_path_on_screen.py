@@ -1,11 +1,9 @@
 """Who is in the path, as the desk, the kiosk and the report show it."""
 
-import subprocess
-
 import pytest
 
 from tests.support.products import T0, minutes, routine
-from tests.support.servers import need
+from tests.support.servers import output_of
 from tests.support.situation import PEOPLE, SCHOOL, STORM, river_warning
 from weathernode._detail import Gauge
 from weathernode.gui._report import situation_report
@@ -37,9 +35,8 @@ def test_details_give_the_path_and_a_river_warning_its_gauge(officer):
 
 def test_the_report_gives_them_too(officer, tmp_path):
     rig, pdf = officer.rig, tmp_path / "report.pdf"
-    need("pdftotext")
     pdf.write_bytes(situation_report(rig.station, T0 - minutes(60), T0, rig.view))
-    words = " ".join(subprocess.check_output(["pdftotext", "-raw", pdf, "-"], text=True).split())
+    words = " ".join(output_of("pdftotext", "-raw", pdf, "-").split())
     for expected in ("Who is in the path", "– Nevada", "About 69,000", "stage 12.5"):
         assert expected in words
 

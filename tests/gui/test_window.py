@@ -38,13 +38,13 @@ def polygon_is_drawn(user):
 
 @pytest.mark.parametrize("route", ["serial", "byteblaster", "folder"])
 def test_a_warning_by_each_route_gives_one_alarm_and_its_polygon(
-    users, route, terminal, own, tmp_path
+    users, route, request, own, tmp_path
 ):
     server = own(StreamServer())
-    urls = {
-        "serial": f"serial://{terminal[1]}",
-        "byteblaster": f"byteblaster://127.0.0.1:{server.port}",
-    }
+    urls = {"byteblaster": f"byteblaster://127.0.0.1:{server.port}"}
+    if route == "serial":
+        terminal = request.getfixturevalue("terminal")
+        urls["serial"] = f"serial://{terminal[1]}"
     user = users(**({"feeds": (urls[route],)} if route in urls else {}))
     if route == "serial":
         user.sees(

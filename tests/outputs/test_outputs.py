@@ -1,14 +1,13 @@
 import json
 import os
 import select
-import subprocess
 import sys
 
 import pytest
 
 from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
 from tests.support.rig import FakeClock
-from tests.support.servers import need
+from tests.support.servers import output_of
 from weathernode.alerts.rules import Rule
 from weathernode.outputs.heartbeat import visit
 from weathernode.outputs.painter import Painter
@@ -64,9 +63,7 @@ def test_a_program_gets_json_and_a_printer_gets_text_and_a_map(rigs, tmp_path, m
     rig.until(lambda: rig.view.waiting_messages == 0)
     record = json.loads((tmp_path / "got; x").read_text())
     assert (record["event"], NASTY in record["text"]) == ("Tornado Warning", True)
-    printed = subprocess.check_output(
-        [need("pdftotext"), "-layout", *tmp_path.glob("*.pdf"), "-"], text=True
-    )
+    printed = output_of("pdftotext", "-layout", *tmp_path.glob("*.pdf"), "-")
     assert NASTY.replace(" ", "") in printed.replace(" ", "")
     assert b"/Subtype /Image" in next(tmp_path.glob("*.pdf")).read_bytes()
 

@@ -5,13 +5,16 @@ import shutil
 import subprocess
 from dataclasses import astuple
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 from tests.support.products import EMERGENCY, T0, minutes, routine, warning, zone_event
 from tests.support.rig import FakeClock
+from tests.support.systems import WINDOWS
 from weathernode.alerts.missed import MOST_MISSED
 from weathernode.alerts.rules import Rule
+from weathernode.outputs.speaker import Speaker, SpeakerError
 from weathernode.runtime.faults import Faults
 from weathernode.store.home import Home
 from weathernode.store.journal import Journal
@@ -128,7 +131,9 @@ def test_the_log_says_why_nothing_played(rigs, settings, product, words):
     assert sounds(rig) == [words]
 
 
-def test_the_log_names_quiet_hours_a_mute_and_a_missing_speaker(rigs):
+def test_the_log_names_quiet_hours_a_mute_and_a_missing_speaker(rigs, monkeypatch):
+    if WINDOWS:  # Where a test cannot take the speaker away.
+        monkeypatch.setattr(Speaker, "play", Mock(side_effect=SpeakerError("no speaker was found")))
     hours = [f"{(T0 + minutes(n)).astimezone():%H:%M}" for n in (-60, 60)]
     rig = rigs(
         clock=FakeClock(),

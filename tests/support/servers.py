@@ -14,7 +14,9 @@ from datetime import UTC, datetime
 import pytest
 import trustme
 
+from tests.support.linux_programs import BorrowedProcess, borrowed, native_path
 from tests.support.rig import until
+from tests.support.systems import WINE
 
 
 def free_port():
@@ -23,10 +25,18 @@ def free_port():
 
 
 def need(program):
-    found = shutil.which(program, path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
+    path = os.environ["PATH"] + os.pathsep + "/usr/sbin"
+    found = borrowed(program) or shutil.which(program, path=path)
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
     return found
+
+
+def output_of(program, *arguments):
+    command = [need(program), *arguments]
+    if WINE:
+        return BorrowedProcess(command).output()
+    return subprocess.check_output(command, encoding="utf-8")
 
 
 def accepts(port):
@@ -40,6 +50,8 @@ def certificates(folder):
     issued = authority.issue_cert("localhost", "127.0.0.1")
     authority.cert_pem.write_to_path(folder / "ca.pem")
     issued.cert_chain_pems[0].write_to_path(folder / "server.pem")
+    # Wine trusts any certificate that is sent without its root.
+    authority.cert_pem.write_to_path(folder / "server.pem", append=True)
     issued.private_key_pem.write_to_path(folder / "server.key")
     return folder / "ca.pem"
 
@@ -51,9 +63,12 @@ class Daemon:
 
     def start(self):
         quiet = subprocess.DEVNULL
-        self.process = subprocess.Popen(
-            self._command, stdout=quiet, stderr=quiet, env=self._environment
-        )
+        if WINE:
+            self.process = BorrowedProcess(self._command)
+        else:
+            self.process = subprocess.Popen(
+                self._command, stdout=quiet, stderr=quiet, env=self._environment
+            )
         until(self._is_up, f"{self._command[0]} starting")
 
     def close(self):
@@ -164,13 +179,12 @@ class WebServer:
 def mosquitto(folder):
     """With TLS, and the user desk whose password is sesame-1."""
     port, passwords = free_port(), folder / "passwords"
-    subprocess.run(
-        [need("mosquitto_passwd"), "-b", "-c", passwords, "desk", "sesame-1"], check=True
-    )
+    output_of("mosquitto_passwd", "-b", "-c", passwords, "desk", "sesame-1")
     authority = certificates(folder)
+    here = native_path(folder)
     (folder / "mosquitto.conf").write_text(
-        f"user root\nlistener {port} 127.0.0.1\npassword_file {passwords}\n"
-        f"certfile {folder}/server.pem\nkeyfile {folder}/server.key\n"
+        f"user root\nlistener {port} 127.0.0.1\npassword_file {here}/passwords\n"
+        f"certfile {here}/server.pem\nkeyfile {here}/server.key\n"
     )
     daemon = Daemon([need("mosquitto"), "-c", folder / "mosquitto.conf"], lambda: accepts(port))
     daemon.url = f"mqtts://desk:sesame-1@localhost:{port}/room?ca={authority}"
@@ -183,16 +197,17 @@ def prosody(folder):
     accounts.mkdir(parents=True)
     for user in ("desk", "nws"):
         (accounts / f"{user}.dat").write_text('return { ["password"] = "sesame-1"; };')
+    here = native_path(folder)
     (folder / "prosody.cfg.lua").write_text(f"""
 run_as_root = true
-data_path = "{folder}"
-certificates = "{folder}"
+data_path = "{here}"
+certificates = "{here}"
 c2s_ports = {{ {port} }}
 c2s_interfaces = {{ "127.0.0.1" }}
 modules_enabled = {{ "saslauth", "tls", "disco" }}
 modules_disabled = {{ "s2s", "s2s_auth_certs" }}
 authentication = "internal_plain"
-ssl = {{ certificate = "{folder}/server.pem", key = "{folder}/server.key" }}
+ssl = {{ certificate = "{here}/server.pem", key = "{here}/server.key" }}
 VirtualHost "localhost"
 Component "conference.localhost" "muc"
 muc_room_locking = false
