@@ -115,7 +115,6 @@ STORIES = {
         [cut(later(5, "CAN")), warning()],
         "new! expired",
     ),
-    "cancelled twice": ([warning(), later(5, "CAN"), later(6, "EXP")], "new! cancelled"),
     "a cut product that is worse than a whole one of its minute": (
         [warning(), cut(warning(action="CON", awips="SVSDMX", tags=EMERGENCY), "$$")],
         "new! escalated! expired",
@@ -262,3 +261,9 @@ def test_a_run_of_cut_follow_ups_never_pushes_out_the_whole_warning():
     ((alert,), (record,)) = desk.alerts.values(), desk.everything().values()
     assert (alert.title, alert.sites) == ("Tornado Emergency", ("Ames",))
     assert len(record.event.places["IAC169"].contenders) == 16
+
+
+def test_an_expiry_does_not_bring_a_cancelled_warning_back_onto_the_map():
+    desk = tracker()
+    hear(desk, warning(), later(5, "CAN"), later(6, "EXP"), minute=6)
+    assert desk.alerts == {}

@@ -97,6 +97,10 @@ STORIES = {
         ],
         "new! new! upgraded cancelled",
     ),
+    "joined to an order for the whole county": (
+        [order(), order("b", 1, []), order("c", 9, [], [("a", 0), ("b", 1)])],
+        "new! new! upgraded expired",
+    ),
     "stock words on other ground": ([order(), order("b", 9, [EAST])], "new! new! expired expired"),
     "stock words and no shapes": (
         [order(rings=[]), order("b", 9, [])],
@@ -178,7 +182,7 @@ STORIES = {
         "new! new! expired expired",
     ),
     "a copy with no shape does not tie two orders together": (
-        [order(), relayed_order(ring=[]), order("b", 4, [EAST])],
+        [order(rings=[]), relayed_order().rpartition("$$")[0], relayed_order(4, EAST)],
         "new! new! expired expired",
     ),
     "a cancellation with no shape names the original of an update": (
