@@ -90,8 +90,8 @@ class Statement:
     sender: str = ""
     own_title: str = ""
     spanish: str = ""
-    # Empty unless they ask for different things, or only some have shapes. Their circles are
-    # among their polygons.
+    # Empty unless they ask for different things, or give their ground in different ways. Their
+    # circles are among their polygons.
     blocks: tuple[Block, ...] = ()
 
     @property

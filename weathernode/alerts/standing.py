@@ -48,7 +48,7 @@ class Standing:
     asks: str = ""
     words: int = 0
     unread: bool = False
-    # Empty unless its parts ask for different things, or only some have shapes.
+    # Empty unless its parts ask for different things, or give their ground in different ways.
     blocks: tuple[Block, ...] = ()
 
     @property
