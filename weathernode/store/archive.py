@@ -39,11 +39,14 @@ _MIGRATIONS = (
     )
     """,
     # A table of its own, so that no product is rewritten and a large archive opens at once.
+    # And the index merges its parts 16 at a time, not 4, so each word is rewritten half as often.
     """
     CREATE TABLE kept (id INTEGER PRIMARY KEY);
     CREATE TRIGGER forget_kept AFTER DELETE ON products BEGIN
         DELETE FROM kept WHERE id = old.id;
-    END
+    END;
+    INSERT INTO search (search, rank) VALUES ('automerge', 16);
+    INSERT INTO search (search, rank) VALUES ('crisismerge', 64)
     """,
 )
 _COLUMNS = "id, issued, name, kind, identifier, office, title"
