@@ -99,7 +99,7 @@ class Segment:
     circles: tuple[Circle, ...] = ()
     # It runs to its closing $$.
     closed: bool = True
-    # Empty unless they ask for different things.
+    # Empty unless they ask for different things, or give their ground in different ways.
     blocks: tuple[Block, ...] = ()
 
 
