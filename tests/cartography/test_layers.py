@@ -181,3 +181,11 @@ def test_a_layer_that_fails_says_so_and_the_warnings_are_still_drawn(draw, monke
         assert picture.share("#FF0000", -93.66, 41.95, 1) > 0.3
     assert len(caplog.records) == 1
     caplog.clear()
+
+
+def test_a_large_warnings_name_is_on_its_line_and_a_small_ones_is_joined_to_it(draw):
+    for scale, furthest in ((2400, 0), (400, 9)):
+        picture = draw(Scene(LIGHT, (TORNADO,), switches=BARE), -93.55, 42.03, scale)
+        outline = shapely.LinearRing([picture.view.at(*corner) for corner in BOX[0]])
+        (placed,) = picture.placed
+        assert outline.distance(shapely.box(*placed.box)) <= furthest

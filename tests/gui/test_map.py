@@ -43,7 +43,7 @@ def test_a_switch_is_remembered_and_reaches_messages(users, own, monkeypatch):
 
     def road_pixels_sent(etn):
         sent = len(server.got)
-        user.rig.receive(warning(etn=etn, polygon=f"4195 93{60 + etn} 4195 9340 4210 9340"))
+        user.rig.receive(warning(etn=etn))
         user.sees(lambda: len(server.got) > sent)
         pixels = np.asarray(Image.open(io.BytesIO(server.got[-1].picture)))
         return (pixels == red_green_blue(LIGHT.road)).all(axis=2).sum()

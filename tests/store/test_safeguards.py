@@ -58,6 +58,7 @@ def test_every_route_to_silence_is_named(rule, words):
         [Rule("R", levels=("warning",), **NIGHT)],
         [Rule("R", sites=("Removed",), display="hide")],
         [Rule("Keep", levels=("critical", "warning")), Rule("Rest", display="hide")],
+        [Rule("Watch coming", tags=("WATCH=LIKELY",), level="watch", sound="once")],
     ],
 )
 def test_harmless_rules_raise_nothing(rules):

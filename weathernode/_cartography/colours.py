@@ -97,6 +97,11 @@ def is_dark(theme: Theme) -> bool:
     return brightness(theme.land) < 0.5
 
 
+def road_colour(theme: Theme, over_radar: bool) -> str:
+    """Its usual pale brown is lost on rain."""
+    return blend(theme.text, theme.road, 0.5) if over_radar else theme.road
+
+
 def standing_out(colour: str, theme: Theme) -> str:
     """The NWS's colours run from white to near black. One too like the land is shaded."""
     if abs(brightness(colour) - brightness(theme.land)) < 0.22:

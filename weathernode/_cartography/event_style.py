@@ -31,6 +31,9 @@ HATCHING: dict[Level, Hatching] = {
 _WIDTHS: dict[Level, float] = {"advisory": 1.6, "watch": 2.2, "warning": 3, "critical": 7}
 # A smaller shape than this is labelled only if it is critical or selected.
 _POLYGON_LABEL_PIXELS, _AREA_LABEL_PIXELS = 60, 160
+_ON_THE_LINE_FROM_PIXELS = 450
+# In square pixels. On a smaller map, the names of watches would lie over the warnings.
+_LEAST_ROOM_FOR_AREA_LABELS = 200_000
 _LONGEST_WHOLE_TITLE = 24
 _DARK_COLOUR = 0.22
 _MOST_ANCHORS, _MOST_POINTS_ALONG = 12, 3000
@@ -64,7 +67,7 @@ def label_outline(sheet: Sheet, mark: Mark, outline: Linework) -> None:
     if not (mark.title and len(outline)):
         return
     across = np.ptp(outline.points, axis=0).max() * sheet.zoom
-    if across < (_POLYGON_LABEL_PIXELS if mark.polygons else _AREA_LABEL_PIXELS) and not urgent:
+    if not (urgent or _is_worth_a_label(sheet, mark, across)):
         return
     text = short_title(mark.title)
     lettering = Lettering(ink_on(mark.colour), mark.colour, 11, True, plate=True, edge=BLACK)
@@ -81,11 +84,21 @@ def label_outline(sheet: Sheet, mark: Mark, outline: Linework) -> None:
     label = Label(text, lettering, rank, _in_sight(sheet, along))
     if mark.polygons:
         sheet.labels.avoid(along)
+    # A plate would hide a small shape. Beside a large one it would seem to name unwarned ground.
+    if mark.polygons and across < _ON_THE_LINE_FROM_PIXELS:
         middle = Pixel(*sheet.view.pixels(outline.points).mean(axis=0))
-        label = replace(label, beside=_WIDTHS[mark.level], away_from=middle)
-    if not label.anchors:
+        label = replace(label, beside=_WIDTHS[mark.level] / 2, away_from=middle, elbow_room=0)
+    if not label.anchors and (urgent or mark.level != "advisory"):
         label = Label(text, lettering, rank, _inside(sheet, in_pixels))
     sheet.labels.want(label)
+
+
+def _is_worth_a_label(sheet: Sheet, mark: Mark, across: float) -> bool:
+    if mark.polygons:
+        return across >= _POLYGON_LABEL_PIXELS
+    sight = sheet.view.in_sight
+    room = (sight.right - sight.left) * (sight.bottom - sight.top) / sheet.size**2
+    return across >= _AREA_LABEL_PIXELS and room >= _LEAST_ROOM_FOR_AREA_LABELS
 
 
 def anchors_on(sheet: Sheet, outline: Linework) -> list[Pixel]:

@@ -150,6 +150,7 @@ class Labels:
         if label.rank < Rank.EVENT:
             reaches, sides = [gap, gap + 0.6 * height, gap + 1.2 * height], _SIDES
         if middle := label.away_from:
+            reaches = [gap]
             outwards = math.atan2(anchor.y - middle.y, anchor.x - middle.x)
             sides = sorted(
                 _SIDES, key=lambda side: -math.cos(math.atan2(side.y, side.x) - outwards)

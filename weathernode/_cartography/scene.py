@@ -86,6 +86,10 @@ class Scene:
     detail_revision: int = 0
     detail_settings: DetailSettings = field(default_factory=DetailSettings)
 
+    @property
+    def shows_radar(self) -> bool:
+        return self.radar is not None and self.switches.radar
+
 
 def bounds_of(mark: Mark, atlas: Atlas) -> Bounds | None:
     found = (atlas.find(code, mark.fire) for code in mark.codes)

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from weathernode._cartography.colours import WHITE
+from weathernode._cartography.colours import BLACK, WHITE
 from weathernode._cartography.labels import Labels, Lettering, Placed
 from weathernode._cartography.linework import Linework
 from weathernode._cartography.scene import Scene
@@ -90,6 +90,7 @@ class Sheet(ABC):
     def stroke_pixels(self, lines: list[list[Pixel]], *pens: Pen) -> None:
         """For shapes that keep their size at any zoom, such as an arrowhead."""
         frame = self.view.frame
+        lines = [line for line in lines if line]
         pixels = np.array([point for line in lines for point in line]).reshape(-1, 2)
         units = pixels / self.view.scale + np.array([frame.left, frame.top])
         self.stroke(Linework(units, np.array([len(line) for line in lines], np.int32)), *pens)
@@ -117,10 +118,10 @@ class Sheet(ABC):
         for placed in self.labels.place(self.measure):
             self.give_way()
             label, lettering = placed.label, self._enlarged(placed.label.lettering)
-            if leader := placed.leader((label.beside + _LEADER_BEYOND_PIXELS) * self.size):
-                self.stroke_pixels(
-                    [leader], Pen(lettering.ground if lettering.plate else lettering.colour)
-                )
+            if label.away_from:
+                self.stroke_pixels([placed.leader(0)], Pen(lettering.ground, 3))
+            elif leader := placed.leader((label.beside + _LEADER_BEYOND_PIXELS) * self.size):
+                self.stroke_pixels([leader], Pen(lettering.colour))
             if label.dot:
                 across = 2 * self.labels.dot_radius
                 dot = Box.around(placed.anchor, across, across)
@@ -129,8 +130,14 @@ class Sheet(ABC):
             self._write(label.text, lettering, placed.centre, label.degrees)
             self.placed.append(placed)
 
-    def write_credits(self) -> None:
-        """For a picture that will not be panned. A window keeps them in its own corner."""
+    def write_corner(self) -> None:
+        """The scale and the credits, for a still picture. A window keeps its own, which stay put."""
+        miles, length = self.view.scale_bar(self.size)
+        right, bottom = self.view.width - 14 * self.size, self.view.height - 20 * self.size
+        bar = [Pixel(right - length, bottom), Pixel(right, bottom)]
+        self.stroke_pixels([bar], Pen(WHITE, 4), Pen(BLACK, 2))
+        above = Pixel(right - length / 2, bottom - 10 * self.size)
+        self._write(f"{miles:g} mi", self._enlarged(Lettering(BLACK, WHITE, 11)), above, 0)
         if text := credit_line(self.credits):
             lettering = Lettering("#3A4350", WHITE, 9, plate=True)
             width, height = self.measure(text, lettering)

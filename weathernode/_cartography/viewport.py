@@ -104,6 +104,18 @@ class Viewport:
     def miles_per_pixel(self) -> float:
         return MILES_PER_DEGREE / math.cosh(math.radians(self.y)) / self.scale
 
+    def corner(self, size: float) -> Box:
+        """The pixels that the scale bar and the credits take."""
+        sight = self.in_sight
+        return Box(sight.right - 150 * size, sight.bottom - 44 * size, sight.right, sight.bottom)
+
+    def scale_bar(self, size: float) -> tuple[float, float]:
+        """A round number of miles, and its length in pixels."""
+        longest = 130 * size * self.miles_per_pixel
+        power = 10 ** math.floor(math.log10(longest))
+        miles = max(step * power for step in (1, 2, 5) if step * power <= longest)
+        return miles, miles / self.miles_per_pixel
+
     def at(self, longitude: float, latitude: float) -> Pixel:
         x, y = western(longitude) - self.x, map_y(latitude) - self.y
         return Pixel(x * self.scale + self.width / 2, y * self.scale + self.height / 2)

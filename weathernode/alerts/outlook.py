@@ -44,7 +44,8 @@ _SETTLED_TAGS = frozenset(
     {"CONSIDERABLE", "DESTRUCTIVE", "CATASTROPHIC", "TORNADO DAMAGE THREAT"}
     | {"THUNDERSTORM DAMAGE THREAT", "FLASH FLOOD DAMAGE THREAT"}
 )
-_DISCUSSION_TAGS = ("WATCH", "FLASH FLOODING", "MOST PROBABLE", "LIKELY", "UNLIKELY", "POSSIBLE")
+_ONLY_ON_DISCUSSIONS = ("WATCH", "FLASH FLOODING", "MOST PROBABLE")
+_DISCUSSION_TAGS = (*_ONLY_ON_DISCUSSIONS, "LIKELY", "UNLIKELY", "POSSIBLE")
 # The products that open and follow up each warning that can be critical.
 _CATEGORIES = {
     "TO.W": ("TOR", "SVS"),
@@ -207,6 +208,8 @@ def _may_have(pattern: str, statement: Statement) -> bool:
     name = pattern.upper().replace("...", "=").partition("=")[0].strip()
     if statement.hazard in DISCUSSIONS:
         return name.startswith(_DISCUSSION_TAGS)
+    if name.startswith(_ONLY_ON_DISCUSSIONS):
+        return False
     settled = name in _SETTLED_TAGS or name in statement.tags
     return statement.hazard in TAGGED_HAZARDS and not settled
 

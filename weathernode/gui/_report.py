@@ -22,7 +22,7 @@ from weathernode.gui.map.camera import LOWER_48, Camera
 from weathernode.gui.map.canvas import enclosing
 from weathernode.gui.map.paths import RegionPaths
 from weathernode.gui.map.scene import draw_scene
-from weathernode.gui.theme import LIGHT
+from weathernode.gui.theme import LEVEL_COLOURS, LIGHT
 from weathernode.products.hazards import DISCUSSIONS, code_for_name
 from weathernode.station import Station
 from weathernode.store.journal import LogLine
@@ -109,12 +109,17 @@ def _draw_map(paper: Paper, station: Station, found: Situation, view: StationVie
     boxes = [target.shape.bounds for target in scene.targets if target.shape is not None]
     camera = Camera.fitting(enclosing(boxes) if boxes else LOWER_48, _MAP_WIDTH, _MAP_HEIGHT, 1.25)
     paper.picture(draw_scene(scene, camera, RegionPaths(station.atlas)))
-    colours = {mark.title: mark.colour for mark in reversed(marks) if not mark.discussion}
+    colours = {mark.title: _swatch(mark) for mark in reversed(marks) if not mark.discussion}
     paper.legend(dict(islice(colours.items(), _MOST_IN_LEGEND)) | {"Your places": LIGHT.accent})
     if any(spell.ended for spell in drawn):
         paper.words("Pale, dashed shapes had ended by the end of the period.", ink=LIGHT.muted)
     if undrawn := len(spells) - sum(bool(spell.grounds) for spell in drawn):
         paper.words(f"Not drawn: {counted(undrawn, 'alert')}.", ink=LIGHT.muted)
+
+
+def _swatch(mark: Mark) -> str:
+    """A critical one has the colour of its label, which tells it from a lesser one of its kind."""
+    return LEVEL_COLOURS["critical"][0] if mark.level == "critical" else mark.colour
 
 
 def _marks_of(spell: Spell) -> list[Mark]:

@@ -68,6 +68,7 @@ class Dispatch:
         self._settings = settings
         self.sounder.configure(settings.sound, settings.rules)
         self.outbox.configure(settings)
+        self._painter.forget()
         self._readiness.configure(settings.outputs)
 
     def start_workers(self) -> None:

@@ -11,7 +11,7 @@ from weathernode.alerts._path import Swath, WarningPath, path_lines, people_word
 from weathernode.alerts.notices import Notice
 from weathernode.alerts.severity import Level
 from weathernode.products import body
-from weathernode.products.model import Point
+from weathernode.products.model import Motion, Point
 from weathernode.products.times import iso
 from weathernode.store.settings import Templates
 
@@ -48,6 +48,7 @@ class MapPicture:
     areas: tuple[str, ...]
     level: Level = "warning"
     title: str = ""
+    motion: Motion | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -126,6 +127,7 @@ def compose(notice: Notice, templates: Templates, desk: str, prefix: str = "") -
             areas=alert.areas,
             level=alert.level,
             title=wording.heading(alert),
+            motion=alert.statement.motion,
         )
     fewer_places = tuple(
         wording.listing(alert.places, most)

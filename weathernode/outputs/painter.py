@@ -14,6 +14,8 @@ log = logging.getLogger(__name__)
 # Counted from when a map is first asked for, so that the waits of a burst do not add up.
 _LONGEST_HOLD_S = 0.45
 _MOST_KEPT = 64
+# After this its radar is out of date.
+_KEPT_FOR_S = 60.0
 
 Backdrop = Callable[[], Scene]
 
@@ -30,7 +32,7 @@ class _Order:
 
 
 class Painter:
-    """Any thread may ask. Maps are kept, for the other outputs and for retries."""
+    """Any thread may ask. Maps are kept a while, for the other outputs."""
 
     def __init__(
         self, longest_hold_s: float = _LONGEST_HOLD_S, backdrop: Backdrop = plain_backdrop
@@ -44,6 +46,15 @@ class Painter:
     def warm_up(self) -> None:
         """The first map takes several times as long as the rest, so it had better be a spare."""
         self._order(MapPicture("#000000", (), ("IAC169",), False, ()))
+
+    def forget(self) -> None:
+        """For when the layers or the user's places have changed."""
+        with self._lock:
+            self._orders = {
+                picture: order
+                for picture, order in self._orders.items()
+                if not order.finished.is_set()
+            }
 
     def order(self, pictures: Sequence[MapPicture]) -> None:
         """The most urgent first."""
@@ -65,7 +76,7 @@ class Painter:
     def _order(self, picture: MapPicture) -> _Order:
         with self._lock:
             order = self._orders.pop(picture, None)
-            if order is None:
+            if order is None or time.monotonic() > order.deadline_s + _KEPT_FOR_S:
                 order = _Order(time.monotonic() + self._longest_hold_s)
             self._orders[picture] = order
             if len(self._orders) > _MOST_KEPT:

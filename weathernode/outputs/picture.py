@@ -31,6 +31,7 @@ def draw_picture(picture: MapPicture, backdrop: Scene | None = None) -> bytes:
         picture.polygons,
         picture.codes,
         picture.fire,
+        picture.motion,
         selected=True,
         level=picture.level,
         title=picture.title,

@@ -76,7 +76,7 @@ class RadarSettings(Section, frozen=True):
     internet: Annotated[bool, _ask("Fetch radar scans from the internet")] = False
     # Such as KDMX. Empty is the nearest to the user's places.
     site: Annotated[str, Meta(pattern=r"^([A-Z]{4})?$")] = ""
-    opacity: Annotated[int, _ask("Opacity", editor="%", ge=10, le=100)] = 70
+    opacity: Annotated[int, _ask("Opacity", editor="%", ge=10, le=100)] = 60
     loop: Annotated[bool, _ask("Loop the last hour")] = True
     # For a mirror. Empty is the official address.
     bucket_address: str = ""

@@ -73,10 +73,11 @@ def draw_over_radar(sheet: Sheet, scene: Scene) -> None:
 
 def draw_all(sheet: Sheet, scene: Scene) -> None:
     """A still picture."""
+    sheet.labels.reserve(sheet.view.corner(sheet.size))
     draw_under_radar(sheet, scene)
     draw_radar(sheet, scene)
     draw_over_radar(sheet, scene)
-    sheet.write_credits()
+    sheet.write_corner()
 
 
 def _draw(layer: Layer, sheet: Sheet, scene: Scene) -> None:

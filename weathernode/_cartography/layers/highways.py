@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from weathernode._cartography.colours import blend
+from weathernode._cartography.colours import blend, road_colour
 from weathernode._cartography.layers import street_map
 from weathernode._cartography.line_pack import bundled_lines
 from weathernode._cartography.linework import Linework
@@ -41,7 +41,7 @@ def draw(sheet: Sheet, scene: Scene) -> None:
         sheet.give_way()
         highways = Linework.joined([highways.where(~near), _outside(links, ground)])
     if len(highways):
-        pen = Pen(scene.theme.road, 1.6)
+        pen = Pen(road_colour(scene.theme, scene.shows_radar), 1.6)
         if sheet.zoom < _BOLD_FROM_ZOOM:
             pen = Pen(blend(pen.colour, scene.theme.land, 0.45 + sheet.zoom / _BOLD_FROM_ZOOM / 2))
         sheet.stroke(highways, pen)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from weathernode._cartography.colours import blend
+from weathernode._cartography.colours import blend, road_colour
 from weathernode._cartography.linework import Linework
 from weathernode._cartography.road_book import RoadPage, pages_in_view, route_of
 from weathernode._cartography.road_labels import Named, want_names, want_shields
@@ -123,14 +123,15 @@ def _named(
 
 def _pen(sheet: Sheet, scene: Scene, road_class: RoadClass) -> Pen:
     theme, bold = scene.theme, sheet.zoom >= _BOLD_FROM_ZOOM
+    road = road_colour(theme, scene.shows_radar)
     town = sheet.zoom >= _NAMES_FROM_ZOOM
     if road_class == RoadClass.FREEWAY:
-        colour = blend(theme.text, theme.road, 0.25)
+        colour = blend(theme.text, road, 0.25)
         if town:
             return Pen(colour, 3.5)
         return Pen(colour, 2.3 if bold else 1.6)
     if road_class == RoadClass.HIGHWAY:
-        return Pen(theme.road, 2.3 if town else 1.7) if bold else Pen(theme.road, opacity=0.7)
+        return Pen(road, 2.3 if town else 1.7) if bold else Pen(road, opacity=0.7)
     # See-through, so that they lie lightly on radar and on a warning's colour.
     opacity = 0.65 if town else 0.28
     return Pen(theme.state, opacity=opacity if road_class == RoadClass.STREET else 0.35)

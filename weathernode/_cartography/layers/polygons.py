@@ -26,9 +26,10 @@ def draw_fills(sheet: Sheet, scene: Scene) -> None:
     if sheet.zoom < _HOLLOW_FROM_ZOOM:
         return
     for mark, rings in sheet.once(_in_view, scene):
-        if mark.selected:
+        at_streets = sheet.zoom >= _STREETS_FROM_ZOOM
+        if mark.selected or (mark.level == "critical" and at_streets):
             sheet.fill(rings, Paint(mark.colour, opacity=0.12))
-        if mark.level == "critical" and sheet.zoom < _STREETS_FROM_ZOOM:
+        if mark.level == "critical" and not at_streets:
             sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), 0.33, "crossed"))
 
 

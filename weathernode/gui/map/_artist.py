@@ -65,7 +65,7 @@ class Artist:
             with QtSheet(order.camera, order.atlas, scene.size, self._pause, order.ratio) as sheet:
                 for box in order.covered:
                     sheet.labels.reserve(box)
-                if scene.radar and scene.switches.radar:
+                if scene.shows_radar:
                     return self._with_radar(sheet, order)
                 self._sandwich = None
                 image = sheet.new_image()

@@ -11,7 +11,7 @@ from weathernode._cartography.scene import Mark, Scene
 from weathernode._cartography.sheet import Pen
 
 # With room for fewer, the labels on the map say more.
-_MOST_LINES, _FEWEST_LINES = 8, 4
+_MOST_LINES, _FEWEST_LINES = 8, 6
 # On a small map a long legend would hide what it explains.
 _LARGEST_SHARE = 0.07
 _INSET = 8

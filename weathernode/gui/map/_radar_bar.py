@@ -82,7 +82,7 @@ class RadarBar(QWidget):
 
     @property
     def _size(self) -> float:
-        return self._canvas.scene.size * (1 if self._controls else 1.25)
+        return self._canvas.scene.size
 
     def _make_controls(self) -> QWidget:
         player = self.player

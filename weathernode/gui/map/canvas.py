@@ -1,6 +1,5 @@
 """A map that pans and zooms at once, by moving its last picture while the next is drawn."""
 
-import math
 import time
 from dataclasses import replace
 
@@ -120,15 +119,13 @@ class MapCanvas(QWidget):
     def covered(self) -> list[QRectF]:
         """The parts of the map that something lies over."""
         widgets = self.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
-        corner = QRectF(self.width(), self.height(), -150 * self.scene.size, -44 * self.scene.size)
-        return [QRectF(w.geometry()) for w in widgets if w.isVisible()] + [corner.normalized()]
+        left, top, right, bottom = self.camera.corner(self.scene.size)
+        corner = QRectF(QPointF(left, top), QPointF(right, bottom))
+        return [QRectF(widget.geometry()) for widget in widgets if widget.isVisible()] + [corner]
 
     def paint_overlay(self, painter: QPainter) -> None:
         size, theme = self.scene.size, self.scene.theme
-        longest = 130 * size * self.camera.miles_per_pixel
-        power = 10 ** math.floor(math.log10(longest))
-        miles = max(step * power for step in (1, 2, 5) if step * power <= longest)
-        width = miles / self.camera.miles_per_pixel
+        miles, width = self.camera.scale_bar(size)
         bar = QRectF(self.width() - width - 14 * size, self.height() - 40 * size, width, 20 * size)
         font = self.font()
         font.setPixelSize(round(12 * size))
