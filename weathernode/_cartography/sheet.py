@@ -131,7 +131,7 @@ class Sheet(ABC):
             self.placed.append(placed)
 
     def write_corner(self) -> None:
-        """The scale and the credits, for a still picture. A window keeps its own, which stay put."""
+        """The scale and the credits, for a still picture. A window paints its own."""
         miles, length = self.view.scale_bar(self.size)
         right, bottom = self.view.width - 14 * self.size, self.view.height - 20 * self.size
         bar = [Pixel(right - length, bottom), Pixel(right, bottom)]
