@@ -15,6 +15,7 @@ from weathernode.alerts.rules import Rule, Rulebook
         ({"products": ("AFD*",)}, "Blizzard Warning", "never"),
         ({"tags": ("MAX HAIL SIZE=2*",)}, "Tornado Warning", "sometimes"),
         ({"tags": ("MAX HAIL SIZE=2*",)}, "Blizzard Warning", "never"),
+        ({"tags": ("WATCH=LIKELY",)}, "Tornado Warning", "never"),
         ({"tags": ("CATASTROPHIC",)}, "Tornado Emergency", "always"),
     ],
 )
