@@ -34,11 +34,14 @@ def is_for_this_system(name: str) -> bool:
 
 
 def expected_imports() -> list[str]:
-    """All that the source imports, however late."""
+    """Each of our modules, since some are loaded by name, and all that they import."""
     names = set()
     for path in (ROOT / "weathernode").rglob("*.py"):
-        if sys.platform == "win32" or path.name != "win32.py":
-            names.update(imports_in(path))
+        if path.name == "win32.py" and sys.platform != "win32":
+            continue
+        names.update(imports_in(path))
+        if path.stem not in ("__init__", "__main__"):
+            names.add(".".join(path.relative_to(ROOT).with_suffix("").parts))
     return sorted(filter(is_for_this_system, names))
 
 

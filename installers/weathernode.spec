@@ -46,7 +46,8 @@ def data_files():
 def modules_loaded_by_name():
     """PyInstaller finds every import statement by itself, however late it runs."""
     modules = ["socks", "socksio", "urllib3.contrib.socks"]
-    for package in ("apprise", "slixmpp", "keyring.backends", "watchdog.observers"):
+    # Our own feeds are among them: see feeds/kinds.py.
+    for package in ("weathernode", "apprise", "slixmpp", "keyring.backends", "watchdog.observers"):
         modules += collect_submodules(package)
     return modules
 
