@@ -15,6 +15,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 DRILL_LIMIT_S = 180
+# These are installed on every system, but cannot be imported on the others.
+WINDOWS_ONLY = (
+    "weathernode.runtime.win32",
+    "watchdog.observers.winapi",
+    "watchdog.observers.read_directory_changes",
+)
 
 
 def imports_in(path: Path) -> Iterator[str]:
@@ -26,7 +32,7 @@ def imports_in(path: Path) -> Iterator[str]:
 
 
 def is_for_this_system(name: str) -> bool:
-    if name.startswith("weathernode.runtime.win32"):
+    if name.startswith(WINDOWS_ONLY):
         return sys.platform == "win32"
     if name.startswith("serial.tools.list_ports") and "WEATHERNODE_WINE_PID" in os.environ:
         return False  # It needs a Windows function that Wine 8 lacks.
