@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
     import httpx
 
-# Where administrators name their own authorities, besides OpenSSL's SSL_CERT_FILE.
-_BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
+# Where administrators name their own authorities. Only on Linux is the first read for us.
+_BUNDLE_VARIABLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
 
 def split_address(text: str) -> tuple[str, int]:
