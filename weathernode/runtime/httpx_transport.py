@@ -1,10 +1,8 @@
 """Sends httpx's requests by the route that `proxies` chooses. Use `network.web_client`."""
 
-import contextlib
-import socket
 import ssl
-import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import httpx
@@ -32,7 +30,9 @@ class RoutingTransport(httpx.BaseTransport):
         place = f"the proxy {proxy.rpartition('@')[2].rpartition('/')[2]}"
         try:
             return self._route(proxy).handle_request(request)
-        except socksio.ProtocolError:
+        except (socksio.ProtocolError, httpx.ReadTimeout):
+            if not timer.is_greeting:
+                raise
             raise ProxyError(f"{place} did not answer as a SOCKS 5 proxy") from None
         except httpx.ProxyError as error:
             raise ProxyError(f"{place} would not pass the request on ({error})") from None
@@ -64,21 +64,17 @@ class _SocksTimer:
     def __init__(self, timeout_s: float) -> None:
         self._timeout_s = timeout_s
         self.reached_proxy = False
+        self.is_greeting = False
 
     def follow(self, step: str, details: dict[str, Any]) -> None:
         if step.endswith("connect_tcp.complete"):
             self.reached_proxy = True
         elif step.endswith("setup_socks5_connection.started"):
-            self._link: socket.socket = details["stream"].get_extra_info("socket")
-            self._timer = threading.Timer(self._timeout_s, self._cut)
-            self._timer.daemon = True
-            self._timer.start()
+            self.is_greeting = True
+            self._stream = details["stream"]
+            # The read itself must run out: on Windows, shutting a socket down does not end one.
+            self._stream.read = partial(self._stream.read, timeout=self._timeout_s)
         elif step.endswith("setup_socks5_connection.complete"):
-            self._timer.cancel()
+            self.is_greeting = False
         elif step.endswith("setup_socks5_connection.failed"):
-            self._timer.cancel()
-            self._link.close()
-
-    def _cut(self) -> None:
-        with contextlib.suppress(OSError):
-            self._link.shutdown(socket.SHUT_RDWR)
+            self._stream.close()
