@@ -7,8 +7,9 @@ import pytest
 
 from tests.support.audio import Recorder
 from tests.support.products import EMERGENCY, T0, minutes, warning, zone_event
-from tests.support.rig import FakeClock
+from tests.support.rig import FakeClock, until
 from tests.support.systems import needs_a_voice
+from weathernode.bundled import resource
 from weathernode.outputs.speaker import Speaker
 from weathernode.outputs.speech import sentence, synthesise
 from weathernode.runtime.processes import ProgramError
@@ -29,6 +30,11 @@ def test_the_tone_plays_repeats_and_stops_on_acknowledgement(rigs, ear):
     rig.acknowledge()
     rig.until(lambda: ear.quiet_for(2.5))
     assert {1300, 1000, 700} <= set(ear.bursts()[0]) and not rig.fault("heard")
+
+
+def test_a_new_sound_process_plays_its_first_tone(ear, own):
+    assert own(Speaker()).play(str(resource("tones/warning.wav")), "", 100, lambda: False)
+    until(ear.bursts)
 
 
 @needs_a_voice
