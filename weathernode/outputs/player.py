@@ -37,6 +37,7 @@ from weathernode.outputs.volume import why_silent
 # A recorded radio message may last this long.
 _LONGEST_SOUND_S = 120
 _DECODE_MS = 3000
+_FORMAT_QUESTIONS = 4
 # A sleeping speaker, such as a wireless one, can take seconds to start.
 _WAKING_S = 4.0
 # What Qt and the system still hold when they have taken the last sample.
@@ -82,6 +83,7 @@ class Player(QObject):
         except OSError as error:
             _say(id=request["id"], error=error.strerror or str(error), bad_file=True)
             return
+        _wait_until_known(device, layout)
         self._buffer.setData(samples)
         self._buffer.open(QBuffer.OpenModeFlag.ReadOnly)
         self._sink, self._playing = QAudioSink(device, layout), request["id"]
@@ -156,6 +158,16 @@ def _speakers() -> list[QAudioDevice]:
 def _speaker_for(name: str) -> QAudioDevice | None:
     """The chosen one, then the default, then any."""
     return max(_speakers(), key=lambda d: (d.description() == name, d.isDefault()), default=None)
+
+
+def _wait_until_known(device: QAudioDevice, layout: QAudioFormat) -> None:
+    """On Windows Qt first tries out a speaker's formats, and refuses every sound meanwhile.
+
+    Each question waits 4 s for that to end. A new process would only begin it again.
+    """
+    for _ in range(_FORMAT_QUESTIONS):
+        if device.isFormatSupported(layout):
+            return
 
 
 def _id_of(device: QAudioDevice) -> str:

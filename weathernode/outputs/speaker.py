@@ -12,6 +12,8 @@ from typing import IO, Any
 from weathernode.runtime.processes import NO_WINDOW, own_command, own_environment
 
 _ANSWER_S = 8.0
+# On a busy computer a new process may need this long before its first sound.
+_STARTING_S = 20.0
 
 
 class SpeakerError(Exception):
@@ -31,6 +33,7 @@ class Speaker:
         self._process: subprocess.Popen[str] | None = None
         self._answers: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
         self._request = 0
+        self._started_s = 0.0
 
     def load_codecs(self) -> None:
         if not self._codecs:
@@ -55,7 +58,8 @@ class Speaker:
     ) -> bool:
         """Returns whether it played to the end."""
         request = self._ask(do="play", file=file, device=device, volume=volume / 100)
-        answer = self._await(request, _ANSWER_S, interrupted)
+        starting_s = self._started_s + _STARTING_S - time.monotonic()
+        answer = self._await(request, max(_ANSWER_S, starting_s), interrupted)
         if answer:
             started()
             answer = self._await(request, answer["seconds"] + _ANSWER_S, interrupted)
@@ -83,6 +87,7 @@ class Speaker:
             if self._process is None or self._process.poll() is not None:
                 self.close()
                 self._process = self._start()
+                self._started_s = time.monotonic()
             assert self._process.stdin
             line = json.dumps({"id": self._request, **request})
             print(line, file=self._process.stdin, flush=True)
