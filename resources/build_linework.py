@@ -6,6 +6,7 @@ The pack that build_map.py makes decides what covers whom. These are finer, and 
 import argparse
 import json
 from collections import defaultdict
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,7 @@ from weathernode._cartography.linework import Linework
 from weathernode._cartography.viewport import project
 from weathernode.alerts.shapes import to_western
 from weathernode.geography.atlas import CODED_KINDS, Atlas, is_marine
-from weathernode.geography.pack import polygons_of
+from weathernode.geography.pack import RegionKind, polygons_of
 from weathernode.products import states
 
 OUTPUT = Path(__file__).parent / "map"
@@ -64,6 +65,7 @@ class Pieces:
         # Judging a zone against Alaska's whole coast would take an hour.
         self._plain = [without_specks(shape, STAIRS).simplify(STAIRS / 2) for shape in self.shapes]
         self._tree = shapely.STRtree(self._plain)
+        self._smooth, self._zones_in = cache(self._smoothed), cache(self._find_zones_in)
         self._own_shapes: dict[bytes, list[int]] = {}
 
     def of(self, index: int) -> list[int]:
@@ -74,36 +76,63 @@ class Pieces:
             return [self._numbers[region.code]]
         rough = self.atlas.shape(index)
         if rough.wkb not in self._own_shapes:
-            self._own_shapes[rough.wkb] = self._fit(rough, is_marine(region.code))
+            fit = self._fit_to_coast if is_marine(region.code) else self._fit_to_counties
+            self._own_shapes[rough.wkb] = fit(index)
         return self._own_shapes[rough.wkb]
 
-    def _fit(self, rough: BaseGeometry, marine: bool) -> list[int]:
-        smooth = shapely.make_valid(rough.simplify(STAIRS))
-        if marine:
+    def _fit_to_coast(self, index: int) -> list[int]:
+        smooth = self._smooth(index)
+        reach = grown(smooth, 1.5 * STAIRS)
+        land = [self._plain[number] for number in self._tree.query(reach, "intersects").tolist()]
+        if not land:
             return [self._add(smooth)]
-        whole, parts = [], []
+        waters = polygons_of(reach.difference(shapely.union_all(land)))
+        # The census counts some bays and lakes as land, and they must stay in their zones.
+        if waters.area < 0.7 * smooth.area:
+            return [self._add(smooth)]
+        waters = waters.union(core(core(smooth)))
+        return [self._add(without_specks(waters, STAIRS).simplify(STAIRS / 4))]
+
+    def _fit_to_counties(self, index: int) -> list[int]:
+        """Along a county's line and its coast, the finer line is the true one."""
+        smooth, whole, parts = self._smooth(index), [], []
         for number in self._tree.query(smooth).tolist():
             county = self._plain[number]
-            shared = county.intersection(smooth)
-            if shared.area < 0.3 * min(county.area, smooth.area) and core(shared).is_empty:
+            if not shares_ground(county, smooth):
                 continue
-            rest = county.difference(smooth)
-            others = core(rest)
-            if rest.area < 0.5 * county.area and others.is_empty:
+            # Land that the rough shapes leave in no zone goes to each zone near it.
+            reach = grown(county.intersection(smooth), 6 * STAIRS)
+            rivals = self._zones_in(number, self.atlas.regions[index].kind)
+            theirs = shapely.union_all([self._smooth(n) for n in rivals if n != index])
+            theirs = theirs.difference(smooth)
+            not_ours = shapely.union_all([county.difference(reach), county.intersection(theirs)])
+            if not_ours.area < 0.5 * county.area and core(not_ours).is_empty:
                 whole.append(number)
-                continue
-            # Along the county's line and its coast, the finer line is the true one.
-            others = grown(others, 5 * STAIRS).difference(smooth)
-            reach = grown(shared, 3 * STAIRS).difference(others)
-            parts.append(self.shapes[number].intersection(reach))
+            else:
+                reach = reach.difference(grown(theirs, 1.2 * STAIRS).difference(smooth))
+                parts.append(self.shapes[number].intersection(reach))
         if parts or not whole:
             fitted = polygons_of(shapely.union_all(parts))
             whole.append(self._add(smooth if fitted.is_empty else fitted))
         return whole
 
+    def _smoothed(self, index: int) -> BaseGeometry:
+        return polygons_of(shapely.make_valid(self.atlas.shape(index).simplify(STAIRS)))
+
+    def _find_zones_in(self, number: int, kind: RegionKind) -> list[int]:
+        county = self._plain[number]
+        near = self.atlas.within(county.bounds, kind)
+        on_land = [index for index in near if not is_marine(self.atlas.regions[index].code)]
+        return [index for index in on_land if shares_ground(county, self._smooth(index))]
+
     def _add(self, shape: BaseGeometry) -> int:
         self.shapes.append(polygons_of(without_specks(shape, 0.003).simplify(0.001)))
         return len(self.shapes) - 1
+
+
+def shares_ground(county: BaseGeometry, zone: BaseGeometry) -> bool:
+    shared = county.intersection(zone)
+    return shared.area >= 0.3 * min(county.area, zone.area) or not core(shared).is_empty
 
 
 def core(shape: BaseGeometry) -> BaseGeometry:
@@ -218,7 +247,7 @@ def build_ground(census: Path, natural_earth: Path) -> BaseGeometry:
         "counties": areas_by_level(counties, tiled=True),
         "other pieces": areas_by_level(pieces.shapes[pieces.counties :], pieces.counties),
         "land": areas_by_level(in_squares(ours)),
-        "abroad": areas_by_level(rougher_far_off(in_squares(abroad.simplify(0.004)), near)),
+        "abroad": areas_by_level(rougher_far_off(in_squares(abroad.simplify(0.008)), near)),
         "borders": lines_by_level([inland, frontier]),
         "coast": lines_by_level(ours.boundary.difference(abroad)),
     }

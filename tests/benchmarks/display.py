@@ -141,12 +141,14 @@ def wall(options):
         family = [psutil.Process(station.process.pid)]
         family += family[0].children(recursive=True)
         delays, memory = [], []
-        for etn in range(100):
-            delays.append(delay_of_alarm(station, link, etn)[0])
-            # Not in step with the loop, so that warnings meet every moment of its drawing.
-            time.sleep(0.37)
-            memory.append(sum(process.memory_info().rss for process in family) / 1e6)
+        # The first alarm holds the loop for longer, and the second lets it go.
+        for etn in (98, 99):
+            delay_of_alarm(station, link, etn)
+        for etn in range(50):
             ask_running_station(options.scratch, "acknowledge")
-            time.sleep(0.1)
-    report("Warning to alarm, 99th percentile", percentile(delays, 0.99), "ms", at_most=50)
+            # An alarm rests the loop for 3 s. Then each warning meets another moment of a step.
+            time.sleep(3.5 + etn * 0.008)
+            memory.append(sum(process.memory_info().rss for process in family) / 1e6)
+            delays.append(delay_of_alarm(station, link, etn)[0])
+    report("Warning to alarm, worst of 50", max(delays), "ms", at_most=50)
     report("Resident memory of all our processes, greatest", max(memory), "MB", at_most=350)

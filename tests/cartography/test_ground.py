@@ -53,3 +53,22 @@ def test_a_zone_that_the_user_has_reloaded_is_drawn_as_reloaded_only_if_it_moved
     view = Viewport.fitting(moved.bounds, 800, 600)
     outline = ground.outline(ground.pieces(("IAZ048",), False), view)
     assert np.allclose(outline.boxes, Linework.of_shapes([moved]).boxes)
+
+
+@pytest.mark.parametrize(
+    ("county", "zones"),
+    [
+        ("GUC010", ("GUZ001",)),
+        ("TXC167", ("TXZ238", "TXZ338", "TXZ438", "TXZ439")),
+        ("HIC001", tuple(f"HIZ0{number}" for number in (23, 26, 27, 28, 51, 52, 53, 54))),
+    ],
+)
+def test_a_coastal_countys_zones_leave_none_of_its_land_unwarned(county, zones):
+    atlas = Atlas()
+    ground = ground_of(atlas)
+    view = Viewport.fitting(atlas.shape(atlas.find(county)).bounds, 1600, 1200)
+    land = ground.outline(ground.pieces((county,), False), view)
+    warned = ground.outline(ground.pieces(zones, False), view)
+    least, most = land.points.min(axis=0), land.points.max(axis=0)
+    places = np.random.default_rng(1).uniform(least, most, (1500, 2))
+    assert warned.encloses(places[land.encloses(places)]).mean() > 0.995

@@ -112,7 +112,7 @@ def test_the_selected_warning_has_a_halo_and_is_over_worse_ones(draw):
 def test_radar_is_over_the_ground_and_under_warnings_and_obeys_its_switch(draw):
     scene = Scene(LIGHT, (WATCH, TORNADO), switches=BARE, radar=Rain())
     picture = draw(scene, *AMES, 1200)
-    assert picture.share("#00C800", -93.85, 42.03, 10) == 1
+    assert 0.75 < picture.share("#00C800", -93.85, 42.03, 10) < 1, "the watch's hatching is over it"
     assert picture.credits == ["Radar: 5:40 PM"]
     assert picture.share("#FF0000", -93.66, 41.95, 1) > 0.3
     assert picture.share("#00C800", -93.5, 42.03, 10) == 0
@@ -189,3 +189,9 @@ def test_a_large_warnings_name_is_on_its_line_and_a_small_ones_is_joined_to_it(d
         outline = shapely.LinearRing([picture.view.at(*corner) for corner in BOX[0]])
         (placed,) = picture.placed
         assert outline.distance(shapely.box(*placed.box)) <= furthest
+
+
+def test_close_in_the_warned_side_of_an_edge_is_marked(draw):
+    picture = draw(Scene(LIGHT, (replace(TORNADO, title=""),), switches=BARE), -93.55, 41.95, 8000)
+    assert picture.share(LIGHT.land, -93.55, 41.951, 2) == 0
+    assert picture.share(LIGHT.land, -93.55, 41.949, 2) == 1

@@ -83,6 +83,17 @@ def test_the_loop_goes_round_and_the_controls_are_remembered(still):
     )
 
 
+def test_a_past_frame_says_that_it_is_of_a_loop_and_an_alarm_holds_the_newest(users):
+    user = users()
+    bar = with_radar(user, user.main)
+    user.sees(lambda: bar.player.advance() or bar.heading.age == "Loop: 22 min old")
+    user.rig.receive(warning())
+    user.sees(lambda: user.main.alerts.selected and bar.heading.age == "2 min old")
+    assert bar.player._stepper.interval() == 20_000
+    user.rig.receive(warning(etn=13))
+    user.sees(lambda: bar.player._stepper.interval() == 3000)
+
+
 def test_the_value_under_the_cursor_is_shown(still):
     bar = with_radar(still, still.main)
     canvas, none = bar.parent(), Qt.MouseButton.NoButton

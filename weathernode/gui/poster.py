@@ -1,5 +1,6 @@
 """Large type for the kiosk."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -80,7 +81,9 @@ class Poster(QWidget):
     def _lay_out(self, painter: QPainter, box: QRect, unit: float) -> list[_Placed]:
         placed = []
         top = box.top()
-        for number, (text, size, bold) in enumerate(self.lines):
+        for number, (words, size, bold) in enumerate(self.lines):
+            # A time stays on one line.
+            text = re.sub(r"(?<=\d) (?=[AP]M\b)", "\N{NO-BREAK SPACE}", words)
             room = QRect(box.left(), top, box.width(), box.height())
             least = 0
             if self._symbol and number == 0:

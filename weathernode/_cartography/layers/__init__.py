@@ -34,11 +34,11 @@ _UNDER_RADAR: tuple[Layer, ...] = (
     street_map.draw,
     areas.draw_tints,
     waters.draw,
-    areas.draw_hatching,
-    polygons.draw_fills,
     tropical.draw_winds,
 )
 _OVER_RADAR: tuple[Layer, ...] = (
+    areas.draw_hatching,
+    polygons.draw_fills,
     highways.draw,
     local_roads.draw,
     boundaries.draw,

@@ -53,7 +53,7 @@ def draw_hatching(sheet: Sheet, scene: Scene) -> None:
         return
     for look, rings in _uppermost(sheet, scene):
         # Hatching alone is hard to see in a small shape.
-        if sheet.zoom < _BANDS_FROM_ZOOM:
+        if sheet.zoom < _BANDS_FROM_ZOOM and not scene.shows_radar:
             sheet.fill(rings, Paint(look.colour, opacity=0.1))
         colour = standing_out(look.colour, scene.theme)
         # As strong to the eye, whatever the colour and the theme.

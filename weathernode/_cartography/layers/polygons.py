@@ -4,21 +4,23 @@ from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
+import shapely
 
 from weathernode._cartography import event_style
 from weathernode._cartography.colours import standing_out
 from weathernode._cartography.linework import Linework
 from weathernode._cartography.scene import Mark, Scene
 from weathernode._cartography.sheet import Paint, Sheet
-from weathernode.alerts.shapes import Ring, ring_shape
+from weathernode._cartography.viewport import project
+from weathernode.alerts.shapes import Ring, rings_shape
 from weathernode.geography._boxes import boxes_meeting
 
 # Further out a polygon is only a few pixels across, and is filled so that it can be seen.
 _HOLLOW_FROM_ZOOM = 60
 _FULL_WIDTH_FROM_ZOOM = 250
 _MOST_LABELLED = 25
-# Cross-hatching would be taken for streets, and bury their names.
-_STREETS_FROM_ZOOM = 3000
+_INNER_BAND_FROM_ZOOM, _STREETS_FROM_ZOOM = 1600, 3000
+_BAND_PIXELS = 18
 
 
 def draw_fills(sheet: Sheet, scene: Scene) -> None:
@@ -26,11 +28,21 @@ def draw_fills(sheet: Sheet, scene: Scene) -> None:
     if sheet.zoom < _HOLLOW_FROM_ZOOM:
         return
     for mark, rings in sheet.once(_in_view, scene):
-        at_streets = sheet.zoom >= _STREETS_FROM_ZOOM
-        if mark.selected or (mark.level == "critical" and at_streets):
+        if mark.selected and not scene.shows_radar:
             sheet.fill(rings, Paint(mark.colour, opacity=0.12))
-        if mark.level == "critical" and not at_streets:
-            sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), 0.33, "crossed"))
+        if mark.level == "critical":
+            # Close in, it would be taken for streets, and bury their names.
+            opacity = 0.33 if sheet.zoom < _STREETS_FROM_ZOOM else 0.18
+            sheet.fill(rings, Paint(standing_out(mark.colour, scene.theme), opacity, "crossed"))
+        if sheet.zoom >= _INNER_BAND_FROM_ZOOM:
+            sheet.fill(_inner_band(sheet, mark), Paint(mark.colour, opacity=0.3))
+
+
+def _inner_band(sheet: Sheet, mark: Mark) -> Linework:
+    """With only one of its edges in view, this tells which side is warned."""
+    shape = shapely.transform(rings_shape(mark.polygons), project)
+    inside = shape.buffer(-_BAND_PIXELS / sheet.zoom, join_style="mitre")
+    return Linework.of_projected([shape.difference(inside)])
 
 
 def draw_outlines(sheet: Sheet, scene: Scene) -> None:
@@ -68,10 +80,9 @@ def _in_view(sheet: Sheet, scene: Scene) -> list[tuple[Mark, Linework]]:
     for mark in scene.marks:
         if mark.discussion:
             continue
-        for polygon in mark.polygons:
+        if mark.polygons and len(rings := _rings_of(mark.polygons)):
             sheet.give_way()
-            if len(rings := _rings_of(polygon)):
-                found.append((mark, rings))
+            found.append((mark, rings))
     if not found:
         return []
     boxes = np.concatenate([rings.boxes for _, rings in found])
@@ -81,5 +92,5 @@ def _in_view(sheet: Sheet, scene: Scene) -> list[tuple[Mark, Linework]]:
 
 
 @lru_cache(maxsize=2048)
-def _rings_of(polygon: Ring) -> Linework:
-    return Linework.of_shapes([ring_shape(polygon)])
+def _rings_of(polygons: tuple[Ring, ...]) -> Linework:
+    return Linework.of_shapes([rings_shape(polygons)])

@@ -69,4 +69,10 @@ def _find(sheet: Sheet, scene: Scene) -> Mosaic | None:
     mosaic, problem = street_map.show(view)
     if problem:
         sheet.credits.append(f"Street map not available: {problem}")
+    elif (
+        mosaic
+        and not (mosaic.levels or street_map.is_behind)
+        and view.settings.street_map == "file"
+    ):
+        sheet.credits.append("Street map: the file has no tiles for this view")
     return mosaic if mosaic and mosaic.dark == view.dark else None

@@ -33,6 +33,7 @@ class Legend:
         """`marks` are those in sight, most urgent first."""
         self._theme, self._font, self._line = scene.theme, QFont(font), 18 * scene.size
         self._font.setPixelSize(round(11 * scene.size))
+        marks = sorted(marks, key=lambda mark: not mark.selected)
         kinds = list({mark.title: mark for mark in marks if not mark.discussion}.values())
         metrics = QFontMetricsF(self._font)
         for most in range(_MOST_LINES, _FEWEST_LINES - 1, -1):

@@ -154,8 +154,11 @@ class RadarBar(QWidget):
         age = layer.frame.age_words(now)
         if layer.old:
             return Heading(loop.origin.name, f"⚠ {age}", warns=True)
-        held_in_the_past = layer.frame is not loop.newest and not self.player.playing
-        return Heading(loop.origin.name, age, held_in_the_past)
+        if layer.frame is loop.newest:
+            return Heading(loop.origin.name, age)
+        if self.player.playing:
+            return Heading(loop.origin.name, f"Loop: {age}")
+        return Heading(loop.origin.name, age, warns=True)
 
     def _place(self) -> None:
         """In the top left corner, and under the map's buttons where it would meet them."""
@@ -219,7 +222,12 @@ class RadarBar(QWidget):
             )
         painter.setFont(self._font(12))
         painter.setPen(QColor(self._desk.theme.text))
-        painter.drawText(line, _RIGHT, self.value or f"Radar at {self.frame_time}")
+        painter.drawText(line, _RIGHT, self.value or self._when())
+
+    def _when(self) -> str:
+        layer = self.player.layer
+        word = "at" if layer and layer.frame.time_is_exact else "before"
+        return f"Radar {word} {self.frame_time}"
 
     def _font(self, pixels: int, bold: bool = False) -> QFont:
         font = self.font()

@@ -1,5 +1,7 @@
 """Which frame of radar a map shows, as the loop plays or a person steps through it."""
 
+import math
+
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -11,6 +13,8 @@ from weathernode.gui.map.canvas import MapCanvas
 
 # The newest frame is the one that matters, so the loop rests on it.
 _STEP_MS, _ON_NEWEST_MS = 400, 3000
+# Whoever looks up at a new alarm must see where the storm is now.
+_AFTER_ALARM_MS, _RUN_OF_ALARMS_S = 20_000, 60.0
 # Nobody should come back to the desk and take a frame of the past for the present.
 _BACK_TO_NEWEST_MS = 60_000
 _MOST_STEPS_WAITED = 4
@@ -33,6 +37,7 @@ class RadarPlayer(QObject):
         # Stepping stops the loop only for a while. This is what Play and Pause last chose.
         self._loop_wanted = self.playing
         self._steps_waited = 0
+        self._alarm_s = -math.inf
         self._stepper = QTimer(self, singleShot=True)
         self._stepper.timeout.connect(self.advance)
         self._left_alone = QTimer(self, singleShot=True, interval=_BACK_TO_NEWEST_MS)
@@ -106,8 +111,13 @@ class RadarPlayer(QObject):
         self.refresh()
 
     def _notice(self, notice: Notice) -> None:
-        if notice.alarm:
-            self.show_newest()
+        if not notice.alarm:
+            return
+        self.show_newest()
+        before_s, self._alarm_s = self._alarm_s, self._desk.station.time.clock.steady_s()
+        # In a run of alarms the usual rest will do, or the loop would never play in an outbreak.
+        if self._alarm_s - before_s > _RUN_OF_ALARMS_S:
+            self._stepper.start(_AFTER_ALARM_MS)
 
     def _save(self) -> None:
         desk, loop, opacity = self._desk, self._loop_wanted, self.opacity
