@@ -130,9 +130,13 @@ class Labels:
                 ):
                     continue
                 if all(self.is_free(box.grown(room)) for box in _covering(placed, width, height)):
-                    if not self._lined[
-                        _squares(placed.box.grown(_HALF_AN_OUTLINE * self._size))
-                    ].any():
+                    # A site's name far from its marker would be taken for another's.
+                    if (
+                        label.rank == Rank.OWN_SITE
+                        or not self._lined[
+                            _squares(placed.box.grown(_HALF_AN_OUTLINE * self._size))
+                        ].any()
+                    ):
                         return placed
                     on_a_line = on_a_line or placed
         return on_a_line
@@ -148,7 +152,7 @@ class Labels:
         reaches, sides = [gap], _SIDES[:4]
         # A name that matters stands further off rather than go without.
         if label.rank < Rank.EVENT:
-            reaches, sides = [gap, gap + 0.6 * height, gap + 1.2 * height], _SIDES
+            reaches, sides = [gap, gap + 0.5 * height], _SIDES
         if middle := label.away_from:
             reaches = [gap]
             outwards = math.atan2(anchor.y - middle.y, anchor.x - middle.x)

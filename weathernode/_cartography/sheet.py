@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from weathernode._cartography.colours import BLACK, WHITE
+from weathernode._cartography.colours import WHITE, Theme
 from weathernode._cartography.labels import Labels, Lettering, Placed
 from weathernode._cartography.linework import Linework
 from weathernode._cartography.scene import Scene
@@ -130,16 +130,18 @@ class Sheet(ABC):
             self._write(label.text, lettering, placed.centre, label.degrees)
             self.placed.append(placed)
 
-    def write_corner(self) -> None:
+    def write_corner(self, theme: Theme) -> None:
         """The scale and the credits, for a still picture. A window paints its own."""
         miles, length = self.view.scale_bar(self.size)
         right, bottom = self.view.width - 14 * self.size, self.view.height - 20 * self.size
         bar = [Pixel(right - length, bottom), Pixel(right, bottom)]
-        self.stroke_pixels([bar], Pen(WHITE, 4), Pen(BLACK, 2))
+        self.stroke_pixels([bar], Pen(theme.land, 4), Pen(theme.text, 2))
         above = Pixel(right - length / 2, bottom - 10 * self.size)
-        self._write(f"{miles:g} mi", self._enlarged(Lettering(BLACK, WHITE, 11)), above, 0)
+        self._write(
+            f"{miles:g} mi", self._enlarged(Lettering(theme.text, theme.land, 11)), above, 0
+        )
         if text := credit_line(self.credits):
-            lettering = Lettering("#3A4350", WHITE, 9, plate=True)
+            lettering = Lettering(theme.muted, theme.panel, 9, plate=True)
             width, height = self.measure(text, lettering)
             centre = Pixel(self.view.width - width / 2, self.view.height - height / 2)
             self._write(text, self._enlarged(lettering), centre, 0)

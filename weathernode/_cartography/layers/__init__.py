@@ -77,7 +77,7 @@ def draw_all(sheet: Sheet, scene: Scene) -> None:
     draw_under_radar(sheet, scene)
     draw_radar(sheet, scene)
     draw_over_radar(sheet, scene)
-    sheet.write_corner()
+    sheet.write_corner(scene.theme)
 
 
 def _draw(layer: Layer, sheet: Sheet, scene: Scene) -> None:
