@@ -146,7 +146,7 @@ def test_two_warnings_for_one_storm_get_one_arrow(draw):
 def test_the_users_own_names_come_first_and_nothing_covers_a_name(draw):
     at_boone = StormReport(T0, "Hail", "", (-93.88, 42.075), 1, "in", None, "", "IA", "", "")
     scene = Scene(LIGHT, (WATCH, EMERGENCY), targets(), (at_boone,))
-    picture = draw(scene, -93.65, 41.88, 620)
+    picture = draw(scene, -93.65, 41.88, 700)
     own = {"STORY", "BOONE", "POLK", "Ames", "Boone", "Des Moines", "Boone Hospital", "County EOC"}
     assert own <= set(picture.names)
     boxes = [shapely.box(*placed.box) for placed in picture.placed]
