@@ -82,7 +82,7 @@ Measure = Callable[[str, Lettering], tuple[float, float]]
 
 class Labels:
     def __init__(self, view: Viewport, size: float) -> None:
-        self._view, self._size = view, size
+        self._sight, self._size = view.in_sight, size
         self._taken = np.zeros((view.height // _SQUARE + 1, view.width // _SQUARE + 1), bool)
         # Under an outline. A name goes there only for want of anywhere else.
         self._lined = np.zeros_like(self._taken)
@@ -116,7 +116,8 @@ class Labels:
                 yield placed
 
     def _find_room(self, label: Label, width: float, height: float) -> Placed | None:
-        sight, room = self._view.in_sight, label.elbow_room * self._size
+        # A site's name far from its marker would be taken for another's.
+        minds_lines = label.rank != Rank.OWN_SITE and not _sits_on_its_line(label)
         on_a_line = None
         for anchor in label.anchors:
             # Another town's name is there. The user's chief towns may share a site's marker.
@@ -124,22 +125,23 @@ class Labels:
                 continue
             for centre in self._centres(label, anchor, width, height):
                 placed = Placed(label, anchor, centre, Box.around(centre, width, height))
-                # No name is cut by the edge of the window, or parted by it from its place.
-                if any(
-                    sight.holds(corner) != sight.holds(anchor) for corner in _corners(placed.box)
-                ):
+                if not self._fits(placed, width, height):
                     continue
-                if all(self.is_free(box.grown(room)) for box in _covering(placed, width, height)):
-                    # A site's name far from its marker would be taken for another's.
-                    if (
-                        label.rank == Rank.OWN_SITE
-                        or not self._lined[
-                            _squares(placed.box.grown(_HALF_AN_OUTLINE * self._size))
-                        ].any()
-                    ):
-                        return placed
-                    on_a_line = on_a_line or placed
+                clearance = placed.box.grown(_HALF_AN_OUTLINE * self._size)
+                if not (minds_lines and self._lined[_squares(clearance)].any()):
+                    return placed
+                on_a_line = on_a_line or placed
         return on_a_line
+
+    def _fits(self, placed: Placed, width: float, height: float) -> bool:
+        # No name is cut by the edge of the window, or parted by it from its place.
+        if self._sight.holds(placed.anchor):
+            if not self._sight.surrounds(placed.box):
+                return False
+        elif self._sight.meets(placed.box):
+            return False
+        room = placed.label.elbow_room * self._size
+        return all(self.is_free(box.grown(room)) for box in _covering(placed, width, height))
 
     def _centres(self, label: Label, anchor: Pixel, width: float, height: float) -> Iterator[Pixel]:
         if label.dot:
@@ -185,5 +187,5 @@ def _covering(placed: Placed, width: float, height: float) -> list[Box]:
     return [Box.around(centre, height, height) for centre in centres]
 
 
-def _corners(box: Box) -> list[Pixel]:
-    return [Pixel(x, y) for x in (box.left, box.right) for y in (box.top, box.bottom)]
+def _sits_on_its_line(label: Label) -> bool:
+    return label.lettering.plate and not label.beside

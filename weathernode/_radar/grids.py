@@ -32,6 +32,8 @@ _KM_PER_MILE = 1.609344
 _BAND_ROWS = 48
 # Screen pixels to a sample.
 _SCAN_STEP, _PICTURE_STEP = 2, 3
+# A map that fills a large screen takes longer steps, to stay near this.
+_USUAL_SAMPLES = 350_000
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -92,8 +94,9 @@ def _column(values: Degrees) -> NDArray[np.float32]:
 
 @lru_cache(maxsize=2)
 def _lookup_table(beam: _Beam, view: Viewport) -> NDArray[np.int32]:
-    longitudes = view.longitudes(max(view.width // _SCAN_STEP, 1))
-    latitudes = view.latitudes(max(view.height // _SCAN_STEP, 1))
+    step = max(_SCAN_STEP, round(math.sqrt(view.width * view.height / _USUAL_SAMPLES)))
+    longitudes = view.longitudes(max(view.width // step, 1))
+    latitudes = view.latitudes(max(view.height // step, 1))
     # Most of a wide view is out of range, and so takes the first radial's last column.
     table = np.full((len(latitudes), len(longitudes)), beam.bins, np.int32)
     up = 1.05 * beam.bins * beam.bin_km / _KM_PER_MILE / MILES_PER_DEGREE

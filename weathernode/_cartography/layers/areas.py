@@ -22,7 +22,7 @@ _HATCHED_FROM_ZOOM = 80
 _HATCHING_CONTRAST = 0.12
 _BANDS_FROM_ZOOM = 280
 # Working out an edge takes milliseconds, and more than these would be a tangle: they are tinted.
-_MOST_EDGES = 24
+_MOST_EDGES = 16
 
 
 class _Showing(NamedTuple):

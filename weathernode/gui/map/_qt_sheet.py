@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,7 @@ _POINTS_A_FILL = 300
 # A wide pen takes time by the square of a path's points.
 _POINTS_A_WIDE_CALL = 150
 _WIDEST_OF_HAIRLINES = 2.3
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine | Qt.TextFlag.TextDontClip
 _PREMULTIPLIED = QImage.Format.Format_ARGB32_Premultiplied
 
 
@@ -232,29 +234,35 @@ def _size_of(text: str, lettering: Lettering) -> tuple[int, int]:
 
 @lru_cache(maxsize=400)
 def _lettered(text: str, lettering: Lettering, ratio: float) -> QImage:
-    """A halo takes nine passes, and a pan keeps most of its names."""
+    """Lettering is slow, and a pan keeps most of its names."""
     width, height = _size_of(text, lettering)
-    image = QImage(math.ceil(width * ratio), math.ceil(height * ratio), _PREMULTIPLIED)
-    image.setDevicePixelRatio(ratio)
-    image.fill(Qt.GlobalColor.transparent)
-    font = _font(lettering)
-    metrics = QFontMetricsF(font)
-    baseline = QPointF(
-        (width - metrics.horizontalAdvance(text)) / 2, round((height + metrics.capHeight()) / 2)
-    )
+    letters = _clear_image(width, height, ratio)
+    with QPainter(letters) as painter:
+        painter.setFont(_font(lettering))
+        painter.setPen(QColor(lettering.colour))
+        painter.drawText(QRectF(0, 0, width, height), _CENTRED, text)
+    if not lettering.ground:
+        return letters
+    image = _clear_image(width, height, ratio)
     with QPainter(image) as painter:
-        painter.setFont(font)
         if lettering.plate:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QColor(lettering.edge or lettering.ground))
             painter.setBrush(QColor(lettering.ground))
             painter.drawRoundedRect(QRectF(0.5, 0.5, width - 1, height - 1), 3, 3)
-        elif lettering.ground:
-            painter.setPen(QColor(lettering.ground))
-            reach = max(lettering.pixels / 10, 1)
-            for turn in range(8):
-                angle = turn * math.pi / 4
-                painter.drawText(baseline + QPointF(math.cos(angle), math.sin(angle)) * reach, text)
-        painter.setPen(QColor(lettering.colour))
-        painter.drawText(baseline, text)
+        else:
+            reach = max(round(lettering.pixels / 11), 1)
+            for across, down in product((-reach, 0, reach), repeat=2):
+                painter.drawImage(across, down, letters)
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+            painter.fillRect(0, 0, width, height, QColor(lettering.ground))
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+        painter.drawImage(0, 0, letters)
+    return image
+
+
+def _clear_image(width: int, height: int, ratio: float) -> QImage:
+    image = QImage(math.ceil(width * ratio), math.ceil(height * ratio), _PREMULTIPLIED)
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
     return image
