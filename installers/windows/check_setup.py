@@ -54,6 +54,11 @@ def told(station: Running) -> str:
     return " ".join(notice["message"] for notice in station.changes("fault"))
 
 
+def uninstall() -> None:
+    subprocess.run([FOLDER / "uninstall.exe", "/S"], check=True)
+    wait(lambda: not FOLDER.exists() and not ours(), "removed, with no process left")
+
+
 def check_upgrade_and_removal(setup: Path, scratch: Path) -> None:
     path_before = system_path()
     subprocess.run(f'"{setup}" /S /D={FOLDER}', check=True)
@@ -89,8 +94,7 @@ def check_upgrade_and_removal(setup: Path, scratch: Path) -> None:
         assert "properly" not in told(station) and "crashed" not in told(station)
         assert system_path() == f"{path_before};{FOLDER}"
 
-        subprocess.run([FOLDER / "uninstall.exe", "/S"], check=True)
-        wait(lambda: not FOLDER.exists() and not ours(), "removed, with no process left")
+        uninstall()
         wait(lambda: station.process.poll() == 0, "the station ended tidily")
         wait(lambda: system_path() == path_before and not login_entry(), "off the path and login")
 
@@ -104,11 +108,12 @@ def check_upgrade_of_a_station_that_cannot_be_asked(setup: Path) -> None:
         subprocess.run([setup, "/S"], check=True)
         wait(lambda: station.process.poll() is not None, "it is stopped")
     wait((Home.at(None).folder / "station.address").exists, "and WeatherNode is started again")
-    subprocess.run([FOLDER / "uninstall.exe", "/S"], check=True)
-    wait(lambda: not FOLDER.exists() and not ours(), "removed")
+    uninstall()
 
 
 if __name__ == "__main__":
+    if FOLDER.exists():  # Left by a check that failed.
+        uninstall()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         check_upgrade_and_removal(Path(sys.argv[1]).resolve(), Path(folder))
     check_upgrade_of_a_station_that_cannot_be_asked(Path(sys.argv[1]).resolve())
