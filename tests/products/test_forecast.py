@@ -4,29 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.outbreak import observations
+from tests.support.outbreak import MATRIX, observations
 from tests.support.products import (
     T0,
 )
 from weathernode.products.forecast import matrix_periods, matrix_point, periods
 from weathernode.products.observations import observation
-
-MATRIX = """IAZ048-050900-
-Ames-Story IA
-42.00N  93.62W Elev. 955 ft
-
-Date           05/04/26      Tue 05/05/26
-CDT 3hrly     16 19 22 01 04 07 10 13 16 19
-UTC 3hrly     21 00 03 06 09 12 15 18 21 00
-
-Min/Max                      -2         101
-Wind spd       5  5 10 10 12  8  8 20 25 15
-Clouds        OV OV OV OV SC SC CL CL CL FW
-PoP 12hr                    100           0
-Snow           D  D  L
-
-$$
-"""
 
 
 @pytest.mark.parametrize(

@@ -10,19 +10,9 @@ from weathernode.store.archive import Query
 from weathernode.store.search_words import hits
 
 
-@pytest.fixture
-def desk(rigs):
-    return rigs(clock=FakeClock())
-
-
-def archived(rig, *texts):
-    rig.receive(*texts)
-    assert rig.station.archive.database.flush(10)
-    return rig.station.archive
-
-
 @pytest.mark.parametrize("indexed_by_1_0", [False, True])
-def test_short_words_do_not_match_by_an_accident_of_stemming(desk, monkeypatch, indexed_by_1_0):
+def test_short_words_do_not_match_by_an_accident_of_stemming(rigs, monkeypatch, indexed_by_1_0):
+    desk = rigs(clock=FakeClock())
     texts = {
         "CEM": "Storms near Ames, Maine and Doña Ana. Icing. An evacuation.",
         "LAE": "At 9 AM the main road is on US 30. One storm.",
@@ -31,7 +21,7 @@ def test_short_words_do_not_match_by_an_accident_of_stemming(desk, monkeypatch, 
         if indexed_by_1_0:
             patch.setattr("weathernode.store.archive._SPELLED", "")
             patch.setattr("weathernode.store.search_words.tiny_stemmed", lambda _: set())
-        archive = archived(desk, *(civil(category, words) for category, words in texts.items()))
+        archive = desk.archived(*(civil(category, words) for category, words in texts.items()))
     for words, expected in {
         "ames": "CEM", '"near ames"': "CEM", "maine": "CEM", "dona": "CEM", "ice": "CEM",
         "evacuate": "CEM", "am": "LAE", "main": "LAE", "use": "", "storms": "LAE CEM",
