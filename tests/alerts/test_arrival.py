@@ -5,11 +5,7 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from tests.support.products import (
-    T0,
-    minutes,
-    warning,
-)
+from tests.support.products import T0, minutes, warning
 from tests.support.stories import AMES, notices
 from weathernode.alerts.arrival import arrival_time, crossing_times
 from weathernode.products.model import Motion

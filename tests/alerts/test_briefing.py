@@ -2,13 +2,7 @@
 
 import pytest
 
-from tests.support.products import (
-    LEAVE,
-    civil,
-    order,
-    warning,
-    zone_event,
-)
+from tests.support.products import LEAVE, civil, order, warning, zone_event
 from tests.support.rig import FakeClock
 from tests.support.situation import discussion
 from tests.support.stories import notices

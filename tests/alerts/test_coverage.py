@@ -2,11 +2,7 @@
 
 import pytest
 
-from tests.support.products import (
-    civil,
-    warning,
-    zone_event,
-)
+from tests.support.products import civil, warning, zone_event
 from tests.support.stories import AMES, NEVADA, notices, the_atlas
 from weathernode.geography.targets import Site, build_coverage
 

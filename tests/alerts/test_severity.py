@@ -4,12 +4,7 @@ import json
 
 import pytest
 
-from tests.support.products import (
-    civil,
-    warning,
-    web_alert,
-    zone_event,
-)
+from tests.support.products import civil, warning, web_alert, zone_event
 from tests.support.stories import notices
 
 

@@ -4,11 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.outbreak import SHELTER
-from tests.support.products import (
-    bulletin,
-    decode,
-    segment,
-)
+from tests.support.products import bulletin, decode, segment
 from weathernode.products import body
 from weathernode.products.body import passages
 

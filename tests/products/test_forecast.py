@@ -5,9 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.outbreak import MATRIX, observations
-from tests.support.products import (
-    T0,
-)
+from tests.support.products import T0
 from weathernode.products.forecast import matrix_periods, matrix_point, periods
 from weathernode.products.observations import observation
 

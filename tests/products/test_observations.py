@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.support.products import (
-    T0,
-)
+from tests.support.products import T0
 from weathernode.products.observations import observation
 
 

@@ -1,11 +1,7 @@
 """The forecast and the nearest observation, from the archive."""
 
 from tests.support.outbreak import MATRIX, forecast, observations
-from tests.support.products import (
-    T0,
-    bulletin,
-    minutes,
-)
+from tests.support.products import T0, bulletin, minutes
 from tests.support.rig import FakeClock
 from weathernode.store.conditions import conditions_at
 

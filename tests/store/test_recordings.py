@@ -1,11 +1,7 @@
 """The spoken messages that are kept."""
 
 from weathernode.store.home import Home
-from weathernode.store.recordings import (
-    MOST_RECORDINGS,
-    find_recording,
-    save_recording,
-)
+from weathernode.store.recordings import MOST_RECORDINGS, find_recording, save_recording
 
 
 def test_the_oldest_recordings_make_room(tmp_path):

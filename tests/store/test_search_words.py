@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.support.products import (
-    civil,
-)
+from tests.support.products import civil
 from tests.support.rig import FakeClock
 from weathernode.store.archive import Query
 from weathernode.store.search_words import hits

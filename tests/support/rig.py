@@ -86,6 +86,12 @@ class Rig:
         while self.station.step():
             pass
 
+    def archived(self, *texts):
+        """The archive, once it holds these."""
+        self.receive(*texts)
+        assert self.station.archive.database.flush(10)
+        return self.station.archive
+
     def receive(self, *texts):
         files = (
             File("TEST.TXT", text if isinstance(text, bytes) else text.encode()) for text in texts
