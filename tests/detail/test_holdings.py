@@ -1,10 +1,13 @@
 import shutil
+import threading
 
 import numpy as np
 import pytest
 from shapely import box
 
+from tests.support.rig import until
 from weathernode._detail import Detail, Gauge, holdings
+from weathernode._detail.parts import Part
 from weathernode._detail.population import Population
 
 AMES = box(-93.7, 41.95, -93.5, 42.1)
@@ -66,3 +69,20 @@ def test_files_copied_in_by_another_program_are_noticed(detail, tmp_path, monkey
     assert desk.revision == desk.revision != before
     (desk.folder / "population-IA.pack").write_bytes(b"damaged")
     assert desk.people_in(AMES) is None
+
+
+def test_the_window_never_waits_on_a_hung_share(tmp_path, monkeypatch):
+    answered, looks = threading.Event(), []
+
+    def hung(_folder):
+        looks.append(threading.current_thread())
+        answered.wait(60)
+        return {Part("gauges", "US"): holdings.Stamp(1, 1)}
+
+    monkeypatch.setattr(holdings, "_list_folder", hung)
+    detail = Detail(tmp_path)
+    until(lambda: detail.last_known_revision() == 0 and looks)
+    assert detail.last_known_revision() == 0 and len(looks) == 1
+    assert looks[0] is not threading.current_thread()
+    answered.set()
+    until(lambda: detail.last_known_revision() == 1)

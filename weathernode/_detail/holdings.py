@@ -32,7 +32,7 @@ _UNPACKERS: dict[Kind, Callable[[bytes], object]] = {
     "gauges": unpack_gauges,
 }
 # How soon files that another program has copied in are noticed.
-_LOOK_EVERY_S = 1.0
+_LOOK_EVERY_S, _UNASKED_LOOK_S = 1.0, 4.0
 # State lines are rounded to 0.01 degree, so a shape that follows one strays across by half that.
 _STRAY_DEGREES = 0.005
 
@@ -57,11 +57,20 @@ class Detail:
         self._contents: dict[Part, Any] = {}
         self._revision = 0
         self._look_at_s = 0.0
+        self._looking: threading.Thread | None = None
 
     @property
     def revision(self) -> int:
         """Changes whenever a file is added, replaced or removed."""
         self.held()
+        return self._revision
+
+    def last_known_revision(self) -> int:
+        """For the window's thread, which must never wait on a disk or a share."""
+        due = time.monotonic() >= self._look_at_s + _UNASKED_LOOK_S
+        if due and not (self._looking and self._looking.is_alive()):
+            self._looking = threading.Thread(target=self._look, name="local detail", daemon=True)
+            self._looking.start()
         return self._revision
 
     def held(self) -> dict[Part, Stamp]:

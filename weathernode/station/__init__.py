@@ -136,6 +136,7 @@ class Station:
         """
         settings, view = self.settings, self.view
         own_layers = (layer for layer in settings.layers if layer.visible)
+        tiles_revision = self.detail.street_map.poll(settings.detail)
         return Scene(
             LIGHT,
             targets=tuple(self.coverage.targets.values()),
@@ -147,7 +148,7 @@ class Station:
             storms=view.storms,
             gauges=self.surveyor.gauges_of(view.alerts, wait_s),
             detail=self.detail,
-            detail_revision=self.detail.revision + self.detail.street_map.poll(settings.detail),
+            detail_revision=self.detail.last_known_revision() + tiles_revision,
             detail_settings=settings.detail,
         )
 
