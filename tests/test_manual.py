@@ -35,6 +35,7 @@ def test_the_python_examples_run_as_one_program(tmp_path):
         "ended Tornado Warning ('School',)",
         f"KDMX.TO.W.0012.{issued.year} warning",
     ], ran.stderr
+    assert not ran.stderr and (tmp_path / "home/journal.sqlite").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

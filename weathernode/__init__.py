@@ -1,3 +1,3 @@
 """WeatherNode: alarms and a warning map from the EMWIN broadcast."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

@@ -5,6 +5,7 @@ slices, so that something worse can always go first. Other threads reach it only
 intake queue.
 """
 
+import contextlib
 from dataclasses import replace
 
 from weathernode._cartography.colours import LIGHT
@@ -64,6 +65,9 @@ class Station:
         clock: Clock | None = None,
         drill: bool = False,
     ) -> None:
+        # If it cannot be made, the databases say why, and the station alarms without them.
+        with contextlib.suppress(OSError):
+            home.folder.mkdir(parents=True, exist_ok=True)
         self.home = home
         self.settings = settings
         self.drill = drill
