@@ -4,8 +4,11 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
+
+from weathernode.geography.pack import Points
 
 _EPSG = re.compile(r"(?:.*(?:EPSG|ESRI)\D+(?:[\d.]+[:/])?)?(\d{4,6})", re.I | re.A)
 # These differ from the map's own system by a metre or two.
@@ -22,11 +25,19 @@ def to_degrees(shape: BaseGeometry, system: str) -> BaseGeometry:
     """`system` is an EPSG code or the text of a .prj file. Raises ValueError."""
     if is_degrees(system):
         return shape
-    return shapely.transform(shape, _converter(system.strip()), interleaved=False)  # type: ignore[arg-type]
+    convert = _converter(system.strip())
+
+    def converted(points: Points) -> Points:
+        # As lists: pyproj takes an array of one for a number, which older NumPy warns of.
+        return np.column_stack(convert(points[:, 0].tolist(), points[:, 1].tolist()))
+
+    return shapely.transform(shape, converted)
 
 
 @lru_cache(maxsize=8)
-def _converter(system: str) -> Callable[..., object]:
+def _converter(
+    system: str,
+) -> Callable[[list[float], list[float]], tuple[list[float], list[float]]]:
     import pyproj
 
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
