@@ -22,6 +22,7 @@ from weathernode.gui.application import Windows
 from weathernode.gui.background import finish_jobs
 from weathernode.gui.desk import Desk
 from weathernode.gui.map.camera import LOWER_48
+from weathernode.runtime import _memory
 from weathernode.runtime.instance import ask_running_station
 from weathernode.store.home import Home
 
@@ -34,11 +35,14 @@ _COUNTIES = {
 
 
 def open_window(folder, **settings):
+    """With the interpreter and the heap set up as the program sets them."""
     sys.setswitchinterval(0.0003)
+    _memory.share_one_heap()
     QApplication.instance() or QApplication([]).setStyle("Fusion")
     rig = Rig(folder, clock=FakeClock(), start=False, **settings)
     windows = Windows(Desk(rig.station, rig.settings))
     rig.station.start(own_thread=False)
+    rig.station.supervisor.start("memory trimmer", _memory.keep_trimming)
     windows.main.show()
     return rig, windows
 
