@@ -79,11 +79,13 @@ def soak(options):
             broadcast([traffic.product(n, rig.clock.now(), lines=12) for n in numbers], noise)
             rig.advance(300)
         if hour % 24 == 11:
-            server.client.close()
+            # All of it, or the feed might get a link that stays silent through the outage.
+            server.close()
             outages += 1
             live(lambda: rig.feed.state == "retrying")
             rig.advance(5100)
             hear_and_answer()
+            server = StreamServer(server.port)
             server.accept()
         windows.main.pages.setCurrentIndex(hour % windows.main.pages.count())
         alarms, lost = alarms + rig.alarms, lost + len(rig.changes("feed_lost"))
