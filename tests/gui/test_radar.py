@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
-from tests.support.products import T0, warning
+from tests.support.products import EMERGENCY, T0, warning
 from tests.support.radar import level3
 from tests.support.radar_server import RadarServer
 from weathernode.gui.map._radar_bar import RadarBar
@@ -92,6 +92,8 @@ def test_a_past_frame_says_that_it_is_of_a_loop_and_an_alarm_holds_the_newest(us
     assert bar.player._stepper.interval() == 20_000
     user.rig.receive(warning(etn=13))
     user.sees(lambda: bar.player._stepper.interval() == 3000)
+    user.rig.receive(warning(etn=14, tags=EMERGENCY))
+    user.sees(lambda: bar.player._stepper.interval() == 20_000)
 
 
 def test_the_value_under_the_cursor_is_shown(still):

@@ -116,7 +116,8 @@ class RadarPlayer(QObject):
         self.show_newest()
         before_s, self._alarm_s = self._alarm_s, self._desk.station.time.clock.steady_s()
         # In a run of alarms the usual rest will do, or the loop would never play in an outbreak.
-        if self._alarm_s - before_s > _RUN_OF_ALARMS_S:
+        critical = notice.alert is not None and notice.alert.level == "critical"
+        if critical or self._alarm_s - before_s > _RUN_OF_ALARMS_S:
             self._stepper.start(_AFTER_ALARM_MS)
 
     def _save(self) -> None:
