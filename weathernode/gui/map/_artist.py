@@ -37,19 +37,14 @@ class Drawing:
     labels: list[Placed]
 
 
-@dataclass(frozen=True, slots=True)
-class _Sandwich:
-    """What lies under the radar, and what lies over it."""
-
-    under: QImage
-    over: Drawing
-
-
 class Artist:
     """For one thread at a time, though any may call `abandon_unless_for`."""
 
     def __init__(self) -> None:
-        self._sandwich: _Sandwich | None = None
+        # What lies under the radar and over it, and the drawing that they hold if they are whole.
+        self._under: QImage | None = None
+        self._over: QImage | None = None
+        self._held: Drawing | None = None
         self._in_hand: Order | None = None
         self._abandoned: Order | None = None
 
@@ -67,7 +62,7 @@ class Artist:
                     sheet.labels.reserve(box)
                 if scene.shows_radar:
                     return self._with_radar(sheet, order)
-                self._sandwich = None
+                self._under = self._over = self._held = None
                 image = sheet.new_image()
                 layers.draw_under_radar(sheet, scene)
                 layers.draw_over_radar(sheet, scene)
@@ -77,19 +72,19 @@ class Artist:
 
     def _with_radar(self, sheet: QtSheet, order: Order) -> Drawing:
         rest = order.without_radar()
-        if self._sandwich is None or self._sandwich.over.order != rest:
-            self._sandwich = None
-            under = sheet.new_image()
+        if self._held is None or self._held.order != rest:
+            self._held = None
+            self._under = sheet.new_image(spare=self._under)
             layers.draw_under_radar(sheet, order.scene)
-            over = sheet.new_image(transparent=True)
+            self._over = sheet.new_image(transparent=True, spare=self._over)
             layers.draw_over_radar(sheet, order.scene)
-            drawing = Drawing(rest, over, credit_line(sheet.credits), sheet.placed)
-            self._sandwich = _Sandwich(under, drawing)
+            self._held = Drawing(rest, self._over, credit_line(sheet.credits), sheet.placed)
+        assert self._under is not None
         image = sheet.new_image()
-        sheet.lay(self._sandwich.under)
+        sheet.lay(self._under)
         layers.draw_radar(sheet, order.scene)
-        sheet.lay(self._sandwich.over.image)
-        return replace(self._sandwich.over, order=order, image=image)
+        sheet.lay(self._held.image)
+        return replace(self._held, order=order, image=image)
 
     def _pause(self) -> None:
         give_way()

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
@@ -60,14 +60,12 @@ class QtSheet(Sheet):
         if self._painter.isActive():
             self._painter.end()
 
-    def new_image(self, transparent: bool = False) -> QImage:
-        """Drawing goes there from now on."""
+    def new_image(self, transparent: bool = False, spare: QImage | None = None) -> QImage:
+        """Drawing goes there from now on. A spare of the right size saves asking for memory."""
         self.__exit__()
-        image = QImage(
-            int(self.view.width * self._ratio),
-            int(self.view.height * self._ratio),
-            _PREMULTIPLIED if transparent else QImage.Format.Format_RGB32,
-        )
+        size = QSize(int(self.view.width * self._ratio), int(self.view.height * self._ratio))
+        kind = _PREMULTIPLIED if transparent else QImage.Format.Format_RGB32
+        image = spare if spare is not None and spare.size() == size else QImage(size, kind)
         image.setDevicePixelRatio(self._ratio)
         if transparent:
             image.fill(Qt.GlobalColor.transparent)
