@@ -6,6 +6,9 @@ from PySide6.QtCore import QCoreApplication, QTimer
 from PySide6.QtMultimedia import QAudioDevice, QAudioFormat, QAudioSource, QMediaDevices
 
 _READ_EVERY_MS = 50
+# Qt's own holds a quarter of a second. It drops what a sound server sends beyond that in one go,
+# and a few lost samples spoil a header.
+_BUFFER_MICROSECONDS = 5_000_000
 
 
 def input_names() -> list[str]:
@@ -27,6 +30,7 @@ def capture(name: str | None, rate: int, output: BinaryIO, other_names: list[str
     layout.setChannelCount(1)
     layout.setSampleFormat(QAudioFormat.SampleFormat.Int16)
     source = QAudioSource(device, layout)
+    source.setBufferSize(layout.bytesForDuration(_BUFFER_MICROSECONDS))
     stream = source.start()
     if stream is None:
         return f"the sound input {device.description()} cannot be opened; is it in use or denied?"
