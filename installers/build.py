@@ -123,7 +123,8 @@ def build_deb() -> None:
     (tree / "DEBIAN/control").write_text(
         f"Package: weathernode\nVersion: {__version__}\nArchitecture: {architecture}\n"
         "Maintainer: The WeatherNode project\nSection: science\nPriority: optional\n"
-        f"Depends: {', '.join(depends)}\nRecommends: espeak-ng, libnotify-bin, x11-xserver-utils\n"
+        f"Depends: {', '.join(depends)}\n"
+        "Recommends: espeak-ng, libnotify-bin, pulseaudio-utils, x11-xserver-utils\n"
         "Suggests: rtl-sdr\n"
         f"Description: {metadata.metadata('weathernode')['Summary']}\n"
     )

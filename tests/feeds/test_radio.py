@@ -1,6 +1,8 @@
 """The three feeds, through their real processes, sound server and serial port."""
 
+import contextlib
 import os
+import subprocess
 import sys
 import wave
 
@@ -38,6 +40,14 @@ def is_gone(pid):
         return True
 
 
+def parec_is_running():
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if child.name() == "parec" and not is_gone(child.pid):
+                return True
+    return False
+
+
 @pytest.fixture
 def rtl_fm(tmp_path, monkeypatch):
     """Installs a stand-in that sends the sound and then runs the commands. Gives its pids."""
@@ -58,13 +68,48 @@ def rtl_fm(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("device", ["radio.monitor", "Scanner"])
 def test_a_header_played_into_a_null_sink_alarms(pulse, rigs, device):
-    """A monitor is read by parec, and an ordinary input by Qt."""
+    """Qt hides a monitor, and finds an ordinary input."""
     radio.add_null_sink(pulse.address)
     rig = rigs(feeds=(f"radio://{device}",))
     rig.until(lambda: readings(rig.feed).get("Level"))
     radio.play(pulse.address, np.append(bursts(*[header_at(now())] * 3), silence(0.5)))
     rig.until(lambda: rig.alarms)
     assert [notice.alert.hazard for notice in rig.changes("new")] == ["TO.W"]
+
+
+def test_sound_is_kept_while_the_capture_process_is_held_up(pulse, rigs):
+    radio.add_null_sink(pulse.address)
+    rig = rigs(feeds=("radio://Scanner",))
+    rig.until(lambda: readings(rig.feed).get("Level"))
+    children = psutil.Process().children()
+    (capture,) = (c for c in children if not is_gone(c.pid) and "listen" in c.cmdline())
+    family = [capture, *capture.children()]
+    for process in family:
+        process.suspend()
+    radio.play(pulse.address, bursts(header_at(now())))
+    for process in family:
+        process.resume()
+    radio.play(pulse.address, np.append(bursts(header_at(now())), silence(0.5)))
+    rig.until(lambda: rig.alarms)
+
+
+def test_without_parec_qt_reads_the_input(pulse, rigs, monkeypatch, tmp_path):
+    radio.add_null_sink(pulse.address)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    rig = rigs(feeds=("radio://Scanner",))
+    rig.until(lambda: readings(rig.feed).get("Level"))
+    assert not parec_is_running()
+
+
+def test_an_unplugged_input_is_not_swapped_for_another(pulse, rigs):
+    radio.add_null_sink(pulse.address)
+    rig = rigs(feeds=("radio://Scanner",))
+    rig.until(lambda: readings(rig.feed).get("Level"))
+    subprocess.run(
+        ["pactl", "-s", pulse.address, "unload-module", "module-remap-source"], check=True
+    )
+    rig.until(lambda: "Scanner was" in rig.feed.last_error)
+    until(lambda: not parec_is_running())
 
 
 def test_a_missing_input_is_named_with_those_there_are(pulse, rigs):

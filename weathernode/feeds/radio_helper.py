@@ -6,9 +6,12 @@ last line on its standard error says why.
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
+from functools import partial
 
 from weathernode.runtime.processes import NO_WINDOW, system_environment
 
@@ -29,17 +32,34 @@ def listen() -> int:
         return _run(request["command"])
     monitors = _monitors()
     if monitor := monitors.get(request.get("device")):
-        layout = ["--raw", "--format=s16le", f"--rate={RATE}", "--channels=1"]
-        return _run(["parec", f"--device={monitor}", "--latency-msec=50", *layout])
+        return _record(monitor)
     from weathernode.feeds._sound_input import capture, input_names
 
     monitor_names = sorted(set(monitors.values()))
     if "device" in request:
         name = None if request["device"] == DEFAULT_INPUT else request["device"]
-        _say_cause(capture(name, RATE, sys.stdout.buffer, monitor_names))
-        os._exit(1)
+        _say_cause(capture(name, RATE, sys.stdout.buffer, monitor_names, _steady_readers()))
+        _end(1)
     print(json.dumps([*input_names(), *monitor_names]), flush=True)
     os._exit(0)
+
+
+def _record(source: str) -> int:
+    layout = ["--raw", "--format=s16le", f"--rate={RATE}", "--channels=1"]
+    return _run(["parec", f"--device={source}", "--latency-msec=50", *layout])
+
+
+def _steady_readers() -> dict[str, Callable[[], object]]:
+    """Qt has PulseAudio drop whatever it is not there to take at once. `parec` loses nothing."""
+    if sys.platform != "linux" or not shutil.which("parec"):
+        return {}
+    try:
+        import pulsectl
+
+        with pulsectl.Pulse("WeatherNode") as pulse:
+            return {each.name: partial(_record, each.name) for each in pulse.source_list()}
+    except Exception:
+        return {}
 
 
 def _monitors() -> dict[str, str]:
@@ -86,11 +106,15 @@ def _end_with_input() -> None:
     """Even if the audio system has hung the main thread."""
     while os.read(sys.stdin.fileno(), 1024):
         pass
+    _end(0)
+
+
+def _end(status: int) -> None:
     with _starting:
         for program in _programs:
             program.kill()
             program.wait()
-        os._exit(0)
+        os._exit(status)
 
 
 def _say_cause(cause: str) -> None:
