@@ -108,7 +108,7 @@ def test_an_unplugged_input_is_not_swapped_for_another(pulse, rigs):
     subprocess.run(
         ["pactl", "-s", pulse.address, "unload-module", "module-remap-source"], check=True
     )
-    rig.until(lambda: "Scanner was" in rig.feed.last_error)
+    rig.until(lambda: "was unplugged" in rig.feed.last_error or "not found" in rig.feed.last_error)
     until(lambda: not parec_is_running())
 
 

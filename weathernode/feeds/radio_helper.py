@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -19,6 +20,7 @@ RATE = 22_050
 DEFAULT_INPUT = "default"
 # Marks our own words among whatever a driver prints.
 CAUSE = "cause: "
+_LOOK_EVERY_S = 2.0
 _PACKAGES = {"rtl_fm": "the rtl-sdr package", "parec": "the pulseaudio-utils package"}
 
 _starting = threading.Lock()
@@ -45,21 +47,36 @@ def listen() -> int:
 
 
 def _record(source: str) -> int:
+    threading.Thread(target=_end_if_unplugged, args=(source,), daemon=True).start()
     layout = ["--raw", "--format=s16le", f"--rate={RATE}", "--channels=1"]
     return _run(["parec", f"--device={source}", "--latency-msec=50", *layout])
 
 
 def _steady_readers() -> dict[str, Callable[[], object]]:
     """Qt has PulseAudio drop whatever it is not there to take at once. `parec` loses nothing."""
-    if sys.platform != "linux" or not shutil.which("parec"):
+    if not shutil.which("parec"):
         return {}
+    return {source: partial(_record, source) for source in _pulse_sources()}
+
+
+def _end_if_unplugged(source: str) -> None:
+    """PulseAudio would move us to some other input, perhaps a microphone in the room."""
+    while source in _pulse_sources():
+        time.sleep(_LOOK_EVERY_S)
+    _say_cause(f"the sound input {source} was unplugged or failed")
+    _end(1)
+
+
+def _pulse_sources() -> list[str]:
+    if sys.platform != "linux":
+        return []
     try:
         import pulsectl
 
         with pulsectl.Pulse("WeatherNode") as pulse:
-            return {each.name: partial(_record, each.name) for each in pulse.source_list()}
-    except Exception:
-        return {}
+            return [each.name for each in pulse.source_list()]
+    except Exception:  # With no PulseAudio there are none, however that shows itself.
+        return []
 
 
 def _monitors() -> dict[str, str]:
