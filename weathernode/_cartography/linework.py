@@ -126,7 +126,7 @@ class Linework:
             return seen
         pixels = view.pixels(seen.points)
         x, y = pixels[:, 0], pixels[:, 1]
-        edges = Box(0, 0, view.width, view.height).grown(_OUT_OF_SIGHT_PIXELS)
+        edges = view.whole.grown(_OUT_OF_SIGHT_PIXELS)
         # Which of the nine parts of the plane around the view each point is in. The view is 4.
         part = 3 * _third(y, edges.top, edges.bottom) + _third(x, edges.left, edges.right)
         across, down = np.floor(x / grain), np.floor(y / grain)

@@ -62,7 +62,7 @@ class Sheet(ABC):
         self._findings: dict[object, Any] = {}
 
     def once(self, find: Callable[["Sheet", Scene], Finding], scene: Scene) -> Finding:
-        """For a layer that draws both under the radar and over it."""
+        """Finds something that several steps of one picture need, only the first time."""
         if find not in self._findings:
             self._findings[find] = find(self, scene)
         finding: Finding = self._findings[find]

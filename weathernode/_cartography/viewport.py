@@ -104,9 +104,14 @@ class Viewport:
         return frame.left, latitude_at(frame.bottom), frame.right, latitude_at(frame.top)
 
     @property
+    def whole(self) -> Box:
+        """In pixels, with the margin."""
+        return Box(0, 0, self.width, self.height)
+
+    @property
     def in_sight(self) -> Box:
         """In pixels."""
-        return Box(0, 0, self.width, self.height).grown(-self.margin)
+        return self.whole.grown(-self.margin)
 
     @property
     def miles_per_pixel(self) -> float:

@@ -2,14 +2,13 @@
 
 import io
 from dataclasses import replace
-from functools import cache
 
 from weathernode._cartography import layers
 from weathernode._cartography.colours import LIGHT
 from weathernode._cartography.pillow_sheet import PillowSheet
 from weathernode._cartography.scene import Mark, Scene, bounds_of
 from weathernode._cartography.viewport import LOWER_48, Viewport
-from weathernode.geography.atlas import Atlas
+from weathernode._detail.parts import bundled_atlas
 from weathernode.geography.targets import build_coverage
 from weathernode.outputs.message import MapPicture
 from weathernode.runtime.right_of_way import FOR_ALARMS
@@ -22,7 +21,7 @@ _MOST_AREAS = 50
 
 def draw_picture(picture: MapPicture, backdrop: Scene | None = None) -> bytes:
     """A PNG file. With no backdrop, it has the default layers and the picture's own areas."""
-    atlas = _atlas()
+    atlas = bundled_atlas()
     if backdrop is None:
         coverage = build_coverage(atlas, picture.areas[:_MOST_AREAS], ())
         backdrop = Scene(LIGHT, targets=tuple(coverage.targets.values()))
@@ -42,8 +41,3 @@ def draw_picture(picture: MapPicture, backdrop: Scene | None = None) -> bytes:
     file = io.BytesIO()
     sheet.image.save(file, "PNG", compress_level=1)
     return file.getvalue()
-
-
-@cache
-def _atlas() -> Atlas:
-    return Atlas()

@@ -17,7 +17,7 @@ _HOVER_PIXELS = 10
 def draw(sheet: Sheet, scene: Scene) -> None:
     if not scene.switches.gauges or sheet.zoom < COUNTIES_FROM_ZOOM:
         return
-    whole_sheet = Box(0, 0, sheet.view.width, sheet.view.height)
+    whole_sheet = sheet.view.whole
     lettering = Lettering(scene.theme.good, scene.theme.land, 11, bold=True)
     for gauge in scene.gauges:
         centre = sheet.view.at(*gauge.point)

@@ -4,11 +4,12 @@ import math
 
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import Pen, Sheet
-from weathernode._cartography.viewport import Box, Pixel
+from weathernode._cartography.viewport import Pixel
+from weathernode.alerts.arrival import MILES_PER_KNOT
 from weathernode.products.model import Motion
 
 _FROM_ZOOM = 130
-_MILES_IN_HALF_AN_HOUR_A_KNOT = 1.15078 / 2
+_MILES_IN_HALF_AN_HOUR_A_KNOT = MILES_PER_KNOT / 2
 # A storm often has a tornado and a thunderstorm warning at once, and needs only one arrow.
 _SAME_STORM_MILES, _LEAST_APART_PIXELS = 8, 40
 _HEAD_PIXELS, _HEAD_RADIANS = 8, 2.7
@@ -18,7 +19,7 @@ def draw(sheet: Sheet, scene: Scene) -> None:
     if not scene.switches.motion or sheet.zoom < _FROM_ZOOM:
         return
     apart = max(_SAME_STORM_MILES / sheet.view.miles_per_pixel, _LEAST_APART_PIXELS * sheet.size)
-    reach = Box(0, 0, sheet.view.width, sheet.view.height).grown(40 / sheet.view.miles_per_pixel)
+    reach = sheet.view.whole.grown(40 / sheet.view.miles_per_pixel)
     starts: list[Pixel] = []
     lines: list[list[Pixel]] = []
     for mark in reversed(scene.marks):

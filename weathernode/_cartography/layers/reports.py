@@ -5,7 +5,6 @@ from typing import NamedTuple
 from weathernode._cartography.layers.boundaries import COUNTIES_FROM_ZOOM
 from weathernode._cartography.scene import Scene
 from weathernode._cartography.sheet import Sheet
-from weathernode._cartography.viewport import Box
 
 
 class _Symbol(NamedTuple):
@@ -30,7 +29,7 @@ def draw(sheet: Sheet, scene: Scene) -> None:
     # From far out, these would hide the warnings that they lie in.
     if sheet.zoom < COUNTIES_FROM_ZOOM:
         return
-    whole_sheet = Box(0, 0, sheet.view.width, sheet.view.height)
+    whole_sheet = sheet.view.whole
     for report in scene.reports:
         centre = sheet.view.at(*report.point)
         if whole_sheet.holds(centre):

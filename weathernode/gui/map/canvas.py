@@ -77,7 +77,7 @@ class MapCanvas(QWidget):
         # Widgets in the top right corner, side by side.
         self.controls = row(None)
         self.controls.setSpacing(4)
-        self.overlays = column(self.controls, None, on=self, margin=8)
+        column(self.controls, None, on=self, margin=8)
         if controls:
             self._add_controls()
 
